@@ -1,0 +1,40 @@
+"""Where compiled kernels are kept.
+
+numba notices a change only in the file of the cached function, not in its helpers. So the folder is named after a
+hash of all the kernel sources. It is in the user's cache, since the installation may be read-only.
+"""
+
+import hashlib
+import os
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import platformdirs
+
+
+def source_hash(folder: Path = Path(__file__).parent) -> str:
+    digest = hashlib.sha256()
+    for path in sorted(folder.rglob("*.py")):
+        digest.update(path.name.encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    """The first of these that can be written: $RAILGPU_CACHE or the user's cache, then a private temporary folder."""
+    chosen = os.environ.get("RAILGPU_CACHE") or platformdirs.user_cache_dir("railgpu")
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    temporary = Path(tempfile.gettempdir(), f"railgpu-{user}")
+    for root in (Path(chosen), temporary):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root == temporary and root.lstat().st_uid != user:
+                continue  # cached code is executed, so it must not come from another user
+            folder = root / source_hash()
+            folder.mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None

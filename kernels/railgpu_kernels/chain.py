@@ -1,0 +1,119 @@
+"""One chain's annealing.
+
+Dispatching a plan costs as much as pricing hundreds of neighbours by their routes. So a chain anneals on that
+estimate for a *block* of steps, then dispatches once, and either keeps the whole block or rolls it back.
+"""
+
+from railgpu_kernels.burst import make, search
+from railgpu_kernels.courtesy import change_courtesy
+from railgpu_kernels.dice import roll, threshold
+from railgpu_kernels.dispatch import dispatch, price_plan
+from railgpu_kernels.estimate import calibrate, dispatched_energy, estimated_energy, restore_estimates
+from railgpu_kernels.layout import NEVER, Array, Cost, Row, Work, Yard
+from railgpu_kernels.plans import load_plan, store_plan
+from railgpu_kernels.portable import portable
+from railgpu_kernels.settings import BURST, Round
+
+UNCHANGED = -1  # a block made no move
+HOPELESS = -2  # its estimate alone is too high
+
+
+@portable
+def anneal(
+    yard: Yard, work: Work, rules: Round, chain: int, plan: Array, best_plan: Array, report: Row, first: int, stop: int
+) -> None:
+    """Run steps `first` to `stop` of a round. Splitting a round between blocks does not change its result."""
+    stream = roll(rules.stream, (1 << 32) + chain)
+    cost = price_plan(yard, work, plan)
+    _keep(yard, work, rules, cost, plan, best_plan, report)
+    for step in range(first, stop, rules.block):
+        ceiling = _explore(yard, work, rules, stream, report, step, min(step + rules.block, stop))
+        if ceiling == UNCHANGED:
+            continue
+        if ceiling != HOPELESS:
+            report.dispatches += 1
+            _limit_patience(yard, work, rules, ceiling)
+            cost = dispatch(yard, work)
+            if dispatched_energy(yard, work, rules.weights, cost.lateness) <= ceiling or _is_record(cost, report):
+                _keep(yard, work, rules, cost, plan, best_plan, report)
+                continue
+            report.rollbacks += 1
+        load_plan(yard, work, plan)
+        restore_estimates(yard, work)
+
+
+@portable
+def _explore(yard: Yard, work: Work, rules: Round, stream: int, report: Row, first: int, stop: int) -> int:
+    """Make a block's moves, and return the highest true energy at which they are to be kept."""
+    dice = roll(stream, (1 << 32) + first)
+    luck = threshold(yard, dice, rules.temperature)
+    estimate = opening = estimated_energy(yard, work, rules.weights)
+    ceiling = report.energy + luck
+    changed = False
+    if (dice >> 40) & 255 < rules.courtesy:
+        change_courtesy(yard, work, dice)
+        report.priced += 1
+        changed = True
+        if (dice >> 48) & 1:
+            return ceiling
+    moved = False
+    for step in range(first, stop, BURST):
+        credit, temperature = 0, rules.temperature
+        if rules.strict:
+            credit, temperature = ceiling - estimate, 0 if moved else rules.kick
+        candidate, priced = search(yard, work, rules, stream, step, stop, credit, temperature)
+        report.priced += priced
+        rise = make(yard, work, rules.weights, candidate) if candidate.exchange.first.length else NEVER
+        if rise != NEVER:
+            estimate += rise
+            changed = moved = True
+            if estimate <= ceiling if rules.strict else rise < 0 and _promises_record(yard, work, report):
+                break
+    if not changed:
+        return UNCHANGED
+    if rules.strict:
+        return ceiling if estimate <= ceiling else HOPELESS
+    return ceiling + max(0, estimate - opening)
+
+
+@portable
+def _promises_record(yard: Yard, work: Work, report: Row) -> bool:
+    lateness, makespan = 0, 0
+    for crane in range(yard.crane_count):
+        lateness += work.cranes[crane].lateness
+        makespan = max(makespan, work.cranes[crane].finish)
+    return lateness <= report.best_lateness and makespan < report.best_makespan
+
+
+@portable
+def _limit_patience(yard: Yard, work: Work, rules: Round, ceiling: int) -> None:
+    """Let the dispatch give up once a crane has idled so long that its excess alone must break the ceiling."""
+    weights = rules.weights
+    room = ceiling
+    for crane in range(yard.crane_count):
+        busy = work.cranes[crane].busy
+        room -= weights.busy * busy + weights.balance * max(0, busy - weights.level)
+    latest = weights.target + max(0, room) // weights.excess
+    for crane in range(yard.crane_count):
+        work.cranes[crane].patience = latest - work.cranes[crane].busy
+
+
+@portable
+def _is_record(cost: Cost, report: Row) -> bool:
+    if cost.lateness != report.best_lateness:
+        return cost.lateness < report.best_lateness
+    return cost.makespan < report.best_makespan
+
+
+@portable
+def _keep(yard: Yard, work: Work, rules: Round, cost: Cost, plan: Array, best_plan: Array, report: Row) -> None:
+    """Make the plan that was just dispatched the chain's own."""
+    store_plan(yard, work, plan)
+    if _is_record(cost, report):
+        store_plan(yard, work, best_plan)
+        report.best_lateness, report.best_makespan = cost
+    report.energy = dispatched_energy(yard, work, rules.weights, cost.lateness)
+    report.lateness, report.level = cost.lateness, 0
+    for crane in range(yard.crane_count):
+        report.level += work.cranes[crane].free
+    calibrate(yard, work, rules.strict)

@@ -1,0 +1,109 @@
+"""The arrays that the kernels work on.
+
+Jobs are numbered 0 to n − 1 in order of wagon. After them come the *depots*: n + k is crane k's start, and one more
+closes the last route. A *move* is a job in one of its two forms: 2 × job, plus 1 if it is re-handled.
+
+A *plan* is a solution: 2 × size uint16 values, where size = n + cranes + 1.
+
+    sequence   depot 0, crane 0's moves in order, depot 1, crane 1's moves, …, the closing depot
+    courtesy   for each job, whom it lets go first: another job's number, or NOBODY, UPPER or LOWER
+
+Dispatching starts moves earliest first, except for courtesy. Since each job may name the one that precedes it in
+time, plans can express every order of the moves, and so every optimum.
+
+Narrow values are widened with `int64` as they are loaded, so that plain Python computes what compiled code does.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Row = Any  # one element of a record array
+
+NEVER = 1 << 61  # later than any time
+UNDONE = -1  # the end of a job that is not dispatched yet
+NONE = -1  # no job, or no crane
+
+NOBODY = 0xFFFF
+UPPER = 0xFFFE  # any higher crane whose next move is in the way: how an upward sweep keeps its order
+LOWER = 0xFFFD
+
+MAX_CRANES = 32
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """A record type with named fields."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+# `pick` and `drop` are rows times the track time.
+MOVE = record(duration=np.int64, wagon=np.int32, pick=np.int32, drop=np.int32)
+
+JOB = record(
+    due=np.int64,
+    release=np.int64,  # for a depot: when the crane is ready
+    blocks_until=np.int64,  # depots only: until when the crane stands in the others' way
+    partner=np.int32,
+    first_tie=np.int32,  # ties[first_tie:first_follower] must end before the job starts
+    first_follower=np.int32,  # ties[first_follower:end_tie] wait for it
+    end_tie=np.int32,
+    lowest_crane=np.int8,
+    highest_crane=np.int8,
+    inbound=np.int8,
+)
+
+CRANE = record(
+    # The route's estimate, kept up to date move by move.
+    busy=np.int64,  # ready time, travel and work
+    finish=np.int64,
+    lateness=np.int64,
+    delay=np.int64,  # what other cranes added to `finish` in the last dispatch
+    kept_busy=np.int64,  # the same three for the plan that a rollback returns to
+    kept_finish=np.int64,
+    kept_lateness=np.int64,
+    # Dispatching.
+    head=np.int64,  # position of its next move
+    free=np.int64,  # end of its last move
+    arrival=np.int64,  # when it can be at its next move
+    start=np.int64,  # the next move starts no earlier
+    awaits=np.int64,  # the crane that has to move first
+    lane=np.int64,  # of its last move; see `lane_of`
+    idle=np.int64,
+    patience=np.int64,  # dispatching gives up when `idle` passes this
+)
+
+
+class Yard(NamedTuple):
+    """An instance, read-only."""
+
+    moves: Array
+    jobs: Array
+    ties: Array
+    luck: Array  # quantiles of the exponential distribution; see `dice.threshold`
+    job_count: int
+    crane_count: int
+    wagon_time: int
+    spacing: int
+    clearing_time: int  # per wagon of depth: the wagon time, or 0 under the paper's rule
+    timed: int  # whether any job has a release or a due time
+
+
+class Work(NamedTuple):
+    """One chain's scratch space: a plan, with what is derived from it."""
+
+    sequence: Array
+    courtesy: Array
+    position: Array  # of each job and depot in `sequence`
+    crane_of: Array
+    spare: Array
+    end: Array  # of each job, as last dispatched
+    cranes: Array
+
+
+class Cost(NamedTuple):
+    """The objective. Lateness counts first; a plan that cannot be carried out costs NEVER in both."""
+
+    lateness: int
+    makespan: int

@@ -1,0 +1,152 @@
+"""Draws a neighbour of a plan: an exchange that involves the move at a given position.
+
+Each function gets 53 random bits. Jobs are numbered by wagon, so a job with a close number is a nearby one.
+"""
+
+from numpy import int64
+
+from railgpu_kernels.dice import below
+from railgpu_kernels.exchange import Exchange, Segment, no_exchange
+from railgpu_kernels.layout import NONE, Work, Yard
+from railgpu_kernels.plans import crane_of, depot_of, job_at, plan_size, position_of, wagon_at
+from railgpu_kernels.portable import portable
+from railgpu_kernels.settings import Mix
+
+
+@portable
+def draw(yard: Yard, work: Work, mix: Mix, sweep: int, kind: int, here: int, dice: int) -> Exchange:
+    """The neighbour that `kind`, from 0 to 255, selects; no exchange if the dice give an impossible one."""
+    job = job_at(work, here)
+    if job >= yard.job_count:
+        return no_exchange()
+    if kind < mix.swap:
+        exchange = _beside(work, here, nearby(yard, job, dice), kind >= mix.shift, dice >> 20)
+    elif kind < mix.stretch:
+        exchange = _stretch(yard, work, here, dice)
+    elif kind < mix.turn:
+        exchange = _turn(yard, work, here, dice)
+    elif kind < mix.wild:
+        exchange = _wild(yard, work, here, dice)
+    elif kind < mix.boundary:
+        exchange = boundary_transfer(yard, work, dice)
+    else:
+        exchange = _handover(yard, work, here, sweep, dice)
+    return exchange if _is_sound(yard, work, exchange) else no_exchange()
+
+
+@portable
+def _is_sound(yard: Yard, work: Work, exchange: Exchange) -> bool:
+    """Whether the segments lie within their routes and do not touch. `&` spares branches that cannot be predicted."""
+    first, second = exchange
+    apart = (second.start > first.start + first.length) | (first.start > second.start + second.length)
+    return apart & _is_within_route(yard, work, first) & _is_within_route(yard, work, second)
+
+
+@portable
+def _is_within_route(yard: Yard, work: Work, segment: Segment) -> bool:
+    opening, closing = depot_of(yard, work, segment.crane), depot_of(yard, work, segment.crane + 1)
+    return (opening < segment.start) & (segment.start + segment.length <= closing)
+
+
+@portable
+def nearby(yard: Yard, job: int, dice: int) -> int:
+    """A job up to 4, 8, 16 or 32 numbers away, from 8 bits; mirrored at the ends of the train."""
+    offset = 1 + ((dice >> 3) & ((4 << (dice & 3)) - 1))
+    other = abs(job + offset - 2 * offset * ((dice >> 2) & 1))
+    return max(0, min(other, 2 * (yard.job_count - 1) - other))
+
+
+@portable
+def _short_length(dice: int) -> int:
+    """1, 1, 1, 2, 2, 2, 3 or 4, from 3 bits: a dual cycle is two moves."""
+    return (0x43222111 >> (4 * (dice & 7))) & 15
+
+
+@portable
+def _beside(work: Work, here: int, anchor: int, swaps: bool, dice: int) -> Exchange:
+    """Put a short segment right after or before job `anchor`; if it `swaps`, in place of the one that is there."""
+    length, other_length = _short_length(dice), _short_length(dice >> 3) if swaps else 0
+    before = (dice >> 6) & 1
+    first = Segment(crane_of(work, job_at(work, here)), here - before * (length - 1), length)
+    start = position_of(work, anchor) + 1 - before * (other_length + 1)
+    return Exchange(first, Segment(crane_of(work, anchor), start, other_length))
+
+
+@portable
+def _stretch(yard: Yard, work: Work, here: int, dice: int) -> Exchange:
+    """Shift a segment of any length within its route, chosen so that both of its new links are short."""
+    job = job_at(work, here)
+    crane = crane_of(work, job)
+    gap = position_of(work, nearby(yard, job, dice)) + 1
+    last = position_of(work, nearby(yard, min(job_at(work, gap), yard.job_count - 1), dice >> 20))
+    return Exchange(Segment(crane, here, max(0, last - here + 1)), Segment(crane, gap, 0))
+
+
+@portable
+def _turn(yard: Yard, work: Work, here: int, dice: int) -> Exchange:
+    """Take a move to the other side of its partner, which starts or ends their re-handling."""
+    job = job_at(work, here)
+    partner, crane = int64(yard.jobs[job].partner), crane_of(work, job)
+    if partner == NONE:
+        return no_exchange()
+    there, beyond = position_of(work, partner), max(0, (dice & 7) - 3)
+    return Exchange(Segment(crane, here, 1), Segment(crane, there + 1 + beyond if there > here else there - beyond, 0))
+
+
+@portable
+def _wild(yard: Yard, work: Work, here: int, dice: int) -> Exchange:
+    """Shift to, or swap with, any place at all: this reaches idle cranes, and includes the paper's swap."""
+    anchor = below(dice, plan_size(yard) - 1)
+    return _beside(work, here, anchor, (dice >> 30) & 1 == 1, dice >> 20)
+
+
+@portable
+def boundary_transfer(yard: Yard, work: Work, dice: int) -> Exchange:
+    """The paper's: a crane's last move becomes the next crane's first, or the other way round."""
+    if yard.crane_count == 1:
+        return no_exchange()
+    lower = below(dice, yard.crane_count - 1)
+    depot = depot_of(yard, work, lower + 1)
+    if (dice >> 20) & 1:
+        return Exchange(Segment(lower, depot - 1, 1), Segment(lower + 1, depot + 1, 0))
+    return Exchange(Segment(lower + 1, depot + 1, 1), Segment(lower, depot, 0))
+
+
+@portable
+def _handover(yard: Yard, work: Work, here: int, sweep: int, dice: int) -> Exchange:
+    """Give one move, or the start, the rest or all of a wagon's work, to a neighbour, where its sweep passes by."""
+    crane = crane_of(work, job_at(work, here))
+    receiver = crane + (1 if dice & 1 else -1) * (2 if (dice >> 1) & 7 == 0 else 1)
+    if not 0 <= receiver < yard.crane_count:
+        return no_exchange()
+    first = _same_wagon(yard, work, here, -1) if (dice >> 4) & 1 else here
+    last = _same_wagon(yard, work, here, 1) if (dice >> 5) & 1 else here
+    direction = sweep if sweep != 0 else 1 - 2 * ((dice >> 6) & 1)
+    gap = _gap_in_sweep(yard, work, receiver, direction, here)
+    return Exchange(Segment(crane, first, last - first + 1), Segment(receiver, gap, 0))
+
+
+@portable
+def _same_wagon(yard: Yard, work: Work, position: int, step: int) -> int:
+    """The furthest position in that direction up to which the crane stays at one wagon."""
+    wagon = wagon_at(yard, work, position)
+    while job_at(work, position + step) < yard.job_count and wagon_at(yard, work, position + step) == wagon:
+        position += step
+    return position
+
+
+@portable
+def _gap_in_sweep(yard: Yard, work: Work, crane: int, direction: int, here: int) -> int:
+    """Where the move at `here` belongs in the crane's route, by bisection, if that is sorted by wagon and job."""
+    rank = _sweep_rank(yard, work, here, direction)
+    low, high = depot_of(yard, work, crane) + 1, depot_of(yard, work, crane + 1)
+    while low < high:
+        middle = (low + high) >> 1
+        passed = _sweep_rank(yard, work, middle, direction) < rank
+        low, high = (middle + 1, high) if passed else (low, middle)
+    return low
+
+
+@portable
+def _sweep_rank(yard: Yard, work: Work, position: int, direction: int) -> int:
+    return direction * (wagon_at(yard, work, position) << 16) + job_at(work, position)

@@ -1,0 +1,61 @@
+"""First plans: zones of equal workload, each worked in one sweep."""
+
+import numpy as np
+
+from railgpu.solving.ordering import feasible_order
+from railgpu.solving.packing import Packed
+from railgpu.solving.plans import Solution, build_plans, priced
+from railgpu_kernels.layout import NEVER, NOBODY, Array
+
+
+def wagon_zones(packed: Packed) -> Array:
+    """The paper's zones (§4.1.1): each job's crane, with whole wagons shared out by loaded work."""
+    _, wagon = np.unique(packed.plain_moves["wagon"], return_inverse=True)
+    workloads = np.zeros(wagon.max(initial=0) + 1, np.int64)
+    np.add.at(workloads, wagon, packed.plain_moves["duration"])
+    return _within_reach(packed, _shares(workloads, np.zeros(packed.yard.crane_count, np.int64))[wagon])
+
+
+def job_zones(packed: Packed) -> Array:
+    """Finer zones, which may split a wagon, and allow for gantry travel and ready times."""
+    moves = packed.plain_moves
+    travel = np.diff(moves["wagon"], prepend=moves["wagon"][:1]).astype(np.int64) * packed.yard.wagon_time
+    return _within_reach(packed, _shares(moves["duration"] + travel, packed.depots["release"]))
+
+
+def sweep(packed: Packed, cranes: Array, direction: int = 1, courtesy: int = NOBODY) -> Solution:
+    """Each crane works its jobs wagon by wagon, upward (1) or downward (−1)."""
+    return _in_order_of(packed, cranes, direction * packed.plain_moves["wagon"], courtesy)
+
+
+def paper_start(packed: Packed) -> Solution:
+    return sweep(packed, wagon_zones(packed))
+
+
+def timed_sweep(packed: Packed, cranes: Array) -> Solution:
+    """An upward sweep that each job leaves as far as it must to fall between its release and its due time."""
+    durations, jobs = packed.plain_moves["duration"], packed.jobs
+    wish = np.zeros(len(jobs), np.int64)
+    for crane, depot in enumerate(packed.depots):
+        mine = cranes == crane
+        wish[mine] = depot["release"] + np.cumsum(durations[mine]) - durations[mine]
+    margin = np.where(jobs["due"] < NEVER, jobs["due"] - jobs["release"], 0) // 2
+    return _in_order_of(packed, cranes, np.maximum(jobs["release"], np.minimum(wish, jobs["due"] - margin)), NOBODY)
+
+
+def _in_order_of(packed: Packed, cranes: Array, keys: Array, courtesy: int) -> Solution:
+    order = feasible_order(np.argsort(keys, kind="stable").tolist(), packed.after)
+    return priced(packed.yard, build_plans(packed.yard, [order], [cranes], courtesy)[0])
+
+
+def _shares(workloads: Array, ready: Array) -> Array:
+    """Cut a row of workloads so that the cranes end together; an item goes to the crane that has its middle."""
+    count, total, early = len(ready), int(workloads.sum()), np.sort(ready).tolist()
+    finish = min(-(-(total + sum(early[:used])) * count // used) for used in range(1, count + 1))  # times `count`
+    cuts = np.cumsum(np.maximum(0, finish - count * ready))[:-1]
+    middles = count * (2 * np.cumsum(workloads) - workloads)
+    return np.searchsorted(2 * cuts, middles, "left")
+
+
+def _within_reach(packed: Packed, cranes: Array) -> Array:
+    return np.clip(cranes, packed.jobs["lowest_crane"], packed.jobs["highest_crane"])

@@ -1,0 +1,125 @@
+"""The instance: a terminal, its cranes and the containers to move. Times are seconds."""
+
+from collections.abc import Sized
+from functools import cached_property
+from os import PathLike
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from railgpu.model import limits
+from railgpu.model.consistency import require_consistent
+from railgpu.model.fields import NUMERIC, Name, Seconds, Whole, lower_case
+from railgpu.model.record import Record
+from railgpu.model.terminal import Terminal, resolve
+from railgpu.text import choose_from
+
+_DIRECTIONS = {"inbound": "inbound", "outbound": "outbound", "load": "inbound", "unload": "outbound"}
+
+
+def _direction(value: Any) -> str:
+    word = str(lower_case(value))
+    if word not in _DIRECTIONS:
+        raise ValueError(f"is no direction; {choose_from(word, _DIRECTIONS)}")
+    return _DIRECTIONS[word]
+
+
+def _at_most(limit: int) -> BeforeValidator:
+    """Counts before anything is validated, so that a huge list is refused at once."""
+
+    def count(items: Any) -> Any:
+        if isinstance(items, Sized) and not isinstance(items, str) and len(items) > limit:
+            raise ValueError(f"{len(items):,} are past the limit of {limit:,}; split the instance")
+        return items
+
+    return BeforeValidator(count)
+
+
+class Container(Record):
+    """One container to load or unload."""
+
+    id: Name
+    direction: Annotated[
+        Literal["inbound", "outbound", "load", "unload"], BeforeValidator(_direction)
+    ]
+    """Inbound (or load) goes from a truck to the train; outbound (or unload) from the train to a truck."""
+    train: Whole
+    wagon: Whole
+    slot: Annotated[int, Field(ge=1, le=limits.MAX_SLOT), NUMERIC] = 1
+    """The place on the wagon. A slot has at most one inbound and one outbound container."""
+    handling: Seconds | None = None
+    """Lowering, locking, lifting and setting down; by default the instance's."""
+    release: Seconds = 0
+    """The move starts no earlier."""
+    due: Seconds | None = None
+    """The move is late if it ends after this."""
+    after: Annotated[tuple[Name, ...], _at_most(limits.MAX_PRECEDENCES)] = ()
+    """The containers whose moves must end before this one starts."""
+
+
+class Crane(Record):
+    """Where and when a crane starts, and how far it may go."""
+
+    wagon: Annotated[int, Field(ge=-limits.MAX_WAGONS, le=3 * limits.MAX_WAGONS), NUMERIC]
+    row: Whole | None = None
+    """By default the truck lane, which is row trains + 2."""
+    ready: Seconds = 0
+    range: tuple[Whole, Whole] | None = None
+    """The lowest and the highest wagon that it may go to."""
+
+
+class TrainTimes(Record):
+    """When a train is in the terminal."""
+
+    train: Whole
+    arrival: Seconds | None = None
+    departure: Seconds | None = None
+
+
+Cranes = Annotated[
+    Annotated[int, Field(ge=1, le=limits.MAX_CRANES), NUMERIC, Tag("<count>")]
+    | Annotated[tuple[Crane, ...], _at_most(limits.MAX_CRANES), Tag("<list>")],
+    Discriminator(lambda value: "<list>" if isinstance(value, list | tuple | dict) else "<count>"),
+]
+
+
+class Instance(Record):
+    """A rail terminal and its work. Times are seconds, rounded to the millisecond."""
+
+    format: Literal["railgpu-instance/1"] = "railgpu-instance/1"
+    name: Name = "instance"
+    trains: Annotated[int, Field(ge=1, le=limits.MAX_TRAINS), NUMERIC]
+    wagons: Annotated[int, Field(ge=1, le=limits.MAX_WAGONS), NUMERIC]
+    wagon_time: Seconds
+    """The gantry's time from one wagon to the next."""
+    track_time: Seconds
+    """The trolley's time from one row to the next."""
+    handling: Seconds = 0
+    """For the containers that give none."""
+    interference: Annotated[Literal["physical", "paper"], BeforeValidator(lower_case)] = "physical"
+    safety: Annotated[int, Field(ge=0, le=limits.MAX_SAFETY), NUMERIC] = 0
+    """Empty wagons between two cranes, under the physical rule."""
+    cranes: Cranes
+    """A count of evenly spread cranes, or a list from wagon 1 upward."""
+    timetable: Annotated[tuple[TrainTimes, ...], _at_most(limits.MAX_TRAINS)] = ()
+    containers: Annotated[tuple[Container, ...], _at_most(limits.MAX_CONTAINERS)]
+
+    @model_validator(mode="after")
+    def _hold_together(self) -> Self:
+        require_consistent(self)
+        return self
+
+    @cached_property
+    def terminal(self) -> Terminal:
+        """The instance in milliseconds, with every default filled in."""
+        return resolve(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as in the JSON file: fields at their defaults are left out."""
+        return {"format": self.format, "name": self.name} | self.model_dump(mode="json", exclude_defaults=True)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write the instance atomically, in the format that the extension names."""
+        from railgpu.formats import write_instance
+
+        write_instance(self, path)

@@ -1,0 +1,62 @@
+"""Turns pydantic's findings into one message with the place, the value and the cure."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from railgpu.model.limits import MAX_SECONDS
+from railgpu.text import shown
+
+_ITEMS = {"containers": "container", "cranes": "crane", "timetable": "timetable entry", "moves": "move"}
+_CURES = {
+    "int": "is no whole number; write one such as 3",
+    "float": "is no number; write seconds, such as 4.5",
+    "finite": "is no finite number; write seconds, such as 4.5",
+    "string": "is no usable text; write 1 to 200 characters in double quotes",
+    "bool": "is neither true nor false; write one of them",
+    "tuple": "is no list; write one in [ ]",
+    "model": "is no object; write one in { }",
+}
+
+
+def explain(error: ValidationError, data: Mapping[str, Any]) -> str:
+    """The first finding in `data`."""
+    finding = error.errors(include_url=False)[0]
+    place = _place(finding["loc"], data)
+    return f"{place}: {_complaint(finding)}" if place else _complaint(finding)
+
+
+def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> str:
+    steps = [step for step in path if not str(step).startswith("<")]  # '<list>' and the like tag a union's branch
+    words = [step if isinstance(step, str) else f"item {step + 1}" for step in steps]
+    if len(steps) > 1 and isinstance(steps[1], int) and steps[0] in _ITEMS:
+        items = data[words[0]]
+        item = items[steps[1]] if isinstance(items, Sequence) else None
+        name = item.get("id", item.get("container")) if isinstance(item, Mapping) else None
+        words[:2] = [f"{_ITEMS[words[0]]} {shown(name) if name else f'no. {steps[1] + 1}'}"]
+    return ", ".join(words)
+
+
+def _complaint(finding: ErrorDetails) -> str:
+    kind, value, context = finding["type"], shown(finding["input"]), finding.get("ctx", {})
+    match kind:
+        case "missing":
+            return "is missing; add it"
+        case "value_error" if isinstance(finding["input"], Mapping | list | tuple):
+            return str(context["error"])
+        case "value_error":
+            return f"{value} {context['error']}"
+        case "greater_than_equal":
+            return f"{value} is too small; use {context['ge']:g} or more"
+        case "greater_than":
+            return f"{value} is too small; use more than {context['gt']:g}"
+        case "less_than_equal":
+            unit = " s (14 days)" if context["le"] == MAX_SECONDS else ""
+            return f"{value} is past the limit; use at most {context['le']:,.0f}{unit}"
+        case "literal_error":
+            return f"{value} is not known; use {context['expected']}"
+        case "too_long":
+            return f"has too many items; give {context['max_length']}"
+    return f"{value} {_CURES.get(kind.split('_')[0], finding['msg'])}"

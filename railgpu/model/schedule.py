@@ -1,0 +1,68 @@
+"""The schedule: which crane moves each container, and when. Times are seconds."""
+
+from os import PathLike
+from typing import Literal
+
+from pydantic import ConfigDict
+
+from railgpu.model.fields import Moment, Name, Whole
+from railgpu.model.record import Record
+
+StoppedBy = Literal["optimal", "time", "iterations", "stalled", "interrupt"]
+
+
+class Move(Record):
+    """One container's move."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    container: Name
+    crane: Whole
+    """Counted from 1."""
+    start: Moment
+    end: Moment
+    rehandled: bool = False
+
+
+class Run(Record):
+    """How a schedule was found: enough to replay it. Another solver may leave any field out."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    method: str = ""
+    backend: str = ""
+    chains: int = 0
+    iterations: int = 0
+    """Steps per chain."""
+    seed: int = 0
+    seconds: float = 0
+    """Time spent solving, without start-up and compiling."""
+    moves_tried: int = 0
+    """Neighbours that were priced, over all chains."""
+    stopped_by: str = ""
+    """optimal, time, iterations, stalled or interrupt."""
+    version: str = ""
+
+
+class Schedule(Record):
+    """The moves of all cranes. Times are seconds, rounded to the millisecond."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    format: Literal["railgpu-schedule/1"] = "railgpu-schedule/1"
+    instance: str = ""
+    """The instance's name."""
+    makespan: Moment
+    """The end of the last move."""
+    lateness: Moment = 0
+    """The sum of end − due over the late moves."""
+    lower_bound: Moment | None = None
+    """A makespan that no valid schedule can beat."""
+    moves: tuple[Move, ...]
+    run: Run | None = None
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write the schedule atomically, in the format that the extension names."""
+        from railgpu.formats import write_schedule
+
+        write_schedule(self, path)

@@ -1,0 +1,45 @@
+"""Wording that messages share."""
+
+import difflib
+from collections.abc import Iterable
+
+LONGEST_SHOWN = 60
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a user's text cannot steer a terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def shown(value: object) -> str:
+    """A user's value as a message quotes it: printable and short."""
+    if isinstance(value, list | tuple | dict) and value:
+        return "an object" if isinstance(value, dict) else "a list"
+    if isinstance(value, int) and abs(value) > 10**LONGEST_SHOWN:
+        return "a huge number"
+    text = printable(repr(value))
+    return text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}…"
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str | None:
+    """The choice that `word` is probably a misspelling of."""
+    by_lower = {choice.lower(): choice for choice in choices}
+    matches = difflib.get_close_matches(word[:LONGEST_SHOWN].lower(), by_lower, n=1)
+    return by_lower[matches[0]] if matches else None
+
+
+def choose_from(word: str, choices: Iterable[str]) -> str:
+    """The cure for a word that is none of `choices`."""
+    listed = list(choices)
+    match = suggestion(word, listed)
+    return f"did you mean {match!r}?" if match else f"use one of {', '.join(listed)}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as '1 crane' or '4,096 chains'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def decimal(seconds: float) -> str:
+    """Seconds to the millisecond, without trailing zeros."""
+    return f"{seconds:.3f}".rstrip("0").rstrip(".")
