@@ -7,9 +7,12 @@ hash of all the kernel sources. It is in the user's cache, since the installatio
 import hashlib
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+import numba
 import platformdirs
 
 
@@ -38,3 +41,20 @@ def cache_folder() -> Path | None:
             continue
         return folder
     return None
+
+
+@contextmanager
+def own_cache() -> Iterator[bool]:
+    """Functions decorated inside are cached in our folder, if there is one; nobody else's numba cache moves."""
+    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or usual)
+    try:
+        yield folder is not None
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def is_cached(name: str) -> bool:
+    """Whether a function of that qualified name has been compiled before."""
+    folder = cache_folder()
+    return folder is not None and any(folder.glob(f"*/{name}-*.nbi"))

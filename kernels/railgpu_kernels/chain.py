@@ -27,6 +27,8 @@ def anneal(
     cost = price_plan(yard, work, plan)
     _keep(yard, work, rules, cost, plan, best_plan, report)
     for step in range(first, stop, rules.block):
+        if yard.halt[0]:
+            return
         ceiling = _explore(yard, work, rules, stream, report, step, min(step + rules.block, stop))
         if ceiling == UNCHANGED:
             continue

@@ -82,6 +82,7 @@ class Yard(NamedTuple):
     jobs: Array
     ties: Array
     luck: Array  # quantiles of the exponential distribution; see `dice.threshold`
+    halt: Array  # one byte, which the host sets to abandon a round
     job_count: int
     crane_count: int
     wagon_time: int

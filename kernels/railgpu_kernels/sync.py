@@ -9,7 +9,7 @@ from railgpu_kernels.settings import Population, Round
 
 
 @portable
-def run_chain(yard: Yard, work: Work, rules: Round, population: Population, chain: int, first: int, stop: int) -> None:
+def anneal_chain(yard: Yard, work: Work, rules: Round, population: Population, chain: int, first: int, stop: int) -> None:
     """One chain's share of a round, or of the part of it from step `first` to `stop`."""
     plan, report = population.plans[chain], population.reports[chain]
     if first == 0:

@@ -16,11 +16,17 @@ def wagon_zones(packed: Packed) -> Array:
     return _within_reach(packed, _shares(workloads, np.zeros(packed.yard.crane_count, np.int64))[wagon])
 
 
-def job_zones(packed: Packed) -> Array:
-    """Finer zones, which may split a wagon, and allow for gantry travel and ready times."""
+def job_zones(packed: Packed, direction: int = 1) -> Array:
+    """Finer zones, which allow for gantry travel and ready times.
+
+    The first jobs of a wagon that is split go to the crane that a sweep in `direction` brings there first.
+    """
     moves = packed.plain_moves
+    order = np.lexsort((-direction * np.arange(len(moves)), moves["wagon"]))
     travel = np.diff(moves["wagon"], prepend=moves["wagon"][:1]).astype(np.int64) * packed.yard.wagon_time
-    return _within_reach(packed, _shares(moves["duration"] + travel, packed.depots["release"]))
+    cranes = np.empty(len(moves), np.int64)
+    cranes[order] = _shares(moves["duration"][order] + travel, packed.depots["release"])
+    return _within_reach(packed, cranes)
 
 
 def sweep(packed: Packed, cranes: Array, direction: int = 1, courtesy: int = NOBODY) -> Solution:

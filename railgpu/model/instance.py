@@ -114,6 +114,10 @@ class Instance(Record):
         """The instance in milliseconds, with every default filled in."""
         return resolve(self)
 
+    def with_cranes(self, count: int | None) -> Self:
+        """What if there were `count` cranes, spread evenly? The instance's own count, or None, changes nothing."""
+        return self if count in (None, len(self.terminal.cranes)) else self.replace(cranes=count)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as in the JSON file: fields at their defaults are left out."""
         return {"format": self.format, "name": self.name} | self.model_dump(mode="json", exclude_defaults=True)

@@ -31,6 +31,7 @@ class Run(Record):
 
     method: str = ""
     backend: str = ""
+    hardware: str = ""
     chains: int = 0
     iterations: int = 0
     """Steps per chain."""

@@ -57,6 +57,7 @@ def pack(terminal: Terminal) -> Packed:
         jobs=table,
         ties=_ties(table, after),
         luck=luck_table(),
+        halt=np.zeros(1, np.uint8),
         job_count=len(jobs),
         crane_count=len(terminal.cranes),
         wagon_time=terminal.wagon_time // tick,

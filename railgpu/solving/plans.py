@@ -50,13 +50,11 @@ def with_courtesy(plan: Array, courtesy: int) -> Array:
 
 
 def priced(yard: Yard, plan: Array) -> Solution:
-    costs = np.zeros((1, 2), np.int64)
-    cpu.price_plans(yard, cpu.new_work(yard), plan[np.newaxis], costs)
-    return Solution(Cost(*costs[0].tolist()), plan)
+    return Solution(cpu.dispatch_plan(yard, cpu.new_work(yard), plan), plan)
 
 
 def timing_of(yard: Yard, plan: Array) -> Timing:
     work, jobs = cpu.new_work(yard), slice(yard.job_count)
-    cpu.price_plans(yard, work, plan[np.newaxis], np.zeros((1, 2), np.int64))
+    cpu.dispatch_plan(yard, work, plan)
     moves, end = work.sequence[work.position[jobs]], work.end[jobs]
     return Timing(work.crane_of[jobs].astype(np.int64), end - yard.moves["duration"][moves], end, moves % 2 == 1)

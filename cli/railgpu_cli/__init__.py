@@ -1,0 +1,1 @@
+"""The `railgpu` command: it parses, calls the library, and prints."""

@@ -1,0 +1,3 @@
+from railgpu_cli.main import main
+
+main()

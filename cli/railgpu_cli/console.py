@@ -1,0 +1,49 @@
+"""Printing. Results go to standard output, everything else to standard error; users' text is never markup."""
+
+import logging
+import sys
+from collections.abc import Sequence
+
+from railgpu.text import decimal, printable
+
+FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+
+def show(text: str = "") -> None:
+    print(_safe(text))
+
+
+def tell(text: str) -> None:
+    print(_safe(text), file=sys.stderr, flush=True)
+
+
+def _safe(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:
+    """Aligned columns: the first `left` of them to the left, the others to the right."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(
+        "  ".join(cell.ljust(widths[i]) if i < left else cell.rjust(widths[i]) for i, cell in enumerate(row)).rstrip()
+        for row in cells
+    )
+
+
+def duration(seconds: float) -> str:
+    """Seconds, with hours and minutes beside them where that helps."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{decimal(seconds)} s" + (f" ({minutes // 60}:{minutes % 60:02}:{rest:02})" if seconds >= 120 else "")
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+
+
+def show_notices() -> None:
+    """Print what the library logs."""
+    log = logging.getLogger("railgpu")
+    log.handlers, log.propagate = [_Notices()], False
+    log.setLevel(logging.INFO)

@@ -1,0 +1,68 @@
+"""The entry point: registers the commands, and turns errors into messages and exit statuses."""
+
+import io
+import os
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+import railgpu
+from railgpu_cli import console
+from railgpu_cli.commands import check, devices, generate, solve
+
+app = typer.Typer(
+    help="Schedules the gantry cranes of a rail container terminal. Try `railgpu solve`.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+for command in (solve.solve, check.check, generate.generate, devices.devices):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"railgpu {railgpu.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    console.show_notices()
+
+
+def main() -> None:
+    # The search needs no BLAS, whose idle threads would spin on the cores that it does need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="railgpu")
+    except railgpu.RailgpuError as error:
+        console.tell(f"Error: {error}")
+        _exit(console.BAD_INPUT)
+    except MemoryError:
+        console.tell("Error: this machine has run out of memory; use fewer chains or workers")
+        _exit(console.BAD_INPUT)
+    except KeyboardInterrupt:
+        _exit(console.INTERRUPTED)
+    except SystemExit as exit:
+        _exit(exit.code if isinstance(exit.code, int) else 0)
+
+
+def _exit(status: int) -> None:
+    if any(thread.name.startswith("railgpu-") for thread in threading.enumerate()):
+        # A compiler or an LP solver was left in native code. Shutting the interpreter down under it could crash.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

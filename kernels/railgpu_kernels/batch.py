@@ -1,0 +1,22 @@
+"""The batched makespan kernel: each chain prices one given plan."""
+
+from typing import NamedTuple
+
+from railgpu_kernels.dispatch import price_plan
+from railgpu_kernels.layout import Work, Yard
+from railgpu_kernels.portable import portable
+from railgpu_kernels.settings import Population
+
+
+class Batch(NamedTuple):
+    count: int  # of plans in `Population.starts`; further chains price them again
+
+
+@portable
+def price_chain(
+    yard: Yard, work: Work, rules: Batch, population: Population, chain: int, first: int, stop: int
+) -> None:
+    """Report the plan's cost as the chain's best."""
+    report = population.reports[chain]
+    report.best_lateness, report.best_makespan = price_plan(yard, work, population.starts[chain % rules.count])
+    report.best_chain, report.priced = chain, 1

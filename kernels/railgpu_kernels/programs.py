@@ -1,0 +1,27 @@
+"""The programs that a population of chains can run, on either target.
+
+A program is called as `program(yard, work, rules, population, chain, first, stop)` and runs one chain's steps from
+`first` to `stop` of a round. It keeps nothing in `work` from one call to the next.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from railgpu_kernels.batch import Batch, price_chain
+from railgpu_kernels.settings import Mix, Round, Weights
+from railgpu_kernels.sync import anneal_chain
+
+
+class Program(NamedTuple):
+    run: Callable[..., None]
+    sample_rules: Any  # shows the types to compile for
+
+
+def _zeros(kind: Any, **nested: Any) -> Any:
+    return kind(**(dict.fromkeys(kind._fields, 0) | nested))
+
+
+PROGRAMS = {
+    "anneal": Program(anneal_chain, _zeros(Round, weights=_zeros(Weights), mix=_zeros(Mix))),
+    "price": Program(price_chain, _zeros(Batch)),
+}

@@ -1,0 +1,56 @@
+"""Compiling the kernels ahead of their use, so that it is announced, kept off the clock, and can be interrupted."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+
+from railgpu.backends.base import Shape
+from railgpu_kernels import cpu
+from railgpu_kernels.cache import is_cached
+from railgpu_kernels.layout import JOB, MOVE, Yard
+from railgpu_kernels.programs import PROGRAMS
+
+log = logging.getLogger("railgpu")
+
+
+def interruptibly(task: Callable[[], object]) -> None:
+    """Run `task` on another thread, since Ctrl-C would have to wait for a compiler that runs on this one."""
+    outcome: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(task())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=run, name="railgpu-compiler", daemon=True).start()
+    while not outcome.done():
+        with suppress(TimeoutError):
+            outcome.exception(timeout=0.05)
+    outcome.result()
+
+
+@cache
+def compile_for_cpu(program: str | None) -> None:
+    """Compile a program, or with None only the host's helpers; or load them from the cache."""
+    if program:
+        compile_for_cpu(None)
+    if not is_cached(f"cpu.{program or 'dispatch_plan'}"):
+        log.info("Compiling the %s kernel for this CPU; this happens only once.", program or "dispatch")
+    interruptibly(lambda: _run_on_nothing(program))
+
+
+def _run_on_nothing(program: str | None) -> None:
+    moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
+    yard = Yard(moves, jobs, short, short, np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+    work, population = cpu.new_work(yard), Shape("price", 1).allocate(yard, np.zeros)
+    if program:
+        cpu.kernel(program)(yard, work, PROGRAMS[program].sample_rules, population, (0, 0), (0, 0))
+    else:
+        cpu.dispatch_plan(yard, work, population.starts[0])
+        cpu.add_up_reports(population.reports, population.old_reports)

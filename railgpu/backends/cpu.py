@@ -1,0 +1,93 @@
+"""What the two CPU back ends share: a population in host memory, and workers that each run a share of it."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from railgpu.backends.base import Backend, Cancelled, Chains, Shape, Tally, turned
+from railgpu.errors import BackendError
+from railgpu.machine import cpu_name, free_memory
+from railgpu.text import counted
+from railgpu_kernels import cpu
+from railgpu_kernels.layout import Array, Yard
+from railgpu_kernels.settings import REPORT, Population
+
+POLL_SECONDS = 0.01
+CHAINS_PER_WORKER = 2
+
+
+class Share:
+    """One worker's chains."""
+
+    def __init__(self, yard: Yard, program: str, population: Population, span: tuple[int, int]) -> None:
+        self._yard, self._kernel, self._population, self._span = yard, cpu.kernel(program), population, span
+        self._work = cpu.new_work(yard)
+
+    def run_round(self, rules: Any, steps: int) -> None:
+        self._population = turned(self._population)
+        self._kernel(self._yard, self._work, rules, self._population, self._span, (0, steps))
+
+
+def spans(chains: int, workers: int) -> list[tuple[int, int]]:
+    """Even shares, none of them empty."""
+    workers = min(workers, chains)
+    return list(pairwise(chains * worker // workers for worker in range(workers + 1)))
+
+
+class CpuChains(Chains):
+    """Subclasses bring the workers."""
+
+    def __init__(self, yard: Yard, population: Population) -> None:
+        self._halt, self._population = yard.halt, population
+        self._total = np.zeros(1, REPORT)
+
+    @abstractmethod
+    def _begin_round(self, rules: Any, steps: int) -> None:
+        """Have every worker call `Share.run_round`."""
+
+    @abstractmethod
+    def _round_ends_within(self, seconds: float) -> bool:
+        """Wait for the workers."""
+
+    def set_starts(self, plans: Array) -> None:
+        self._population.starts[: len(plans)] = plans
+
+    def run_round(self, rules: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
+        if cancelled():
+            return None
+        self._population = turned(self._population)
+        self._begin_round(rules, steps)
+        while not self._round_ends_within(POLL_SECONDS):
+            if cancelled():
+                self._halt[0] = 1
+                return None
+        cpu.add_up_reports(self._population.reports, self._total)
+        return Tally(*self._total.item(0))
+
+    def best_plan(self, chain: int) -> Array:
+        return self._population.best_plans[chain].copy()
+
+    def reports(self) -> Array:
+        return self._population.reports.copy()
+
+
+@dataclass(frozen=True)
+class CpuBackend(Backend):
+    workers: int
+
+    @property
+    def description(self) -> str:
+        return f"{counted(self.workers, 'worker')} on {cpu_name()}"
+
+    @property
+    def default_chains(self) -> int:
+        return CHAINS_PER_WORKER * self.workers
+
+    @staticmethod
+    def require_room(yard: Yard, shape: Shape) -> None:
+        fit = free_memory() // shape.bytes_per_chain(yard)
+        if shape.chains > fit:
+            raise BackendError(f"{shape.chains:,} chains do not fit in this machine's free memory; use {fit:,} or fewer")

@@ -1,0 +1,19 @@
+"""The many-chain annealer's host side.
+
+The search is a row of *cycles*, each of which cools the whole population once in one *style*. Temperatures, lengths
+and styles follow from the instance and the results so far, never from the time that is left, so a run can be replayed.
+"""
+
+from railgpu.backends.base import Chains
+from railgpu.methods.anneal.cycle import Annealer
+from railgpu.methods.anneal.portfolio import Portfolio
+from railgpu.solving.search import Search
+from railgpu.solving.setup import Setup
+
+
+def run(search: Search, chains: Chains, setup: Setup) -> None:
+    annealer, portfolio = Annealer(search, chains, setup.chains, setup.seed), Portfolio(search, setup.start)
+    while not search.is_over():
+        cycle = portfolio.next_cycle()
+        if outcome := annealer.cool(cycle):
+            portfolio.learn(cycle, outcome)

@@ -1,0 +1,124 @@
+"""One cycle: the population takes its starts, and cools round by round with a sync between rounds."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railgpu.backends.base import Chains, Tally
+from railgpu.methods.anneal.styles import WEIGHT, Scales, Style
+from railgpu.solving.plans import Solution
+from railgpu.solving.search import Search
+from railgpu.solving.streams import stream_of
+from railgpu_kernels.layout import NEVER, Cost
+from railgpu_kernels.settings import BURST, Round, Weights
+
+ROUNDS = 32
+LEAST_STEPS_IN_ALL = 16_384  # per round, or the host's own work would show
+MOST_STEPS = 1 << 17  # per round and chain: at most this is lost when the clock cuts a round short
+STRICT_BLOCK = 4 * BURST
+LONGEST_BLOCK_PER_JOB = 32
+MOST_LATENESS_WEIGHT = 64 * WEIGHT
+RIVALRY = 32
+FOLLOWING = 0
+
+
+class Cycle(NamedTuple):
+    style: Style
+    starts: list[Solution]
+    steps: int  # per chain
+    hot: int  # percent, as in `Style`
+
+
+class Outcome(NamedTuple):
+    best: Solution  # of the cycle's own plans
+    effort: int  # per chain, in steps: a dispatch counts as one step for each job
+
+
+class Annealer:
+    def __init__(self, search: Search, chains: Chains, count: int, seed: int) -> None:
+        self._search, self._chains, self._count, self._seed = search, chains, count, seed
+        self._yard = search.packed.yard
+        self._scales = Scales.of(search.packed)
+        self._rounds = 0
+        self._block = STRICT_BLOCK  # of the styles that are not strict
+
+    def cool(self, cycle: Cycle) -> Outcome | None:
+        """None if the search ended during the cycle."""
+        self._chains.set_starts(np.array([start.plan for start in cycle.starts]))
+        best = min(cycle.starts, key=lambda start: start.cost)
+        rounds, steps = self._divide(cycle.steps)
+        rules, effort = self._opening(cycle, best.cost), 0
+        hot, cold = (self._scales.temperature(cycle.style, percent) for percent in (cycle.hot, cycle.style.cold))
+        for index in range(rounds):
+            self._rounds += 1
+            rules = rules._replace(
+                stream=stream_of(self._seed, self._rounds), temperature=_cooled(hot, cold, index, rounds - 1)
+            )
+            tally = self._search.run_round(self._chains, self._count, rules, steps, rules.block)
+            if tally is None:
+                return None
+            if tally.best < best.cost:
+                best = Solution(tally.best, self._chains.best_plan(tally.best_chain))
+            effort += steps + tally.dispatches * self._yard.job_count // self._count
+            rules = self._following(rules, tally, best.cost)
+        return Outcome(best, effort)
+
+    def _divide(self, steps: int) -> tuple[int, int]:
+        """The number of rounds, and the steps of each."""
+        each = min(MOST_STEPS, max(steps // ROUNDS, LEAST_STEPS_IN_ALL // self._count, STRICT_BLOCK))
+        return max(4, steps // each), each // STRICT_BLOCK * STRICT_BLOCK
+
+    def _opening(self, cycle: Cycle, best: Cost) -> Round:
+        style = cycle.style
+        return Round(
+            stream=0,
+            temperature=0,
+            weights=Weights(style.busy, best.makespan, style.balance, self._target(), style.excess, WEIGHT),
+            mix=style.mix,
+            block=STRICT_BLOCK if style.strict else self._block,
+            strict=int(style.strict),
+            kick=self._scales.temperature(style, style.kick),
+            courtesy=style.courtesy,
+            sweep=style.sweep,
+            restart=len(cycle.starts),
+            rivalry=RIVALRY,
+            following=FOLLOWING,
+            leader=0,
+            best_lateness=best.lateness,
+            best_makespan=best.makespan,
+        )
+
+    def _following(self, rules: Round, tally: Tally, best: Cost) -> Round:
+        """The next round's rules, adapted to what this one found."""
+        if not rules.strict:
+            self._block = self._adapted_block(tally)
+        too_late = tally.lateness > self._search.best.cost.lateness or tally.lateness > 0
+        lateness = rules.weights.lateness
+        lateness = min(MOST_LATENESS_WEIGHT, lateness + lateness // 4) if too_late else max(WEIGHT, lateness * 7 // 8)
+        level = tally.level // self._yard.crane_count
+        return rules._replace(
+            weights=rules.weights._replace(level=level, target=self._target(), lateness=lateness),
+            block=rules.block if rules.strict else self._block,
+            restart=0,
+            leader=tally.leader,
+            best_lateness=best.lateness,
+            best_makespan=best.makespan,
+        )
+
+    def _target(self) -> int:
+        return min(NEVER, self._search.best.cost.makespan) - 1
+
+    def _adapted_block(self, tally: Tally) -> int:
+        """Long blocks save dispatches, but more of them are rolled back. Aim at a fifth."""
+        if 10 * tally.rollbacks > 3 * tally.dispatches:
+            return max(BURST, self._block // 2)
+        if 8 * tally.rollbacks <= tally.dispatches and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2:
+            return 2 * self._block
+        return self._block
+
+
+def _cooled(hot: int, cold: int, index: int, last: int) -> int:
+    """Close to geometric cooling, in integers: the mean of a straight line and of Lundy and Mees's hyperbola."""
+    line = (hot * (last - index) + cold * index) // last
+    hyperbola = hot * cold * last // max(1, cold * (last - index) + hot * index)
+    return (line + 2 * hyperbola) // 3

@@ -1,0 +1,93 @@
+"""Chooses the back end, and proves a GPU before trusting it."""
+
+import logging
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from railgpu.backends import probe
+from railgpu.backends.base import Backend, Cancelled, Chains, Shape
+from railgpu.backends.processes import Processes
+from railgpu.backends.threads import Threads
+from railgpu.errors import BackendError
+from railgpu.machine import usable_cores
+from railgpu.methods import method_named
+from railgpu.solving.settings import Settings
+from railgpu.text import counted
+from railgpu_kernels.layout import Yard
+
+log = logging.getLogger("railgpu")
+
+LEAST_GPU_CHAINS = 1024  # fewer would leave most of any GPU's multiprocessors without a block
+
+
+class Opened(NamedTuple):
+    backend: Backend
+    chains: Chains
+    count: int
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """A back end on this machine. `detail` is the hardware, or else why it cannot be used and the cure."""
+
+    backend: str
+    usable: bool
+    detail: str
+
+
+def devices() -> list[DeviceInfo]:
+    """The back ends, with an entry for each GPU. A GPU counts as usable once a test run has matched the CPU's."""
+    listed = [DeviceInfo(kind.name, True, kind(usable_cores()).description) for kind in (Threads, Processes)]
+    try:
+        count = probe.count_devices()
+    except BackendError as error:
+        return [*listed, DeviceInfo("cuda", False, str(error))]
+    for number in range(count):
+        try:
+            listed.append(DeviceInfo("cuda", True, proven_gpu(number, "anneal", 1).description))
+        except BackendError as error:
+            listed.append(DeviceInfo("cuda", False, f"GPU {number}: {error}"))
+    return listed
+
+
+def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape, cancelled: Cancelled) -> Opened:
+    """A population on the back end that the settings ask for, which `stack` will close. 0 chains means the default."""
+
+    def opened(backend: Backend) -> Opened:
+        count = shape.chains or backend.default_chains
+        return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count), cancelled)), count)
+
+    if settings.backend == "cuda" or settings.device is not None:
+        try:
+            return opened(proven_gpu(settings.device or 0, settings.method, yard.crane_count))
+        except BackendError as error:
+            raise BackendError(f"the cuda back end cannot be used: {error}") from error
+    if settings.backend == "auto" and not probe.simulated():
+        try:
+            probe.count_devices()
+            if not 0 < shape.chains < LEAST_GPU_CHAINS:
+                return opened(proven_gpu(0, settings.method, yard.crane_count))
+            log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(shape.chains, "chain"))
+        except probe.NoDriverError:
+            log.info("Using the CPU: no NVIDIA driver was found.")
+        except BackendError as error:
+            log.warning("Using the CPU: %s.", error)
+    return opened((Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores()))
+
+
+@cache
+def proven_gpu(number: int, method: str, cranes: int) -> Backend:
+    """The GPU, after the kernel for that method and number of cranes has given the CPU's result on it."""
+    if number >= (count := probe.count_devices()):
+        raise BackendError(f"there is no GPU {number}; use a device from 0 to {count - 1}")
+    try:
+        from railgpu.backends.cuda import gpu_backend
+    except Exception as error:  # a broken installation can raise anything
+        raise BackendError(f"the GPU packages do not load ({error}); {probe.INSTALL_EXTRA}") from error
+    from railgpu.solving.self_test import require_agreement
+
+    backend = gpu_backend(number)
+    require_agreement(backend, method_named(method), cranes)
+    return backend

@@ -1,0 +1,56 @@
+"""The options of a solve, checked before any work is done."""
+
+from dataclasses import dataclass
+
+from railgpu.errors import InputError
+from railgpu.methods import method_named
+from railgpu.model.limits import MAX_CRANES, MAX_SECONDS
+from railgpu.options import require_between, require_whole
+from railgpu.text import choose_from, shown
+
+BACKENDS = ("auto", "cuda", "threads", "processes")
+MAX_CHAINS = 2**20
+MAX_WORKERS = 1024
+DEFAULT_SECONDS = 10
+CHAINS_WITH_ITERATIONS = 16  # one fixed number, so that the same command gives the same moves on every machine
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """See `railgpu.solve`."""
+
+    method: str = "anneal"
+    chains: int | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    backend: str = "auto"
+    workers: int | None = None
+    device: int | None = None
+    cranes: int | None = None
+
+    def __post_init__(self) -> None:
+        method_named(self.method)
+        if self.backend not in BACKENDS:
+            raise InputError(f"backend: {shown(self.backend)} is not known; {choose_from(str(self.backend), BACKENDS)}")
+        if self.device is not None and self.backend not in ("auto", "cuda"):
+            raise InputError(f"device: {shown(self.device)} chooses a GPU; drop it, or use the cuda back end")
+        if self.time_limit is not None:
+            require_between("time limit", self.time_limit, 0, MAX_SECONDS)
+        for name, least, most in (
+            ("chains", 1, MAX_CHAINS),
+            ("iterations", 0, 2**62),
+            ("seed", -(2**63), 2**64 - 1),
+            ("workers", 1, MAX_WORKERS),
+            ("device", 0, 255),
+            ("cranes", 1, MAX_CRANES),
+        ):
+            if (value := getattr(self, name)) is not None or name == "seed":
+                require_whole(name, value, least, most)
+                object.__setattr__(self, name, int(value))  # NumPy's integers would change the kernels' types
+
+    @property
+    def fixed_chains(self) -> int | None:
+        """The number of chains, unless it is left to the machine."""
+        by_method = method_named(self.method).chains
+        return self.chains or by_method or (None if self.iterations is None else CHAINS_WITH_ITERATIONS)
