@@ -11,7 +11,7 @@ import logging
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from railgpu.errors import BackendError, InputError, OutputError, RailgpuError, SolverError
+from railgpu.errors import BackendError, InputError, MissingExtraError, OutputError, RailgpuError, SolverError
 from railgpu.version import __version__
 
 logging.getLogger("railgpu").addHandler(logging.NullHandler())
@@ -55,5 +55,5 @@ else:
         return __all__
 
 
-__all__ = ["BackendError", "InputError", "OutputError", "RailgpuError", "SolverError", "__version__"]
+__all__ = ["BackendError", "InputError", "MissingExtraError", "OutputError", "RailgpuError", "SolverError", "__version__"]
 __all__ += [name for names in _HOMES.values() for name in names]

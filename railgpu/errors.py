@@ -17,5 +17,9 @@ class BackendError(RailgpuError):
     """A back end cannot be used, or has failed."""
 
 
+class MissingExtraError(RailgpuError):
+    """An optional package is needed, but not installed."""
+
+
 class SolverError(RailgpuError):
     """The solver's own schedule failed the rule checker: a fault in railgpu, not in the input."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from railgpu_kernels.dice import below, roll, threshold
 from railgpu_kernels.estimate import estimate_route, least_rise, route_energy
 from railgpu_kernels.exchange import Exchange, apply_exchange, busy_changes, is_allowed, no_exchange, turn_pairs
+from railgpu_kernels.handover import returns, reverse_courtesy
 from railgpu_kernels.layout import NEVER, Work, Yard
 from railgpu_kernels.neighbours import draw
 from railgpu_kernels.plans import crane_state, plan_size
@@ -22,7 +23,7 @@ class Candidate(NamedTuple):
     first_change: int  # in busy time, at each segment's place
     second_change: int
     allowed_rise: int
-    turns_pairs: bool
+    returns: bool
 
 
 @portable
@@ -38,7 +39,7 @@ def search(
     for counter in range(step, min(step + BURST, stop)):
         here = here + 1 if here + 1 < plan_size(yard) else 1
         dice = roll(stream, counter)
-        exchange = draw(yard, work, rules.mix, rules.sweep, kind, here, dice)
+        exchange = draw(yard, work, rules, kind, here, dice)
         if exchange.first.length == 0:
             continue
         priced += 1
@@ -47,7 +48,7 @@ def search(
         # Turning a pair changes its durations too, which only making the exchange will show.
         passes = turns or _least_rise(work, rules.weights, exchange, first_change, second_change) <= allowed_rise
         if passes and is_allowed(yard, work, exchange, turns):
-            return Candidate(exchange, first_change, second_change, allowed_rise, turns), priced
+            return Candidate(exchange, first_change, second_change, allowed_rise, returns(rules, kind, dice)), priced
     return Candidate(no_exchange(), 0, 0, 0, False), priced
 
 
@@ -69,24 +70,27 @@ def make(yard: Yard, work: Work, weights: Weights, candidate: Candidate) -> int:
     old_energy = _energy_of_routes(work, weights, exchange)
     first.busy += candidate.first_change
     second.busy += candidate.second_change
-    undo = _rearrange(yard, work, exchange, candidate.turns_pairs)
+    undo = _rearrange(yard, work, exchange)
     estimate_route(yard, work, exchange.first.crane)
     if exchange.second.crane != exchange.first.crane:
         estimate_route(yard, work, exchange.second.crane)
     rise = _energy_of_routes(work, weights, exchange) - old_energy
     if rise <= candidate.allowed_rise:
+        if candidate.returns:
+            reverse_courtesy(work, undo.first if undo.first.length else undo.second)
         return rise
-    _rearrange(yard, work, undo, candidate.turns_pairs)
+    _rearrange(yard, work, undo)
     first.busy, first.finish, first.lateness = old_first
     second.busy, second.finish, second.lateness = old_second
     return NEVER
 
 
 @portable
-def _rearrange(yard: Yard, work: Work, exchange: Exchange, turns_pairs: bool) -> Exchange:
+def _rearrange(yard: Yard, work: Work, exchange: Exchange) -> Exchange:
     undo = apply_exchange(work, exchange)
-    if turns_pairs:
-        turn_pairs(yard, work, undo.first if undo.first.length else undo.second)
+    if exchange.first.crane == exchange.second.crane:
+        turn_pairs(yard, work, undo.first)
+        turn_pairs(yard, work, undo.second)
     return undo
 
 

@@ -6,12 +6,13 @@ estimate for a *block* of steps, then dispatches once, and either keeps the whol
 
 from railgpu_kernels.burst import make, search
 from railgpu_kernels.courtesy import change_courtesy
-from railgpu_kernels.dice import roll, threshold
+from railgpu_kernels.dice import chain_stream, roll, threshold
 from railgpu_kernels.dispatch import dispatch, price_plan
 from railgpu_kernels.estimate import calibrate, dispatched_energy, estimated_energy, restore_estimates
 from railgpu_kernels.layout import NEVER, Array, Cost, Row, Work, Yard
 from railgpu_kernels.plans import load_plan, store_plan
 from railgpu_kernels.portable import portable
+from railgpu_kernels.records import is_record, record
 from railgpu_kernels.settings import BURST, Round
 
 UNCHANGED = -1  # a block made no move
@@ -23,7 +24,7 @@ def anneal(
     yard: Yard, work: Work, rules: Round, chain: int, plan: Array, best_plan: Array, report: Row, first: int, stop: int
 ) -> None:
     """Run steps `first` to `stop` of a round. Splitting a round between blocks does not change its result."""
-    stream = roll(rules.stream, (1 << 32) + chain)
+    stream = chain_stream(rules.stream, chain)
     cost = price_plan(yard, work, plan)
     _keep(yard, work, rules, cost, plan, best_plan, report)
     for step in range(first, stop, rules.block):
@@ -36,7 +37,7 @@ def anneal(
             report.dispatches += 1
             _limit_patience(yard, work, rules, ceiling)
             cost = dispatch(yard, work)
-            if dispatched_energy(yard, work, rules.weights, cost.lateness) <= ceiling or _is_record(cost, report):
+            if dispatched_energy(yard, work, rules.weights, cost.lateness) <= ceiling or is_record(cost, report):
                 _keep(yard, work, rules, cost, plan, best_plan, report)
                 continue
             report.rollbacks += 1
@@ -101,19 +102,10 @@ def _limit_patience(yard: Yard, work: Work, rules: Round, ceiling: int) -> None:
 
 
 @portable
-def _is_record(cost: Cost, report: Row) -> bool:
-    if cost.lateness != report.best_lateness:
-        return cost.lateness < report.best_lateness
-    return cost.makespan < report.best_makespan
-
-
-@portable
 def _keep(yard: Yard, work: Work, rules: Round, cost: Cost, plan: Array, best_plan: Array, report: Row) -> None:
     """Make the plan that was just dispatched the chain's own."""
     store_plan(yard, work, plan)
-    if _is_record(cost, report):
-        store_plan(yard, work, best_plan)
-        report.best_lateness, report.best_makespan = cost
+    record(yard, work, cost, best_plan, report)
     report.energy = dispatched_energy(yard, work, rules.weights, cost.lateness)
     report.lateness, report.level = cost.lateness, 0
     for crane in range(yard.crane_count):

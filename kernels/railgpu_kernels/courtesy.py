@@ -3,7 +3,7 @@
 from numpy import uint64
 
 from railgpu_kernels.dice import below
-from railgpu_kernels.layout import LOWER, NOBODY, UPPER, Work, Yard
+from railgpu_kernels.layout import NOBODY, Work, Yard
 from railgpu_kernels.neighbours import nearby
 from railgpu_kernels.plans import crane_of, job_at, position_of
 from railgpu_kernels.portable import portable
@@ -11,15 +11,14 @@ from railgpu_kernels.portable import portable
 
 @portable
 def change_courtesy(yard: Yard, work: Work, dice: int) -> None:
-    """Let one job wait for a nearby one, or give a run of a route's jobs one general courtesy."""
-    job, choice = below(dice, yard.job_count), (dice >> 20) & 7
+    """Let a job wait for a nearby one on another crane, or free a run of a route's jobs from waiting."""
+    job = below(dice, yard.job_count)
     other = nearby(yard, job, dice >> 32)
-    if choice < 2 and crane_of(work, other) != crane_of(work, job):
+    if (dice >> 20) & 1 and crane_of(work, other) != crane_of(work, job):
         work.courtesy[uint64(job)] = other
         return
-    courtesy = UPPER if choice == 2 else LOWER if choice == 3 else NOBODY
     position = position_of(work, job)
     for _ in range(1 << ((dice >> 23) & 3)):
         if job_at(work, position) < yard.job_count:
-            work.courtesy[job_at(work, position)] = courtesy
+            work.courtesy[job_at(work, position)] = NOBODY
             position += 1

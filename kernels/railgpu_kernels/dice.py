@@ -31,6 +31,12 @@ def roll(stream: int, counter: int) -> int:
 
 
 @portable
+def chain_stream(stream: int, chain: int) -> int:
+    """A chain's own stream in a round."""
+    return roll(stream, (1 << 32) + chain)
+
+
+@portable
 def below(dice: int, limit: int) -> int:
     """A number in [0, limit) from the low 20 bits of `dice`, without a division."""
     return ((dice & 0xFFFFF) * limit) >> 20

@@ -2,8 +2,8 @@
 
 from numpy import int64, uint64
 
-from railgpu_kernels.layout import LOWER, NEVER, NOBODY, NONE, UNDONE, UPPER, Array, Cost, Work, Yard
-from railgpu_kernels.plans import crane_of, crane_state, depot_of, job_at, load_plan, move_at, wagon_at
+from railgpu_kernels.layout import NEVER, NONE, SWEPT, UNDONE, Array, Cost, Work, Yard
+from railgpu_kernels.plans import crane_of, crane_state, depot_of, is_swept, job_at, load_plan, move_at, sweep_rank
 from railgpu_kernels.portable import portable
 from railgpu_kernels.timing import clear_of, lane_of, travel
 
@@ -25,23 +25,23 @@ def dispatch_fully(yard: Yard, work: Work) -> Cost:
 
 @portable
 def dispatch(yard: Yard, work: Work) -> Cost:
-    """Start the moves earliest first; fill in `work.end` and mark the re-handled moves.
+    """Start the moves in turn, each as early as it can; fill in `work.end` and mark the re-handled moves.
 
     Costs NEVER if the cranes wait for each other in a circle, or one runs out of patience.
     """
     _line_up(yard, work)
     lateness, makespan, waiting, moved = 0, 0, yard.job_count, NONE
     while waiting > 0:
-        crane = _earliest_crane(yard, work, moved)
+        crane = _next_crane(yard, work, moved)
         state = crane_state(work, crane)
-        if state.start == NEVER:
+        if state.turn == NEVER:
             return Cost(NEVER, NEVER)
         job = job_at(work, state.head)
-        # `state.start` is a lower bound, brought up to date only when the crane's turn has come.
-        state.awaits = _awaited_crane(yard, work, crane, job)
+        state.awaits = _awaited_crane(yard, work, job)
         start = _earliest_start(yard, work, crane, job) if state.awaits == NONE else NEVER
-        if start > state.start:
-            state.start, moved = start, NONE
+        # A crane's start is brought up to date only when it seems to be next; then another may be earlier after all.
+        if start == NEVER or 0 <= state.turn < start:
+            state.turn, moved = start, NONE
             continue
         state.idle += start - state.arrival
         if state.idle > state.patience:
@@ -75,48 +75,39 @@ def _advance(yard: Yard, work: Work, crane: int) -> None:
     state.lane = lane_of(yard, int64(yard.moves[done].wagon), crane)
     state.head += 1
     state.arrival = state.free + travel(yard, done, following) if following < 2 * yard.job_count else NEVER
-    state.start = max(state.arrival, yard.jobs[following >> 1].release)
+    state.turn = _turn_of(yard, work, crane, following)
 
 
 @portable
-def _earliest_crane(yard: Yard, work: Work, moved: int) -> int:
-    """The crane that may start first, after waking those that awaited the crane which has just `moved`."""
-    earliest, start = 0, NEVER
+def _turn_of(yard: Yard, work: Work, crane: int, move: int) -> int:
+    courtesy = int64(work.courtesy[move >> 1])
+    if is_swept(courtesy) and move < 2 * yard.job_count:
+        return sweep_rank(courtesy, lane_of(yard, int64(yard.moves[move].wagon), crane))
+    return max(crane_state(work, crane).arrival, yard.jobs[move >> 1].release)
+
+
+@portable
+def _next_crane(yard: Yard, work: Work, moved: int) -> int:
+    """The crane whose turn it is, after waking those that awaited the crane which has just `moved`."""
+    first, turn = 0, NEVER
     for crane in range(yard.crane_count):
         state = work.cranes[crane]
         if state.awaits == moved and moved != NONE:
-            state.awaits, state.start = NONE, state.arrival
-        if state.start < start:
-            earliest, start = crane, state.start
-    return earliest
+            state.awaits, state.turn = NONE, _turn_of(yard, work, crane, move_at(work, state.head))
+        if state.turn < turn:
+            first, turn = crane, state.turn
+    return first
 
 
 @portable
-def _awaited_crane(yard: Yard, work: Work, crane: int, job: int) -> int:
+def _awaited_crane(yard: Yard, work: Work, job: int) -> int:
     """A crane that has to make a move before `job` can start, or NONE."""
     for tie in range(yard.jobs[job].first_tie, yard.jobs[job].first_follower):
         leader = int64(yard.ties[uint64(tie)])
         if work.end[leader] == UNDONE:
             return crane_of(work, leader)
     courtesy = int64(work.courtesy[job])
-    if courtesy == NOBODY:
-        return NONE
-    if courtesy < LOWER:
-        return crane_of(work, courtesy) if work.end[courtesy] == UNDONE else NONE
-    return _crane_in_the_way(yard, work, crane, 1 if courtesy == UPPER else -1)
-
-
-@portable
-def _crane_in_the_way(yard: Yard, work: Work, crane: int, side: int) -> int:
-    """The nearest crane on that side whose next move clashes with this crane's, or NONE."""
-    lane = lane_of(yard, wagon_at(yard, work, crane_state(work, crane).head), crane)
-    other = crane + side
-    while 0 <= other < yard.crane_count:
-        state = crane_state(work, other)
-        if state.arrival < NEVER and side * (lane - lane_of(yard, wagon_at(yard, work, state.head), other)) > 0:
-            return other
-        other += side
-    return NONE
+    return crane_of(work, courtesy) if courtesy < SWEPT and work.end[courtesy] == UNDONE else NONE
 
 
 @portable

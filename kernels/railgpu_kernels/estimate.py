@@ -8,7 +8,7 @@ from railgpu_kernels.portable import portable
 from railgpu_kernels.settings import Weights
 from railgpu_kernels.timing import travel
 
-MOST_LATENESS = 1 << 44  # counted in an energy, so that the weighted sum over 32 cranes cannot overflow
+MOST_LATENESS = 1 << 42  # counted in an energy, so that the weighted sum over 32 cranes cannot overflow
 
 
 @portable

@@ -79,7 +79,8 @@ def _may_replace(yard: Yard, work: Work, moving: Segment, place: Segment, may_tu
         facts = yard.jobs[move >> 1]
         if not facts.lowest_crane <= place.crane <= facts.highest_crane:
             return False
-        if facts.partner != NONE and not may_turn_pairs:
+        # A re-handled pair may always be put straight by its own crane.
+        if facts.partner != NONE and not (may_turn_pairs or (move & 1 and moving.crane == place.crane)):
             partner_leads = (move & 1) != facts.inbound
             if not _stays_in_order(work, int64(facts.partner), partner_leads, moving, place):
                 return False

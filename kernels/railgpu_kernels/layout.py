@@ -6,10 +6,11 @@ closes the last route. A *move* is a job in one of its two forms: 2 × job, plus
 A *plan* is a solution: 2 × size uint16 values, where size = n + cranes + 1.
 
     sequence   depot 0, crane 0's moves in order, depot 1, crane 1's moves, …, the closing depot
-    courtesy   for each job, whom it lets go first: another job's number, or NOBODY, UPPER or LOWER
+    courtesy   for each job, whom it lets go first: NOBODY, another job's number, or SWEPT with its flags
 
 Dispatching starts moves earliest first, except for courtesy. Since each job may name the one that precedes it in
-time, plans can express every order of the moves, and so every optimum.
+time, plans can express every order of the moves, and so every optimum. SWEPT jobs go in order of place instead of
+time: in an upward sweep, the crane that is further up goes first wherever two are in each other's way.
 
 Narrow values are widened with `int64` as they are loaded, so that plain Python computes what compiled code does.
 """
@@ -27,8 +28,9 @@ UNDONE = -1  # the end of a job that is not dispatched yet
 NONE = -1  # no job, or no crane
 
 NOBODY = 0xFFFF
-UPPER = 0xFFFE  # any higher crane whose next move is in the way: how an upward sweep keeps its order
-LOWER = 0xFFFD
+SWEPT = 0xFFF8
+DOWNWARD = 1  # flags of SWEPT
+WAY_BACK = 2  # after all the jobs without this flag
 
 MAX_CRANES = 32
 
@@ -67,7 +69,7 @@ CRANE = record(
     head=np.int64,  # position of its next move
     free=np.int64,  # end of its last move
     arrival=np.int64,  # when it can be at its next move
-    start=np.int64,  # the next move starts no earlier
+    turn=np.int64,  # the crane with the least goes next: a bound on its start, or below 0 its place in a sweep
     awaits=np.int64,  # the crane that has to move first
     lane=np.int64,  # of its last move; see `lane_of`
     idle=np.int64,

@@ -7,16 +7,17 @@ from numpy import int64
 
 from railgpu_kernels.dice import below
 from railgpu_kernels.exchange import Exchange, Segment, no_exchange
+from railgpu_kernels.handover import handover, returns
 from railgpu_kernels.layout import NONE, Work, Yard
-from railgpu_kernels.plans import crane_of, depot_of, job_at, plan_size, position_of, wagon_at
+from railgpu_kernels.plans import crane_of, depot_of, job_at, move_at, plan_size, position_of
 from railgpu_kernels.portable import portable
-from railgpu_kernels.settings import Mix
+from railgpu_kernels.settings import Round
 
 
 @portable
-def draw(yard: Yard, work: Work, mix: Mix, sweep: int, kind: int, here: int, dice: int) -> Exchange:
+def draw(yard: Yard, work: Work, rules: Round, kind: int, here: int, dice: int) -> Exchange:
     """The neighbour that `kind`, from 0 to 255, selects; no exchange if the dice give an impossible one."""
-    job = job_at(work, here)
+    job, mix = job_at(work, here), rules.mix
     if job >= yard.job_count:
         return no_exchange()
     if kind < mix.swap:
@@ -30,7 +31,7 @@ def draw(yard: Yard, work: Work, mix: Mix, sweep: int, kind: int, here: int, dic
     elif kind < mix.boundary:
         exchange = boundary_transfer(yard, work, dice)
     else:
-        exchange = _handover(yard, work, here, sweep, dice)
+        exchange = handover(yard, work, here, returns(rules, kind, dice), dice)
     return exchange if _is_sound(yard, work, exchange) else no_exchange()
 
 
@@ -39,11 +40,11 @@ def _is_sound(yard: Yard, work: Work, exchange: Exchange) -> bool:
     """Whether the segments lie within their routes and do not touch. `&` spares branches that cannot be predicted."""
     first, second = exchange
     apart = (second.start > first.start + first.length) | (first.start > second.start + second.length)
-    return apart & _is_within_route(yard, work, first) & _is_within_route(yard, work, second)
+    return apart & is_within_route(yard, work, first) & is_within_route(yard, work, second)
 
 
 @portable
-def _is_within_route(yard: Yard, work: Work, segment: Segment) -> bool:
+def is_within_route(yard: Yard, work: Work, segment: Segment) -> bool:
     opening, closing = depot_of(yard, work, segment.crane), depot_of(yard, work, segment.crane + 1)
     return (opening < segment.start) & (segment.start + segment.length <= closing)
 
@@ -87,9 +88,11 @@ def _turn(yard: Yard, work: Work, here: int, dice: int) -> Exchange:
     """Take a move to the other side of its partner, which starts or ends their re-handling."""
     job = job_at(work, here)
     partner, crane = int64(yard.jobs[job].partner), crane_of(work, job)
-    if partner == NONE:
+    if partner == NONE or crane_of(work, partner) != crane:
         return no_exchange()
     there, beyond = position_of(work, partner), max(0, (dice & 7) - 3)
+    if move_at(work, here) & 1:  # already re-handled, which is seldom best: look further for a way out
+        beyond = (dice & 63) >> ((dice >> 6) & 7)
     return Exchange(Segment(crane, here, 1), Segment(crane, there + 1 + beyond if there > here else there - beyond, 0))
 
 
@@ -110,43 +113,3 @@ def boundary_transfer(yard: Yard, work: Work, dice: int) -> Exchange:
     if (dice >> 20) & 1:
         return Exchange(Segment(lower, depot - 1, 1), Segment(lower + 1, depot + 1, 0))
     return Exchange(Segment(lower + 1, depot + 1, 1), Segment(lower, depot, 0))
-
-
-@portable
-def _handover(yard: Yard, work: Work, here: int, sweep: int, dice: int) -> Exchange:
-    """Give one move, or the start, the rest or all of a wagon's work, to a neighbour, where its sweep passes by."""
-    crane = crane_of(work, job_at(work, here))
-    receiver = crane + (1 if dice & 1 else -1) * (2 if (dice >> 1) & 7 == 0 else 1)
-    if not 0 <= receiver < yard.crane_count:
-        return no_exchange()
-    first = _same_wagon(yard, work, here, -1) if (dice >> 4) & 1 else here
-    last = _same_wagon(yard, work, here, 1) if (dice >> 5) & 1 else here
-    direction = sweep if sweep != 0 else 1 - 2 * ((dice >> 6) & 1)
-    gap = _gap_in_sweep(yard, work, receiver, direction, here)
-    return Exchange(Segment(crane, first, last - first + 1), Segment(receiver, gap, 0))
-
-
-@portable
-def _same_wagon(yard: Yard, work: Work, position: int, step: int) -> int:
-    """The furthest position in that direction up to which the crane stays at one wagon."""
-    wagon = wagon_at(yard, work, position)
-    while job_at(work, position + step) < yard.job_count and wagon_at(yard, work, position + step) == wagon:
-        position += step
-    return position
-
-
-@portable
-def _gap_in_sweep(yard: Yard, work: Work, crane: int, direction: int, here: int) -> int:
-    """Where the move at `here` belongs in the crane's route, by bisection, if that is sorted by wagon and job."""
-    rank = _sweep_rank(yard, work, here, direction)
-    low, high = depot_of(yard, work, crane) + 1, depot_of(yard, work, crane + 1)
-    while low < high:
-        middle = (low + high) >> 1
-        passed = _sweep_rank(yard, work, middle, direction) < rank
-        low, high = (middle + 1, high) if passed else (low, middle)
-    return low
-
-
-@portable
-def _sweep_rank(yard: Yard, work: Work, position: int, direction: int) -> int:
-    return direction * (wagon_at(yard, work, position) << 16) + job_at(work, position)

@@ -2,7 +2,7 @@
 
 from numpy import int64, uint64
 
-from railgpu_kernels.layout import Array, Row, Work, Yard
+from railgpu_kernels.layout import DOWNWARD, SWEPT, WAY_BACK, Array, Row, Work, Yard
 from railgpu_kernels.portable import portable
 
 # Indexes are cast to unsigned in the accessors below: a signed index costs a test for wrap-around.
@@ -48,6 +48,17 @@ def depot_of(yard: Yard, work: Work, crane: int) -> int:
 @portable
 def wagon_at(yard: Yard, work: Work, position: int) -> int:
     return int64(yard.moves[move_at(work, position)].wagon)
+
+
+@portable
+def is_swept(courtesy: int) -> bool:
+    return SWEPT <= courtesy <= SWEPT + DOWNWARD + WAY_BACK
+
+
+@portable
+def sweep_rank(courtesy: int, place: int) -> int:
+    """Orders swept jobs by their place: first the way out, then the way back. Always below 0."""
+    return ((courtesy & WAY_BACK) << 40) + (-place if courtesy & DOWNWARD else place) - (1 << 50)
 
 
 @portable

@@ -7,6 +7,11 @@ A program is called as `program(yard, work, rules, population, chain, first, sto
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from railgpu_kernels.baselines.common import Baseline
+from railgpu_kernels.baselines.dabc import dabc_source
+from railgpu_kernels.baselines.grasp import grasp_chain
+from railgpu_kernels.baselines.psa import psa_lane
+from railgpu_kernels.baselines.sa import sa_chain
 from railgpu_kernels.batch import Batch, price_chain
 from railgpu_kernels.settings import Mix, Round, Weights
 from railgpu_kernels.sync import anneal_chain
@@ -23,5 +28,9 @@ def _zeros(kind: Any, **nested: Any) -> Any:
 
 PROGRAMS = {
     "anneal": Program(anneal_chain, _zeros(Round, weights=_zeros(Weights), mix=_zeros(Mix))),
+    "sa": Program(sa_chain, _zeros(Baseline)),
+    "psa": Program(psa_lane, _zeros(Baseline)),
+    "grasp": Program(grasp_chain, _zeros(Baseline)),
+    "dabc": Program(dabc_source, _zeros(Baseline)),
     "price": Program(price_chain, _zeros(Batch)),
 }

@@ -42,11 +42,9 @@ class Round(NamedTuple):
     strict: int  # 1: a block makes one compound move and is judged by its dispatch alone
     kick: int  # strict blocks: the temperature at which the first part of that move is drawn
     courtesy: int  # strict blocks: how many in 256 change a courtesy
-    sweep: int  # handovers keep routes sorted: 1 upward, −1 downward, 0 either
+    returns: int  # how many handovers in 256 move work to or from the sweep's way back
     restart: int  # how many starts the chains take instead of a plan of the last round; 0 for none
     rivalry: int  # how many chains in 256 compare themselves with a random rival
-    following: int  # how many in 256 take over the leader's plan
-    leader: int  # the chain with the least energy in the last round
     best_lateness: int  # a chain records only plans that beat these two
     best_makespan: int
 
@@ -63,6 +61,8 @@ REPORT = record(
     priced=np.int64,
     dispatches=np.int64,
     rollbacks=np.int64,
+    cursor=np.int64,  # these two are notes that some methods carry from round to round
+    failures=np.int64,
 )
 
 

@@ -5,6 +5,7 @@ from railgpu_kernels.dice import below, roll
 from railgpu_kernels.layout import Array, Row, Work, Yard
 from railgpu_kernels.plans import copy_plan
 from railgpu_kernels.portable import portable
+from railgpu_kernels.records import open_report
 from railgpu_kernels.settings import Population, Round
 
 
@@ -17,9 +18,7 @@ def anneal_chain(yard: Yard, work: Work, rules: Round, population: Population, c
             copy_plan(population.starts[chain % rules.restart], plan)
         else:
             copy_plan(population.old_plans[parent_of(rules, population.old_reports, chain)], plan)
-        report.leader = report.best_chain = chain
-        report.best_lateness, report.best_makespan = rules.best_lateness, rules.best_makespan
-        report.priced = report.dispatches = report.rollbacks = 0
+        open_report(report, chain, rules.best_lateness, rules.best_makespan)
     anneal(yard, work, rules, chain, plan, population.best_plans[chain], report, first, stop)
 
 
@@ -27,8 +26,6 @@ def anneal_chain(yard: Yard, work: Work, rules: Round, population: Population, c
 def parent_of(rules: Round, reports: Array, chain: int) -> int:
     """The chain whose plan this one continues. Most keep their own, so a good plan spreads over many rounds."""
     dice = roll(rules.stream, (2 << 32) + chain)
-    if (dice >> 20) & 255 < rules.following:
-        return rules.leader
     rival = below(dice, len(reports))
     if (dice >> 28) & 255 < rules.rivalry and reports[rival].energy < reports[chain].energy:
         return rival

@@ -50,6 +50,8 @@ class Tally(NamedTuple):
     priced: int
     dispatches: int
     rollbacks: int
+    cursor: int
+    failures: int
 
     @property
     def best(self) -> Cost:
@@ -111,5 +113,5 @@ class Backend(ABC):
         """As many chains as keep the hardware busy."""
 
     @abstractmethod
-    def open(self, yard: Yard, shape: Shape, cancelled: Cancelled) -> Chains:
+    def open(self, yard: Yard, shape: Shape) -> Chains:
         """Allocate a population, compile its program and start the workers. Raises `BackendError` if it cannot."""

@@ -63,7 +63,7 @@ class Cuda(Backend):
     def default_chains(self) -> int:
         return DEFAULT_CHAINS
 
-    def open(self, yard: Yard, shape: Shape, cancelled: Cancelled) -> Chains:
+    def open(self, yard: Yard, shape: Shape) -> Chains:
         with device_errors("starting"), self.device.current():
             fit = max(0, self.device.free_memory() - RESERVE_BYTES) // bytes_per_chain(yard, shape)
             if shape.chains > fit:

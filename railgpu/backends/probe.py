@@ -6,10 +6,10 @@ import sys
 from importlib.util import find_spec
 
 from railgpu.errors import BackendError
+from railgpu.extras import install_hint
 
 OLDEST_DRIVER = 12000  # CUDA 12.0, as the driver numbers it
 NO_DEVICE = 100  # CUDA_ERROR_NO_DEVICE
-INSTALL_EXTRA = 'install them with pip install ".[gpu]" in a checkout of railgpu'
 
 
 class NoDriverError(BackendError):
@@ -47,5 +47,5 @@ def count_devices() -> int:
     if count.value == 0:
         raise BackendError("the NVIDIA driver sees no GPU; check nvidia-smi and CUDA_VISIBLE_DEVICES")
     if missing := [package for package in ("numba_cuda", "cupy") if find_spec(package) is None]:
-        raise BackendError(f"the GPU packages are missing ({', '.join(missing)}); {INSTALL_EXTRA}")
+        raise BackendError(f"the GPU packages are missing ({', '.join(missing)}); {install_hint('gpu')}")
     return count.value

@@ -22,12 +22,12 @@ from railgpu_kernels.settings import Population
 class Processes(CpuBackend):
     name = "processes"
 
-    def open(self, yard: Yard, shape: Shape, cancelled: Cancelled) -> Chains:
+    def open(self, yard: Yard, shape: Shape) -> Chains:
         self.require_room(yard, shape)
         compile_for_cpu(shape.program)  # here first, so that the workers find it in the cache
         chains = _ProcessChains(yard, shape)
         try:
-            chains.start(self.workers, cancelled)
+            chains.start(self.workers)
         except BaseException:
             chains.close()
             raise
@@ -71,8 +71,8 @@ class _ProcessChains(CpuChains):
         self._workers: list[Worker] = []
         self._busy: list[Any] = []
 
-    def start(self, workers: int, cancelled: Cancelled) -> None:
-        """Return when all workers are ready, or the run is cancelled."""
+    def start(self, workers: int) -> None:
+        """Return when all workers are ready."""
         shares = spans(self._shape.chains, workers)
         with self._watching():
             for _ in shares:
@@ -80,7 +80,7 @@ class _ProcessChains(CpuChains):
             for worker, span in zip(self._workers, shares, strict=True):
                 worker.connection.send((self._yard, self._shape.program, span))
                 self._busy.append(worker.connection)
-        while not cancelled() and not self._round_ends_within(POLL_SECONDS):
+        while not self._round_ends_within(POLL_SECONDS):
             pass
 
     def _begin_round(self, rules: Any, steps: int) -> None:

@@ -17,7 +17,7 @@ Orders = SimpleQueue[tuple[Any, int] | None]
 class Threads(CpuBackend):
     name = "threads"
 
-    def open(self, yard: Yard, shape: Shape, cancelled: Cancelled) -> Chains:
+    def open(self, yard: Yard, shape: Shape) -> Chains:
         self.require_room(yard, shape)
         compile_for_cpu(shape.program)
         return _ThreadChains(yard._replace(halt=np.zeros(1, np.uint8)), shape, self.workers)

@@ -1,7 +1,8 @@
-"""The methods. Each is a module with `run(search, chains, setup)`, and a line in this table."""
+"""The methods. Each is a function `run(search, chains, setup)`, and a line in this table."""
 
-from collections.abc import Callable
-from importlib import import_module
+from collections.abc import Callable, Mapping
+from pkgutil import resolve_name
+from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from railgpu.errors import InputError
@@ -15,15 +16,26 @@ if TYPE_CHECKING:
 
 class Method(NamedTuple):
     name: str
+    function: str  # imported when it is used
     program: str  # what its chains run; see `railgpu_kernels.programs`
     chains: int | None  # by default; None for as many as suit the machine
+    parameters: Mapping[str, float] = MappingProxyType({})  # the options that it takes, with their defaults
 
-    @property
-    def run(self) -> "Callable[[Search, Chains, Setup], None]":
-        return import_module(f"railgpu.methods.{self.name}").run
+    def load(self) -> "Callable[[Search, Chains, Setup], None]":
+        return resolve_name(f"railgpu.methods.{self.function}")
 
 
-METHODS = {method.name: method for method in [Method("anneal", "anneal", None)]}
+METHODS = {
+    method.name: method
+    for method in [
+        Method("anneal", "anneal:run", "anneal", None),
+        Method("sa", "baseline:run_apart", "sa", 1, {"alpha": 0.2, "temperature": 5, "cooling": 0.9999999}),
+        Method("psa", "baseline:run_lanes", "psa", 8, {"alpha": 0.2, "temperature": 10, "cooling": 0.999999}),
+        Method("grasp", "baseline:run_apart", "grasp", 1),
+        Method("dabc", "baseline:run_colony", "dabc", 10),
+        Method("exact", "exact:run", "anneal", 4),
+    ]
+}
 
 
 def method_named(name: str) -> Method:

@@ -5,14 +5,13 @@ import numpy as np
 from railgpu.solving.ordering import feasible_order
 from railgpu.solving.packing import Packed
 from railgpu.solving.plans import Solution, build_plans, priced
-from railgpu_kernels.layout import NEVER, NOBODY, Array
+from railgpu.solving.streams import stream_of
+from railgpu_kernels.layout import DOWNWARD, NEVER, NOBODY, SWEPT, Array
 
 
 def wagon_zones(packed: Packed) -> Array:
     """The paper's zones (§4.1.1): each job's crane, with whole wagons shared out by loaded work."""
-    _, wagon = np.unique(packed.plain_moves["wagon"], return_inverse=True)
-    workloads = np.zeros(wagon.max(initial=0) + 1, np.int64)
-    np.add.at(workloads, wagon, packed.plain_moves["duration"])
+    wagon, workloads = _wagon_workloads(packed)
     return _within_reach(packed, _shares(workloads, np.zeros(packed.yard.crane_count, np.int64))[wagon])
 
 
@@ -29,8 +28,21 @@ def job_zones(packed: Packed, direction: int = 1) -> Array:
     return _within_reach(packed, cranes)
 
 
-def sweep(packed: Packed, cranes: Array, direction: int = 1, courtesy: int = NOBODY) -> Solution:
-    """Each crane works its jobs wagon by wagon, upward (1) or downward (−1)."""
+def shaken_zones(packed: Packed, dice: int) -> Array:
+    """Zones of whole wagons, their borders moved at random by up to about half a zone."""
+    count = packed.yard.crane_count
+    noise = np.array([stream_of(dice, border) % 1025 - 512 for border in range(count)])
+    wagon, workloads = _wagon_workloads(packed)
+    borders = np.sort(1024 * np.arange(1, count) + (noise[1:] + noise[0]) * 2 // 3) * (workloads.sum() // count) // 512
+    return _within_reach(packed, np.searchsorted(borders, 2 * np.cumsum(workloads) - workloads)[wagon])
+
+
+def sweep(packed: Packed, cranes: Array, direction: int = 1, swept: bool = False) -> Solution:
+    """Each crane works its jobs wagon by wagon, upward (1) or downward (−1).
+
+    If `swept`, the crane ahead always goes first; otherwise the one that is ready first.
+    """
+    courtesy = NOBODY if not swept else SWEPT if direction == 1 else SWEPT | DOWNWARD
     return _in_order_of(packed, cranes, direction * packed.plain_moves["wagon"], courtesy)
 
 
@@ -52,6 +64,12 @@ def timed_sweep(packed: Packed, cranes: Array) -> Solution:
 def _in_order_of(packed: Packed, cranes: Array, keys: Array, courtesy: int) -> Solution:
     order = feasible_order(np.argsort(keys, kind="stable").tolist(), packed.after)
     return priced(packed.yard, build_plans(packed.yard, [order], [cranes], courtesy)[0])
+
+
+def _wagon_workloads(packed: Packed) -> tuple[Array, Array]:
+    """Each job's index among the wagons that have work, and their loaded work."""
+    _, firsts, wagon = np.unique(packed.plain_moves["wagon"], return_index=True, return_inverse=True)
+    return wagon, np.add.reduceat(packed.plain_moves["duration"], firsts)
 
 
 def _shares(workloads: Array, ready: Array) -> Array:

@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from railgpu.model.fields import Moment, Name, Whole
 from railgpu.model.record import Record
@@ -36,6 +36,8 @@ class Run(Record):
     iterations: int = 0
     """Steps per chain."""
     seed: int = 0
+    parameters: dict[str, float] = Field(default_factory=dict)
+    """The method's own options."""
     seconds: float = 0
     """Time spent solving, without start-up and compiling."""
     moves_tried: int = 0

@@ -27,6 +27,10 @@ class Packed:
         return self.yard.jobs[: self.yard.job_count]
 
     @property
+    def has_due_times(self) -> bool:
+        return bool((self.jobs["due"] < NEVER).any())
+
+    @property
     def depots(self) -> Array:
         return self.yard.jobs[self.yard.job_count : -1]
 

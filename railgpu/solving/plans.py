@@ -1,5 +1,6 @@
 """Building and pricing plans on the host. `railgpu_kernels.layout` says what a plan is."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from railgpu_kernels import cpu
 from railgpu_kernels.layout import NOBODY, Array, Cost, Yard
+from railgpu_kernels.plans import is_swept
 
 
 class Solution(NamedTuple):
@@ -51,6 +53,16 @@ def with_courtesy(plan: Array, courtesy: int) -> Array:
 
 def priced(yard: Yard, plan: Array) -> Solution:
     return Solution(cpu.dispatch_plan(yard, cpu.new_work(yard), plan), plan)
+
+
+def unswept(yard: Yard, solution: Solution) -> Solution:
+    """The same routes dispatched earliest first, if they were swept."""
+    return priced(yard, with_courtesy(solution.plan, NOBODY)) if is_swept(solution.plan[len(yard.jobs)]) else solution
+
+
+def cheapest(solutions: Iterable[Solution]) -> Solution:
+    """Of equals, the first."""
+    return min(solutions, key=lambda solution: solution.cost)
 
 
 def timing_of(yard: Yard, plan: Array) -> Timing:

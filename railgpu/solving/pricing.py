@@ -46,7 +46,7 @@ def price(
     job_cranes = cranes[:, packed.container_of] - 1
     plans = build_plans(packed.yard, np.argsort(packed.container_of)[orders], job_cranes, None)
     with ExitStack() as stack:
-        chains = open_chains(stack, settings, packed.yard, Shape("price", count, count), lambda: False).chains
+        chains = open_chains(stack, settings, packed.yard, Shape("price", count, count)).chains
         chains.set_starts(plans)
         chains.run_round(Batch(count), 1, 1, lambda: False)
         reports = chains.reports()

@@ -5,8 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from railgpu.backends.base import Chains, Tally
 from railgpu.model.fields import seconds
@@ -41,8 +40,7 @@ class Clock:
             self._paused_at = None
 
 
-@dataclass(frozen=True)
-class Limits:
+class Limits(NamedTuple):
     seconds: float | None
     iterations: int | None
     stop_when_stalled: bool
@@ -58,17 +56,28 @@ class Search:
         self.best = Solution(Cost(NEVER, NEVER), packed.yard.ties)
         self.bound = 0  # a makespan in ticks that no schedule beats
         self.proved = False  # by a method that proves more than a bound can: the least lateness
+        self.withholds_proof = False  # while a method's best plan is not yet the one that it would find again
         self.iterations = self.moves_tried = 0
         self.stopped_by: StoppedBy | None = None
         self._on_progress, self._reported_at = on_progress, 0.0
         self._steps = self._steps_to_best = 0
         self._interrupted = False
+        self._bounding = threading.Lock()
 
     def offer(self, solution: Solution) -> None:
         """Keep `solution` if it is strictly better, so that running on never changes an optimal result."""
         if solution.cost < self.best.cost:
             self.best, self._steps_to_best = solution, self._steps
             self._report()
+
+    def raise_bound(self, bound: int) -> None:
+        """May be called from any thread."""
+        with self._bounding:
+            self.bound = max(self.bound, bound)
+
+    def go_on_within(self, limits: Limits) -> None:
+        """For a method with phases: set other limits, even if the old ones have been reached."""
+        self.limits, self.stopped_by = limits, None
 
     def run_round(self, chains: Chains, count: int, rules: Any, steps: int, grain: int) -> Tally | None:
         """Run a round on `count` chains and take its best plan. None means that the search is over.
@@ -99,14 +108,14 @@ class Search:
         return self.stopped_by is not None
 
     @property
-    def is_optimal(self) -> bool:
-        return self.proved or self.best.cost <= (0, self.bound)
+    def meets_bound(self) -> bool:
+        return self.best.cost <= (0, self.bound)
 
     def _reason_to_stop(self) -> StoppedBy | None:
         limits = self.limits
         if self._interrupted:
             return "interrupt"
-        if self.is_optimal:
+        if self.proved or (self.meets_bound and not self.withholds_proof):
             return "optimal"
         if limits.iterations is not None and self.iterations >= limits.iterations:
             return "iterations"

@@ -11,8 +11,9 @@ from railgpu.backends.base import Backend, Cancelled, Chains, Shape
 from railgpu.backends.processes import Processes
 from railgpu.backends.threads import Threads
 from railgpu.errors import BackendError
+from railgpu.extras import install_hint
 from railgpu.machine import usable_cores
-from railgpu.methods import method_named
+from railgpu.methods import METHODS
 from railgpu.solving.settings import Settings
 from railgpu.text import counted
 from railgpu_kernels.layout import Yard
@@ -52,23 +53,23 @@ def devices() -> list[DeviceInfo]:
     return listed
 
 
-def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape, cancelled: Cancelled) -> Opened:
+def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape) -> Opened:
     """A population on the back end that the settings ask for, which `stack` will close. 0 chains means the default."""
 
     def opened(backend: Backend) -> Opened:
         count = shape.chains or backend.default_chains
-        return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count), cancelled)), count)
+        return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count))), count)
 
     if settings.backend == "cuda" or settings.device is not None:
         try:
-            return opened(proven_gpu(settings.device or 0, settings.method, yard.crane_count))
+            return opened(proven_gpu(settings.device or 0, shape.program, yard.crane_count))
         except BackendError as error:
             raise BackendError(f"the cuda back end cannot be used: {error}") from error
     if settings.backend == "auto" and not probe.simulated():
         try:
             probe.count_devices()
             if not 0 < shape.chains < LEAST_GPU_CHAINS:
-                return opened(proven_gpu(0, settings.method, yard.crane_count))
+                return opened(proven_gpu(0, shape.program, yard.crane_count))
             log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(shape.chains, "chain"))
         except probe.NoDriverError:
             log.info("Using the CPU: no NVIDIA driver was found.")
@@ -78,16 +79,16 @@ def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape, 
 
 
 @cache
-def proven_gpu(number: int, method: str, cranes: int) -> Backend:
-    """The GPU, after the kernel for that method and number of cranes has given the CPU's result on it."""
+def proven_gpu(number: int, program: str, cranes: int) -> Backend:
+    """The GPU, after the kernel for that program and number of cranes has given the CPU's result on it."""
     if number >= (count := probe.count_devices()):
         raise BackendError(f"there is no GPU {number}; use a device from 0 to {count - 1}")
     try:
         from railgpu.backends.cuda import gpu_backend
     except Exception as error:  # a broken installation can raise anything
-        raise BackendError(f"the GPU packages do not load ({error}); {probe.INSTALL_EXTRA}") from error
+        raise BackendError(f"the GPU packages do not load ({error}); {install_hint('gpu')}") from error
     from railgpu.solving.self_test import require_agreement
 
     backend = gpu_backend(number)
-    require_agreement(backend, method_named(method), cranes)
+    require_agreement(backend, METHODS.get(program, METHODS["anneal"]), cranes)
     return backend

@@ -27,6 +27,6 @@ def require_agreement(backend: Backend, method: Method, cranes: int) -> None:
 def fingerprint(backend: Backend, method: Method, packed: Packed, count: int, iterations: int) -> tuple[object, ...]:
     """The best plan of a run, and every chain's last report."""
     search = Search(packed, Limits(None, iterations, False), Clock(), None)
-    with backend.open(packed.yard, Shape(method.program, count), lambda: False) as chains:
-        method.run(search, chains, Setup(count, seed=0))
+    with backend.open(packed.yard, Shape(method.program, count)) as chains:
+        method.load()(search, chains, Setup(count, seed=0, parameters=method.parameters))
         return search.best.cost, search.best.plan.tolist(), search.moves_tried, chains.reports().tolist()

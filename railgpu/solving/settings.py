@@ -1,9 +1,11 @@
 """The options of a solve, checked before any work is done."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from railgpu.errors import InputError
 from railgpu.methods import method_named
+from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_CRANES, MAX_SECONDS
 from railgpu.options import require_between, require_whole
 from railgpu.text import choose_from, shown
@@ -21,21 +23,24 @@ class Settings:
 
     method: str = "anneal"
     chains: int | None = None
-    time_limit: float | None = None
+    time_limit: float | Literal["paper"] | None = None
     iterations: int | None = None
     seed: int = 0
     backend: str = "auto"
     workers: int | None = None
     device: int | None = None
     cranes: int | None = None
+    alpha: float | None = None
+    temperature: float | None = None
+    cooling: float | None = None
 
     def __post_init__(self) -> None:
-        method_named(self.method)
+        self._check_parameters()
         if self.backend not in BACKENDS:
             raise InputError(f"backend: {shown(self.backend)} is not known; {choose_from(str(self.backend), BACKENDS)}")
         if self.device is not None and self.backend not in ("auto", "cuda"):
             raise InputError(f"device: {shown(self.device)} chooses a GPU; drop it, or use the cuda back end")
-        if self.time_limit is not None:
+        if self.time_limit not in (None, "paper"):
             require_between("time limit", self.time_limit, 0, MAX_SECONDS)
         for name, least, most in (
             ("chains", 1, MAX_CHAINS),
@@ -48,6 +53,27 @@ class Settings:
             if (value := getattr(self, name)) is not None or name == "seed":
                 require_whole(name, value, least, most)
                 object.__setattr__(self, name, int(value))  # NumPy's integers would change the kernels' types
+
+    def _check_parameters(self) -> None:
+        taken = method_named(self.method).parameters
+        for name, least, most in (("alpha", 0, 1), ("temperature", 0, 100_000), ("cooling", 0, 1)):
+            if (value := getattr(self, name)) is not None:
+                require_between(name, value, least, most)
+                if name not in taken:
+                    raise InputError(f"{name}: the method {self.method} has no such option; drop it, or use sa or psa")
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The method's own options, with its defaults filled in."""
+        defaults = method_named(self.method).parameters
+        return {name: float(usual if (given := getattr(self, name)) is None else given) for name, usual in defaults.items()}
+
+    def seconds_for(self, instance: Instance) -> float | None:
+        """The time limit that applies, if any."""
+        if self.time_limit == "paper":
+            inbound = sum(container.direction == "inbound" for container in instance.containers)
+            return inbound * (len(instance.containers) - inbound) * len(instance.terminal.cranes) * 0.02
+        return DEFAULT_SECONDS if self.time_limit is None and self.iterations is None else self.time_limit
 
     @property
     def fixed_chains(self) -> int | None:

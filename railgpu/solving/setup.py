@@ -1,6 +1,7 @@
 """What a method is told besides the instance and the limits."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from railgpu.solving.plans import Solution
 
@@ -10,3 +11,5 @@ class Setup:
     chains: int
     seed: int
     start: Solution | None = None  # the user's warm start
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    workers: int = 1  # for a method that starts threads of its own

@@ -12,8 +12,10 @@ from railgpu.solving.setup import Setup
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
-    annealer, portfolio = Annealer(search, chains, setup.chains, setup.seed), Portfolio(search, setup.start)
+    annealer, portfolio = Annealer(search, chains, setup.chains, setup.seed), Portfolio(search.packed, setup)
+    search.offer(portfolio.best)
     while not search.is_over():
-        cycle = portfolio.next_cycle()
+        strand = portfolio.next_strand()
+        cycle = strand.next_cycle(portfolio.best)
         if outcome := annealer.cool(cycle):
-            portfolio.learn(cycle, outcome)
+            strand.learn(outcome)

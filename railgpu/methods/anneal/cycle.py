@@ -6,7 +6,7 @@ import numpy as np
 
 from railgpu.backends.base import Chains, Tally
 from railgpu.methods.anneal.styles import WEIGHT, Scales, Style
-from railgpu.solving.plans import Solution
+from railgpu.solving.plans import Solution, cheapest
 from railgpu.solving.search import Search
 from railgpu.solving.streams import stream_of
 from railgpu_kernels.layout import NEVER, Cost
@@ -17,9 +17,9 @@ LEAST_STEPS_IN_ALL = 16_384  # per round, or the host's own work would show
 MOST_STEPS = 1 << 17  # per round and chain: at most this is lost when the clock cuts a round short
 STRICT_BLOCK = 4 * BURST
 LONGEST_BLOCK_PER_JOB = 32
-MOST_LATENESS_WEIGHT = 64 * WEIGHT
+MOST_LATENESS_WEIGHT = 512 * WEIGHT
 RIVALRY = 32
-FOLLOWING = 0
+RB = 20
 
 
 class Cycle(NamedTuple):
@@ -45,7 +45,7 @@ class Annealer:
     def cool(self, cycle: Cycle) -> Outcome | None:
         """None if the search ended during the cycle."""
         self._chains.set_starts(np.array([start.plan for start in cycle.starts]))
-        best = min(cycle.starts, key=lambda start: start.cost)
+        best = cheapest(cycle.starts)
         rounds, steps = self._divide(cycle.steps)
         rules, effort = self._opening(cycle, best.cost), 0
         hot, cold = (self._scales.temperature(cycle.style, percent) for percent in (cycle.hot, cycle.style.cold))
@@ -57,10 +57,10 @@ class Annealer:
             tally = self._search.run_round(self._chains, self._count, rules, steps, rules.block)
             if tally is None:
                 return None
-            if tally.best < best.cost:
+            if index == 0 or tally.best < best.cost:
                 best = Solution(tally.best, self._chains.best_plan(tally.best_chain))
             effort += steps + tally.dispatches * self._yard.job_count // self._count
-            rules = self._following(rules, tally, best.cost)
+            rules = self._following(rules, tally, best.cost, rounds)
         return Outcome(best, effort)
 
     def _divide(self, steps: int) -> tuple[int, int]:
@@ -79,40 +79,38 @@ class Annealer:
             strict=int(style.strict),
             kick=self._scales.temperature(style, style.kick),
             courtesy=style.courtesy,
-            sweep=style.sweep,
+            returns=style.returns,
             restart=len(cycle.starts),
             rivalry=RIVALRY,
-            following=FOLLOWING,
-            leader=0,
-            best_lateness=best.lateness,
-            best_makespan=best.makespan,
+            best_lateness=NEVER,  # so that a start, too, reaches the search only through a finished round
+            best_makespan=NEVER,
         )
 
-    def _following(self, rules: Round, tally: Tally, best: Cost) -> Round:
+    def _following(self, rules: Round, tally: Tally, best: Cost, rounds: int) -> Round:
         """The next round's rules, adapted to what this one found."""
         if not rules.strict:
             self._block = self._adapted_block(tally)
-        too_late = tally.lateness > self._search.best.cost.lateness or tally.lateness > 0
+        # While even the leader is late, lateness grows dearer: fast enough to reach its most within any cycle.
         lateness = rules.weights.lateness
-        lateness = min(MOST_LATENESS_WEIGHT, lateness + lateness // 4) if too_late else max(WEIGHT, lateness * 7 // 8)
+        raised = lateness + max(1, 16 * lateness // min(rounds, 2 * ROUNDS))
+        lateness = min(MOST_LATENESS_WEIGHT, raised) if tally.lateness else max(WEIGHT, lateness * 3 // 4)
         level = tally.level // self._yard.crane_count
         return rules._replace(
             weights=rules.weights._replace(level=level, target=self._target(), lateness=lateness),
             block=rules.block if rules.strict else self._block,
             restart=0,
-            leader=tally.leader,
             best_lateness=best.lateness,
             best_makespan=best.makespan,
         )
 
     def _target(self) -> int:
-        return min(NEVER, self._search.best.cost.makespan) - 1
+        return self._search.best.cost.makespan - 1
 
     def _adapted_block(self, tally: Tally) -> int:
         """Long blocks save dispatches, but more of them are rolled back. Aim at a fifth."""
-        if 10 * tally.rollbacks > 3 * tally.dispatches:
+        if 100 * tally.rollbacks > RB * tally.dispatches:
             return max(BURST, self._block // 2)
-        if 8 * tally.rollbacks <= tally.dispatches and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2:
+        if 250 * tally.rollbacks <= RB * tally.dispatches and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2:
             return 2 * self._block
         return self._block
 

@@ -11,34 +11,39 @@ WEIGHT = 16  # the energy of one tick by which the last crane finishes later
 
 
 def mix(shift: int = 0, swap: int = 0, stretch: int = 0, turn: int = 0, wild: int = 0, boundary: int = 0) -> Mix:
-    """From shares out of 256; the rest goes to handovers."""
+    """From shares out of 256; the rest goes to handovers, which only swept plans can use."""
     return Mix(*accumulate((shift, swap, stretch, turn, wild, boundary)))
 
 
 @dataclass(frozen=True)
 class Style:
-    """`busy`, `balance` and `excess` add up to WEIGHT. Temperatures are percentages of the instance's `Scales`."""
+    """`busy`, `balance` and `excess` add up to WEIGHT. Temperatures are percentages of the instance's `Scales`.
 
-    name: str
+    The other fields are those of `railgpu_kernels.settings.Round`.
+    """
+
     mix: Mix
     busy: int
     balance: int
     excess: int
     hot: int
-    warm: int  # for a cycle that starts from the best plan
+    warm: int  # for a cycle that is to keep the outline of its start
     cold: int
     strict: bool = False
     kick: int = 0
     courtesy: int = 0
-    sweep: int = 0
+    returns: int = 0
 
 
-ROUTES = Style("routes", mix(144, 72, 24, 6, 6, 2), busy=8, balance=4, excess=4, hot=50, warm=35, cold=9)
-WINDOWS = Style("windows", mix(144, 72, 24, 6, 6, 2), busy=8, balance=4, excess=4, hot=300, warm=150, cold=25)
-UPWARD = Style("upward", mix(), 1, 3, 12, hot=25, warm=10, cold=3, strict=True, kick=200, sweep=1)
-DOWNWARD = Style("downward", mix(), 1, 3, 12, hot=25, warm=10, cold=3, strict=True, kick=200, sweep=-1)
+# Where travel decides the makespan, and cranes seldom meet.
+ROUTES = Style(mix(148, 72, 24, 4, 6, 2), busy=8, balance=4, excess=4, hot=50, warm=35, cold=9)
+# The same with releases and due times, which make the landscape rougher.
+WINDOWS = Style(mix(80, 72, 88, 8, 6, 2), busy=8, balance=4, excess=4, hot=250, warm=120, cold=15)
+# Where cranes block each other, and the question is mostly which crane takes what.
+SWEEPS = Style(mix(), busy=0, balance=0, excess=16, hot=18, warm=12, cold=2, strict=True, kick=300, returns=48)
+# Slow, but it can reach any schedule.
 TANGLES = Style(
-    "tangles", mix(88, 44, 8, 8, 16, 2), 1, 3, 12, hot=30, warm=10, cold=2, strict=True, kick=200, courtesy=32
+    mix(128, 64, 16, 16, 28, 4), busy=1, balance=3, excess=12, hot=60, warm=15, cold=2, strict=True, kick=200, courtesy=32
 )
 
 

@@ -1,7 +1,1 @@
-"""Lower bounds on the makespan."""
-
-from railgpu.solving.packing import Packed
-
-
-def quick_bound(packed: Packed) -> int:
-    return 0
+"""Lower bounds on the makespan, in ticks. They ignore due times, so they hold for every valid schedule."""

@@ -1,0 +1,35 @@
+"""The exact method: anneal for a while, then let CP-SAT improve on that schedule or prove that nothing does."""
+
+import logging
+
+from railgpu.backends.base import Chains
+from railgpu.extras import require_extra
+from railgpu.methods import anneal
+from railgpu.solving.search import Limits, Search
+from railgpu.solving.settings import DEFAULT_SECONDS
+from railgpu.solving.setup import Setup
+
+with require_extra("exact", "the exact method"):
+    from railgpu.methods.exact.model import fits
+    from railgpu.methods.exact.proof import prove
+
+log = logging.getLogger("railgpu")
+
+STEPS_PER_PAIR_OF_JOBS = 10_000  # of annealing, over all chains
+ANNEALING_SHARE = 0.3  # of the time limit, at most
+
+
+def run(search: Search, chains: Chains, setup: Setup) -> None:
+    if not fits(search.packed):
+        log.warning("This instance is too large for the exact model, so it is annealed instead.")
+        anneal.run(search, chains, setup)
+        return
+    seconds, iterations, _ = search.limits
+    if seconds is None:
+        seconds = DEFAULT_SECONDS
+    if iterations is None:
+        steps = STEPS_PER_PAIR_OF_JOBS * search.packed.yard.job_count**2 // setup.chains
+        search.go_on_within(Limits(ANNEALING_SHARE * seconds, steps, False))
+    anneal.run(search, chains, setup)
+    search.go_on_within(Limits(seconds if search.limits.seconds else search.clock() + seconds, None, False))
+    prove(search, setup)

@@ -1,0 +1,139 @@
+"""The model of the paper's §3, extended to all the rules, for CP-SAT. docs/methods.md has it in symbols."""
+
+from collections.abc import Callable
+from itertools import combinations, product
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from railgpu.solving.packing import Packed
+from railgpu.solving.plans import Solution, build_plans, priced, timing_of
+from railgpu_kernels.layout import NEVER, NONE, Cost
+
+MOST_CONSTRAINTS = 600_000
+
+
+def fits(packed: Packed) -> bool:
+    """Whether the model can be built in seconds, and its sums stay within CP-SAT's integers."""
+    jobs = packed.yard.job_count
+    return (jobs * packed.yard.crane_count) ** 2 <= MOST_CONSTRAINTS and jobs**2 * horizon(packed) < 2**60
+
+
+def horizon(packed: Packed) -> int:
+    """No move ends later than this, if each starts as early as its order allows."""
+    yard, moves = packed.yard, packed.yard.moves
+    length = int(np.ptp(moves["wagon"])) + yard.crane_count * yard.spacing
+    gap = max(length * yard.wagon_time, int(moves["pick"].max()), int(moves["drop"].max()))
+    return int(yard.jobs["release"].max()) + int(moves["duration"].sum()) + gap * yard.job_count
+
+
+class Model:
+    """Every schedule that costs at most `most`."""
+
+    def __init__(self, packed: Packed, most: Cost, latest: int) -> None:
+        self.packed, self.cp = packed, cp_model.CpModel()
+        self._wagon = packed.plain_moves["wagon"].tolist()
+        self._forms = [packed.plain_moves, packed.rehandled_moves]
+        self._jobs = range(packed.yard.job_count)
+        self.makespan = self.cp.new_int_var(0, latest, "makespan")
+        self.lateness = self.cp.new_int_var(0, most.lateness, "lateness")
+        self.start = [self.cp.new_int_var(int(job["release"]), latest, "") for job in packed.jobs]
+        self.end = [self.cp.new_int_var(0, latest, "") for _ in self._jobs]
+        self.on = [
+            {crane: self.cp.new_bool_var("") for crane in range(job["lowest_crane"], job["highest_crane"] + 1)}
+            for job in packed.jobs
+        ]
+        self.rehandled: dict[int, cp_model.IntVar] = {}
+        self._first: dict[tuple[int, int], cp_model.IntVar] = {}
+        self._add_pairs()
+        self._add_moves()
+        self._add_lateness(latest)
+        self._add_crane_starts()
+
+    def _add_pairs(self) -> None:
+        for load, job in enumerate(self.packed.jobs):
+            if job["partner"] != NONE and job["inbound"]:
+                unload = int(job["partner"])
+                self.rehandled[load] = self.rehandled[unload] = rehandled = self.cp.new_bool_var("")
+                self.cp.add(self.end[load] <= self.start[unload]).only_enforce_if(rehandled)
+                self.cp.add(self.end[unload] <= self.start[load]).only_enforce_if(~rehandled)
+
+    def by_form(self, job: int, plain: int, rehandled: int) -> cp_model.LinearExprT:
+        """One of two values, by whether the job is re-handled."""
+        return int(plain) if plain == rehandled else int(plain) + int(rehandled - plain) * self.rehandled[job]
+
+    def duration(self, job: int) -> cp_model.LinearExprT:
+        return self.by_form(job, *(form[job]["duration"] for form in self._forms))
+
+    def _add_moves(self) -> None:
+        for job in self._jobs:
+            self.cp.add_exactly_one(self.on[job].values())
+            self.cp.add(self.end[job] == self.start[job] + self.duration(job))
+            self.cp.add(self.end[job] <= self.makespan)
+            for leader in self.packed.after[job]:
+                self.cp.add(self.end[leader] <= self.start[job])
+
+    def _add_lateness(self, latest: int) -> None:
+        late = []
+        for job, due in enumerate(self.packed.jobs["due"].tolist()):
+            if due < NEVER:
+                late.append(self.cp.new_int_var(0, latest, ""))
+                self.cp.add(late[-1] >= self.end[job] - due)
+        self.cp.add(self.lateness == sum(late))
+
+    def _add_crane_starts(self) -> None:
+        """A move waits for its own crane to come, and for the others to leave their starts."""
+        packed = self.packed
+        for job in self._jobs:
+            for crane, chosen in self.on[job].items():
+                place = packed.depot_moves[crane]
+                times = [packed.depots[crane]["release"] + self._travel(place["wagon"], place["drop"], job)]
+                for other, (depot, stand) in enumerate(zip(packed.depots, packed.depot_moves, strict=True)):
+                    wait = self._clearance(crane, self._wagon[job], other, int(stand["wagon"]))
+                    times += [] if wait is None else [depot["blocks_until"] + wait]
+                self.cp.add(self.start[job] >= int(max(times))).only_enforce_if(chosen)
+
+    def add_conflicts(self, cancelled: Callable[[], bool]) -> None:
+        """Two moves on one crane, or in each other's way, are parted in one order or the other. The slow part."""
+        for one, other in combinations(self._jobs, 2):
+            if other == one + 1 and cancelled():
+                return
+            self._first[one, other] = first = self.cp.new_bool_var("")
+            for (crane, chosen), (other_crane, also) in product(self.on[one].items(), self.on[other].items()):
+                wait = self._clearance(crane, self._wagon[one], other_crane, self._wagon[other])
+                if crane != other_crane and wait is None:
+                    continue
+                for earlier, later, order in ((one, other, first), (other, one, ~first)):
+                    gap = self._travel_between(earlier, later) if wait is None else wait
+                    self.cp.add(self.end[earlier] + gap <= self.start[later]).only_enforce_if(chosen, also, order)
+
+    def _travel(self, wagon: int, row: int, job: int) -> int:
+        gantry = abs(int(wagon) - self._wagon[job]) * self.packed.yard.wagon_time
+        return max(gantry, abs(int(row) - int(self._forms[0][job]["pick"])))
+
+    def _travel_between(self, one: int, other: int) -> cp_model.LinearExprT:
+        return self.by_form(one, *(self._travel(self._wagon[one], form[one]["drop"], other) for form in self._forms))
+
+    def _clearance(self, crane: int, wagon: int, other_crane: int, other_wagon: int) -> int | None:
+        side, yard = (other_crane > crane) - (other_crane < crane), self.packed.yard
+        depth = side * (wagon - other_wagon + (other_crane - crane) * yard.spacing)
+        return depth * yard.clearing_time if depth > 0 else None
+
+    def hint(self, solution: Solution) -> None:
+        crane, start, end, rehandled = (column.tolist() for column in timing_of(self.packed.yard, solution.plan))
+        self.cp.clear_hints()  # type: ignore[no-untyped-call]
+        for job in self._jobs:
+            self.cp.add_hint(self.start[job], start[job])
+            self.cp.add_hint(self.end[job], end[job])
+            for candidate, chosen in self.on[job].items():
+                self.cp.add_hint(chosen, candidate == crane[job])
+            if job in self.rehandled and self.packed.jobs[job]["inbound"]:
+                self.cp.add_hint(self.rehandled[job], rehandled[job])
+        for (one, other), first in self._first.items():
+            self.cp.add_hint(first, start[one] <= start[other])
+
+    def solution(self, value: Callable[[cp_model.IntVar], int]) -> Solution:
+        """The solver's cranes and order, dispatched by the kernel: no move is then later than the solver had it."""
+        order = np.argsort([value(start) for start in self.start], kind="stable")
+        cranes = [next(crane for crane, chosen in choice.items() if value(chosen)) for choice in self.on]
+        return priced(self.packed.yard, build_plans(self.packed.yard, [order], [cranes], None)[0])

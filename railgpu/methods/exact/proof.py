@@ -1,0 +1,133 @@
+"""Runs CP-SAT: first for the least lateness, then for the least makespan."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from queue import SimpleQueue
+
+from ortools.sat.python import cp_model
+
+from railgpu.errors import SolverError
+from railgpu.methods.bounds.flow import Relaxation, rounded_up
+from railgpu.methods.exact.model import Model, horizon
+from railgpu.methods.exact.strengthening import add_exclusive_wagons, add_flows
+from railgpu.solving.plans import Solution
+from railgpu.solving.search import Search
+from railgpu.solving.setup import Setup
+from railgpu_kernels.layout import Cost
+
+POLL_SECONDS = 0.02
+CUT_SECONDS = 1.0
+PARAMETERS = {}
+
+
+def prove(search: Search, setup: Setup) -> None:
+    """Improve `search.best` until it is proved optimal, or the search is over."""
+    annealed = search.best
+    search.withholds_proof = True
+    proved = (search.best.cost.lateness == 0 or _least_lateness(search, setup)) and _least_makespan(search, setup)
+    if proved and search.best is not annealed:
+        proved = _make_repeatable(search, annealed)
+    search.proved = proved
+    search.withholds_proof = not proved and search.best is not annealed
+
+
+def _model(search: Search, most: Cost, latest: int) -> Model:
+    model = Model(search.packed, most, latest)
+    add_exclusive_wagons(model)
+    model.add_conflicts(search.is_over)
+    return model
+
+
+def _least_lateness(search: Search, setup: Setup) -> bool:
+    model = _model(search, search.best.cost, horizon(search.packed))
+    model.cp.minimize(model.lateness)
+    model.hint(search.best)
+    return _solve(search, model, setup.workers, bounds_makespan=False)
+
+
+def _least_makespan(search: Search, setup: Setup) -> bool:
+    """Look only for shorter schedules: that there is none is the proof."""
+    best = search.best.cost
+    if search.bound >= best.makespan:
+        return True
+    model = _model(search, best, max(best.makespan - 1, int(search.packed.jobs["release"].max())))
+    model.cp.add_linear_constraint(model.makespan, search.bound, best.makespan - 1)
+    relaxation, until = Relaxation(search.packed), search.clock() + CUT_SECONDS
+    for bound in relaxation.bounds(lambda: best.makespan, lambda: 0 if search.is_over() else until - search.clock()):
+        search.raise_bound(bound)
+    add_flows(model, relaxation, search.bound)
+    model.cp.minimize(model.makespan)
+    # With due times the model holds only the least late schedules, while `search.bound` speaks of all.
+    is_unrestricted = not search.packed.has_due_times
+    proved = _solve(search, model, setup.workers, bounds_makespan=is_unrestricted)
+    if proved and is_unrestricted:
+        search.raise_bound(search.best.cost.makespan)
+    return proved
+
+
+def _make_repeatable(search: Search, annealed: Solution) -> bool:
+    """Which optimum several workers find is chance. Find one again with a single worker, whose search is fixed."""
+    optimum = search.best.cost
+    model = _model(search, optimum, optimum.makespan)
+    model.hint(annealed)
+    found: list[Solution] = []
+    _run(search, model, 1, found.append, lambda bound: None, lambda: False)
+    if found:
+        search.best = found[0]
+    return bool(found)
+
+
+def _solve(search: Search, model: Model, workers: int, bounds_makespan: bool) -> bool:
+    """Whether the search through the model ended, or became needless."""
+    ceiling = search.best.cost.makespan
+
+    def on_bound(bound: float) -> None:
+        if bounds_makespan:
+            search.raise_bound(min(ceiling, rounded_up(bound)))
+
+    return _run(search, model, workers, search.offer, on_bound, lambda: search.meets_bound) or search.meets_bound
+
+
+class _Collector(cp_model.CpSolverSolutionCallback):
+    def __init__(self, model: Model) -> None:
+        super().__init__()
+        self._model = model
+        self.solutions: SimpleQueue[Solution] = SimpleQueue()
+
+    def on_solution_callback(self) -> None:
+        self.solutions.put(self._model.solution(self.value))
+
+
+def _run(
+    search: Search,
+    model: Model,
+    workers: int,
+    on_solution: Callable[[Solution], None],
+    on_bound: Callable[[float], None],
+    is_needless: Callable[[], bool],
+) -> bool:
+    """Solve on another thread, while this one minds the limits. True if the solver came to an end by itself."""
+    if search.is_over():  # the model may be half built
+        return False
+    solver, collector = cp_model.CpSolver(), _Collector(model)
+    solver.parameters.num_workers = workers
+    solver.parameters.catch_sigint_signal = False
+    for name, value in PARAMETERS.items():
+        if name == "subsolvers": solver.parameters.subsolvers.extend(value)
+        else: setattr(solver.parameters, name, value)
+    solver.best_bound_callback = on_bound
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solver.solve, model.cp, collector)
+        try:
+            while not (solving.done() and collector.solutions.empty()):
+                if not collector.solutions.empty():
+                    on_solution(collector.solutions.get())
+                elif search.is_over() or is_needless():
+                    solver.stop_search()
+                wait([solving], POLL_SECONDS)
+        finally:
+            while wait([solving], POLL_SECONDS).not_done:
+                solver.stop_search()
+    if solving.result() == cp_model.MODEL_INVALID:
+        raise SolverError(f"CP-SAT refused the model ({model.cp.validate()}); please report this with the instance")
+    return solving.result() in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
