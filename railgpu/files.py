@@ -15,6 +15,7 @@ from railgpu.text import printable
 
 AnyPath = str | PathLike[str]
 
+TEMPORARY_FILES = ".railgpu-*.tmp"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -33,10 +34,13 @@ def naming(place: object) -> Iterator[None]:
         raise InputError(f"{printable(str(place))}: {error}") from None
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, line_at: int | None = None) -> bytes:
+    """The whole file, or the line that starts at that offset."""
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
+            if line_at is not None:
+                file.seek(line_at)
+            content = (file.read if line_at is None else file.readline)(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError("there is no such file; check the name and the folder") from None
     except IsADirectoryError:
@@ -49,8 +53,11 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
+    return decoded(read_bytes(path))
+
+
+def decoded(content: bytes) -> str:
     """Unicode with or without a byte order mark, or else Windows-1252. Lines end in a line feed."""
-    content = read_bytes(path)
     for encoding in _likely_encodings(content):
         with suppress(UnicodeError):
             text = content.decode(encoding)
@@ -78,7 +85,7 @@ def write_atomically(path: AnyPath, content: str | bytes) -> None:
     """Whatever happens, the file holds either its old content or all of the new."""
     with _replacing(Path(path)) as (target, temporary):
         with temporary.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(content.encode(errors="backslashreplace") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():
@@ -96,15 +103,19 @@ def _replacing(path: Path) -> Iterator[tuple[Path, Path]]:
             raise OutputError(f"{name}: there is no folder {printable(str(path.parent))}; make it, or choose another")
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise OutputError(f"{name}: this is a folder, a device or a read-only file; choose another name")
-        temporary = target.with_name(f".railgpu-{secrets.token_hex(6)}.tmp")
+        temporary = target.with_name(TEMPORARY_FILES.replace("*", secrets.token_hex(6)))
         try:
             yield target, temporary
         finally:
             with suppress(OSError):
                 temporary.unlink()
     except (OSError, ValueError) as error:
-        cure = "close it in other programs, free some space, or choose another place"
-        raise OutputError(f"{name}: cannot be written ({_cause(error)}); {cure}") from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: Exception) -> OutputError:
+    cure = "close it in other programs, free some space, or choose another place"
+    return OutputError(f"{printable(str(path))}: cannot be written ({_cause(error)}); {cure}")
 
 
 def _cause(error: Exception) -> str:

@@ -43,3 +43,19 @@ def counted(number: int, noun: str) -> str:
 def decimal(seconds: float) -> str:
     """Seconds to the millisecond, without trailing zeros."""
     return f"{seconds:.3f}".rstrip("0").rstrip(".")
+
+
+def span(seconds: float) -> str:
+    """Seconds for a short time, and hours:minutes:seconds for a long one."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if seconds >= 120 else f"{decimal(seconds)} s"
+
+
+def duration(seconds: float) -> str:
+    """Exact seconds, with hours and minutes beside them where that helps."""
+    return f"{decimal(seconds)} s" + (f" ({span(seconds)})" if seconds >= 120 else "")
+
+
+def figure(value: float | None) -> str:
+    """A statistic in a table."""
+    return "-" if value is None else f"{round(value, 2) + 0:.2f}"

@@ -4,7 +4,7 @@ import logging
 import sys
 from collections.abc import Sequence
 
-from railgpu.text import decimal, printable
+from railgpu.text import printable
 
 FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -29,12 +29,6 @@ def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:
         "  ".join(cell.ljust(widths[i]) if i < left else cell.rjust(widths[i]) for i, cell in enumerate(row)).rstrip()
         for row in cells
     )
-
-
-def duration(seconds: float) -> str:
-    """Seconds, with hours and minutes beside them where that helps."""
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{decimal(seconds)} s" + (f" ({minutes // 60}:{minutes % 60:02}:{rest:02})" if seconds >= 120 else "")
 
 
 class _Notices(logging.Handler):

@@ -10,7 +10,7 @@ import typer
 
 import railgpu
 from railgpu_cli import console
-from railgpu_cli.commands import check, devices, generate, solve
+from railgpu_cli.commands import batch, bench, check, convert, devices, generate, replan, report, solve, tune
 
 app = typer.Typer(
     help="Schedules the gantry cranes of a rail container terminal. Try `railgpu solve`.",
@@ -20,8 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
 )
-for command in (solve.solve, check.check, generate.generate, devices.devices):
-    app.command()(command)
+for module in (solve, check, report, replan, convert, generate, batch, tune, bench, devices):
+    app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 
 def _print_version(wanted: bool) -> None:

@@ -1,35 +1,129 @@
 """Options that several commands share."""
 
-from collections.abc import Iterable
+import functools
+import inspect
+import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
-from typer import Option
+from typer import Argument, Option
 
-from railgpu.errors import OutputError
+from railgpu.errors import InputError, OutputError
+from railgpu.text import shown
 
-Method = Annotated[str, Option(metavar="NAME", help="anneal, the many-chain annealer.")]
-Chains = Annotated[
-    int | None,
-    Option(metavar="N", help="Number of chains. Default: what suits the machine; with --iterations, 16."),
+Number = TypeVar("Number", int, float)
+Command = Callable[..., None]
+
+MOST_LISTED = 100_000
+
+Instance = Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, or a load list.")]
+Schedule = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file, or a work list.")]
+Terminal = Annotated[
+    Path | None, Option(metavar="FILE", help="A load list's settings. Default: the .toml file of the same name.")
 ]
-TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Solving time, without start-up and compiling.")
+StartFrom = Annotated[
+    Path | None, Option(metavar="SCHEDULE", help="Warm start. The result is never worse than a valid one.")
 ]
-Iterations = Annotated[
-    int | None,
-    Option(metavar="N", help="Steps per chain. With neither limit: until optimal or stalled, and 10 s at most."),
-]
+Cranes = Annotated[int | None, Option(metavar="N", help="What if there were N cranes, spread evenly.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
-Backend = Annotated[str, Option(metavar="NAME", help="auto, cuda, threads or processes. All give the same moves.")]
+Seeds = Annotated[str | None, Option(metavar="LIST", help="Several runs of each: 10 for seeds 0-9, or 1,2,5 or 1-5.")]
 Workers = Annotated[int | None, Option(metavar="N", help="CPU threads or processes. Default: all usable cores.")]
 Device = Annotated[int | None, Option(metavar="N", help="The GPU to use, as `railgpu devices` numbers them.")]
-Cranes = Annotated[int | None, Option(metavar="N", help="What if there were N cranes, spread evenly.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Solve on the workers of this Dask scheduler.")]
+Json = Annotated[bool, Option("--json", help="Print JSON on standard output, and nothing else.")]
+Folder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="For the results. The same command resumes.")]
 Outputs = Annotated[
     list[Path] | None,
-    Option("--output", "-o", metavar="FILE", help="Write the schedule; the extension names the format. Repeatable."),
+    Option("--output", "-o", metavar="FILE", help=".json, .xlsx, .csv, .tsv, .html, .png, .svg or .pdf. Repeatable."),
 ]
-Json = Annotated[bool, Option("--json", help="Print JSON on standard output, and nothing else.")]
+
+
+def _search_options(
+    chains: Annotated[
+        int | None,
+        Option(metavar="N", help="Number of chains. Default: what suits the machine; with --iterations, 16."),
+    ] = None,
+    time_limit: Annotated[
+        str | None,
+        Option(metavar="SECONDS", help="Solving time, without start-up; or the paper's rule: paper, paper/10."),
+    ] = None,
+    iterations: Annotated[
+        int | None,
+        Option(metavar="N", help="Steps per chain. With neither limit: until optimal or stalled, and 10 s at most."),
+    ] = None,
+    seed: Seed = 0,
+    method: Annotated[
+        str, Option(metavar="NAME", help="anneal, exact, or the paper's: sa, psa, grasp, dabc.")
+    ] = "anneal",
+    backend: Annotated[str, Option(metavar="NAME", help="auto, cuda, threads or processes: the same moves.")] = "auto",
+    workers: Workers = None,
+    device: Device = None,
+    alpha: Annotated[float | None, Option(metavar="P", help="sa, psa: the share of swaps. Default: 0.2.")] = None,
+    temperature: Annotated[float | None, Option(metavar="T", help="sa, psa: at the start. Default: 5, 10.")] = None,
+    cooling: Annotated[
+        float | None, Option(metavar="PI", help="sa, psa: the factor for each step. Default: 0.9999999, 0.999999.")
+    ] = None,
+) -> None:
+    """Only its signature is used."""
+
+
+def with_search_options(*left_out: str) -> Callable[[Command], Command]:
+    """Give a command the options of a search, in place of its parameter `search`, which receives them as a dict."""
+    shared = {name: p for name, p in inspect.signature(_search_options).parameters.items() if name not in left_out}
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> None:
+            search = {name: values.pop(name) for name in shared}
+            command(search=search | {"time_limit": _time_limit(search["time_limit"])}, **values)
+
+        own = [p for name, p in inspect.signature(command).parameters.items() if name != "search"]
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own, *shared.values())]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+        return wrapper
+
+    return decorate
+
+
+def _time_limit(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text.removesuffix("s"))
+    except ValueError:
+        return text and text.strip().lower()
+
+
+def words(text: str) -> list[str]:
+    return re.findall(r"[^\s,;]+", text)
+
+
+def numbers(option: str, text: str, kind: type[Number]) -> list[Number]:
+    """From a list such as 2,3,4; integers may also be ranges such as 2-4."""
+    listed: list[Number] = []
+    for word in words(text) or [text]:
+        span = re.fullmatch(r"(\d{1,18})(?:-|\.\.)(\d{1,18})", word) if kind is int else None
+        try:
+            if span and not 0 <= int(span[2]) - int(span[1]) < MOST_LISTED:
+                raise ValueError
+            listed += map(kind, range(int(span[1]), int(span[2]) + 1)) if span else [kind(word)]
+        except ValueError:
+            raise InputError(
+                f"--{option}: {shown(word)} is no number or short range; give a list such as 2,3,4"
+            ) from None
+    return listed
+
+
+def seeds(text: str | None, first: int) -> list[int]:
+    """One number is a count of seeds from `first`."""
+    if text is None:
+        return [first]
+    listed = numbers("seeds", text, int)
+    if not text.strip().isdecimal():
+        return listed
+    if not 1 <= listed[0] <= MOST_LISTED:
+        raise InputError(f"--seeds: {listed[0]} is no count from 1 to {MOST_LISTED:,}; for that one seed, use --seed")
+    return list(range(first, first + listed[0]))
 
 
 def require_distinct(outputs: Iterable[Path], *inputs: Path | None) -> None:
@@ -37,3 +131,12 @@ def require_distinct(outputs: Iterable[Path], *inputs: Path | None) -> None:
     for output in outputs:
         if any(source and source.exists() and output.exists() and output.samefile(source) for source in inputs):
             raise OutputError(f"{output}: writing here would overwrite the input; choose another name")
+
+
+def require_outputs(outputs: list[Path], *inputs: Path | None) -> None:
+    """Check before a search that its schedule can be written."""
+    from railgpu.formats.writing import require_schedule_output
+
+    for path in outputs:
+        require_schedule_output(path)
+    require_distinct(outputs, *inputs)

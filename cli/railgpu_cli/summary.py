@@ -1,12 +1,14 @@
-"""The summary at the end of a solve."""
+"""The summary at the end of a search."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import ceil
 
 import railgpu
-from railgpu.text import counted, decimal
-from railgpu_cli.console import duration, table
+from railgpu.formats.clock import Clock
+from railgpu.model.figures import certainty
+from railgpu.text import counted, decimal, duration
+from railgpu_cli.console import table
 
 _STOPS = {
     "optimal": "the schedule is proved optimal",
@@ -17,42 +19,38 @@ _STOPS = {
 }
 
 
-def summary(instance: "railgpu.Instance", schedule: "railgpu.Schedule", command: Sequence[str]) -> str:
+def summary(instance: railgpu.Instance, schedule: railgpu.Schedule, command: Sequence[str]) -> str:
     """`command` is the start of the command line that replays the run."""
-    figures = railgpu.figures(instance, schedule)
-    late = counted(len(figures.late), "container")
+    key, clock = railgpu.figures(instance, schedule), Clock(instance.start)
+    late = counted(len(key.late), "container")
+    trains = (f"{instance.train_name(train)} done at {clock.show(done)}" for train, done in key.train_finish.items())
     result = [
-        ("Instance", f"{instance.name}: {size_of(instance)}"),
-        ("Makespan", duration(schedule.makespan) + _certainty(schedule, figures)),
-        ("Lateness", f"{duration(schedule.lateness)} in all, on {late}" if figures.late else "none"),
-        *(("", f"{name} is {decimal(seconds)} s late") for name, seconds in figures.late.items()),
-        ("Moves", f"{counted(figures.dual_cycles, 'dual cycle')}, {counted(figures.rehandles, 're-handle')}"),
+        ("Instance", f"{instance.name}: {instance.size_in_words}"),
+        ("Makespan", ", ".join(filter(None, (duration(schedule.makespan), certainty(schedule, key))))),
+        ("Lateness", f"{duration(schedule.lateness)} in all, on {late}" if key.late else "none"),
+        *(("", f"{name} is {decimal(seconds)} s late") for name, seconds in key.late.items()),
+        *([("Trains", ", ".join(trains))] if instance.start and key.train_finish else []),
+        ("Moves", f"{counted(key.dual_cycles, 'dual cycle')}, {counted(key.rehandles, 're-handle')}"),
     ]
-    cranes = [
-        (c.crane, c.moves, "{}-{}".format(*c.wagons) if c.wagons else "none", f"{c.busy_share:.0%}")
-        for c in figures.cranes
-    ]
+    cranes = [(crane.crane, crane.moves, crane.zone, f"{crane.busy_share:.0%}") for crane in key.cranes]
     parts = [table(result, left=2), table([("Crane", "Moves", "Wagons", "Busy"), *cranes])]
-    if schedule.run:
+    if schedule.run and schedule.run.chains:
         parts.append(table(_run_rows(schedule.run, command), left=2))
     return "\n\n".join(parts)
 
 
-def size_of(instance: "railgpu.Instance") -> str:
-    counts = {"container": len(instance.containers), "crane": len(instance.terminal.cranes), "train": instance.trains}
-    return ", ".join(counted(number, noun) for noun, number in counts.items())
+def command_line(name: str, arguments: Sequence[object], flags: Mapping[str, object]) -> list[str]:
+    """What was given, of the arguments and flags that a replay needs."""
+    given = [part for flag, value in flags.items() if value is not None for part in (f"--{flag}", value)]
+    return ["railgpu", name, *(str(part) for part in (*arguments, *given) if part is not None)]
 
 
-def _certainty(schedule: "railgpu.Schedule", figures: "railgpu.Figures") -> str:
-    if figures.gap is None:
-        return ""
-    if figures.gap == 0 or (schedule.run and schedule.run.stopped_by == "optimal"):
-        return ", optimal"
-    return f", at most {ceil(100 * figures.gap) / 100:.2f}% above optimal"
-
-
-def _run_rows(run: "railgpu.Run", command: Sequence[str]) -> list[tuple[str, str]]:
-    replay = [*command, "--chains", str(run.chains), "--iterations", str(run.iterations), "--seed", str(run.seed)]
+def _run_rows(run: railgpu.Run, command: Sequence[str]) -> list[tuple[str, str]]:
+    flags: dict[str, object] = {"method": run.method} if run.method != "anneal" else {}
+    flags |= {**run.parameters, "chains": run.chains, "iterations": run.iterations, "seed": run.seed}
+    if run.method == "exact":  # its proof has no iterations to count
+        flags["time-limit"] = max(10, ceil(10 * run.seconds))
+    replay = [*command, *(part for flag, value in flags.items() for part in (f"--{flag}", str(value)))]
     tried = f"{run.moves_tried:,} neighbours priced in {run.seconds:.2f} s"
     return [
         ("Back end", f"{run.backend} ({run.hardware})"),
@@ -60,3 +58,29 @@ def _run_rows(run: "railgpu.Run", command: Sequence[str]) -> list[tuple[str, str
         ("Stopped", _STOPS[run.stopped_by]),
         ("Replay", shlex.join(replay)),
     ]
+
+
+def crane_comparison(instance: railgpu.Instance, schedules: Mapping[int, railgpu.Schedule]) -> str:
+    rows: list[tuple[object, ...]] = [("Cranes", "Makespan", "Lateness", "Busy", "Above optimal")]
+    for count, schedule in schedules.items():
+        key = railgpu.figures(instance.with_cranes(count), schedule)
+        busy = sum(crane.busy_share for crane in key.cranes) / count
+        gap = certainty(schedule, key).removesuffix(" above optimal")
+        rows.append((count, duration(schedule.makespan), duration(schedule.lateness), f"{busy:.0%}", gap))
+    return table(rows)
+
+
+def change_summary(changes: railgpu.Changes) -> str:
+    moved = [f"{name}: crane {old} -> {new}" for name, (old, new) in changes.other_crane.items()]
+    rows = [
+        ("Makespan", " -> ".join(map(duration, changes.makespan))),
+        ("Lateness", " -> ".join(map(duration, changes.lateness))),
+        *(
+            (label, ", ".join(names))
+            for label, names in (("Added", changes.added), ("Cancelled", changes.cancelled))
+            if names
+        ),
+        ("Other crane", counted(len(moved), "move") if moved else "none"),
+        *(("", line) for line in moved),
+    ]
+    return "Changes\n" + table(rows, left=2)

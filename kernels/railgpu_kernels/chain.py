@@ -96,7 +96,7 @@ def _limit_patience(yard: Yard, work: Work, rules: Round, ceiling: int) -> None:
     for crane in range(yard.crane_count):
         busy = work.cranes[crane].busy
         room -= weights.busy * busy + weights.balance * max(0, busy - weights.level)
-    latest = weights.target + max(0, room) // weights.excess
+    latest = weights.target + max(0, room) // max(1, weights.excess)
     for crane in range(yard.crane_count):
         work.cranes[crane].patience = latest - work.cranes[crane].busy
 

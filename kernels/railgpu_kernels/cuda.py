@@ -50,9 +50,7 @@ def kernel(program: str, capacity: int) -> Any:
     """
     run_chain = PROGRAMS[program].run
 
-    def run_chains(
-        yard: Yard, scratch: Scratch, rules: Any, population: Population, chains: Span, steps: Span
-    ) -> None:
+    def run_chains(yard: Yard, scratch: Scratch, rules: Any, population: Population, chains: Span, steps: Span) -> None:
         shared = cuda.shared.array(0, MOVE, alignment=ALIGNMENT)
         moves = yard.moves
         if len(shared) >= len(moves):

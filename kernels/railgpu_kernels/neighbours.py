@@ -70,17 +70,24 @@ def _beside(work: Work, here: int, anchor: int, swaps: bool, dice: int) -> Excha
     before = (dice >> 6) & 1
     first = Segment(crane_of(work, job_at(work, here)), here - before * (length - 1), length)
     start = position_of(work, anchor) + 1 - before * (other_length + 1)
-    return Exchange(first, Segment(crane_of(work, anchor), start, other_length))
+    # Where the two would touch, step over a move or two instead of wasting the draw.
+    touches = (start <= first.start + length) & (first.start <= start + other_length)
+    beyond = 1 + ((dice >> 7) & 1)
+    clear = first.start - other_length - beyond if before else first.start + length + beyond
+    return Exchange(first, Segment(crane_of(work, anchor), clear if touches else start, other_length))
 
 
 @portable
 def _stretch(yard: Yard, work: Work, here: int, dice: int) -> Exchange:
-    """Shift a segment of any length within its route, chosen so that both of its new links are short."""
+    """Cut a route beside three nearby jobs, and let the two pieces between, of any length, change places."""
     job = job_at(work, here)
     crane = crane_of(work, job)
-    gap = position_of(work, nearby(yard, job, dice)) + 1
-    last = position_of(work, nearby(yard, min(job_at(work, gap), yard.job_count - 1), dice >> 20))
-    return Exchange(Segment(crane, here, max(0, last - here + 1)), Segment(crane, gap, 0))
+    one, other = position_of(work, nearby(yard, job, dice)) + 1, position_of(work, nearby(yard, job, dice >> 20)) + 1
+    low, high = min(here, one, other), max(here, one, other)
+    middle = here + one + other - low - high
+    if middle - low <= high - middle:  # move the shorter piece, which has fewer ties to check
+        return Exchange(Segment(crane, low, middle - low), Segment(crane, high, 0))
+    return Exchange(Segment(crane, middle, high - middle), Segment(crane, low, 0))
 
 
 @portable

@@ -10,7 +10,9 @@ from railgpu_kernels.settings import Population, Round
 
 
 @portable
-def anneal_chain(yard: Yard, work: Work, rules: Round, population: Population, chain: int, first: int, stop: int) -> None:
+def anneal_chain(
+    yard: Yard, work: Work, rules: Round, population: Population, chain: int, first: int, stop: int
+) -> None:
     """One chain's share of a round, or of the part of it from step `first` to `stop`."""
     plan, report = population.plans[chain], population.reports[chain]
     if first == 0:
@@ -46,7 +48,12 @@ def add_up(reports: Array, first: int, stride: int, total: Row) -> None:
         priced += report.priced
         dispatches += report.dispatches
         rollbacks += report.rollbacks
-    total.energy, total.leader, total.level, total.lateness = leader.energy, leader.leader, leader.level, leader.lateness
+    total.energy, total.leader, total.level, total.lateness = (
+        leader.energy,
+        leader.leader,
+        leader.level,
+        leader.lateness,
+    )
     total.best_lateness, total.best_makespan, total.best_chain = _standing(best)
     total.priced, total.dispatches, total.rollbacks = priced, dispatches, rollbacks
 

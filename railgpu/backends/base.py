@@ -75,7 +75,7 @@ class Chains(ABC):
     def run_round(self, rules: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
         """Run every chain for `steps`, which may be split at multiples of `grain`.
 
-        Returns None once `cancelled()` is true; the population is then of no further use.
+        Returns None once `cancelled()` is true. The plans are then spoilt, so a further round must restart.
         """
 
     @abstractmethod

@@ -16,7 +16,8 @@ from railgpu_kernels.layout import Array, Yard
 from railgpu_kernels.settings import REPORT, Population
 
 POLL_SECONDS = 0.01
-CHAINS_PER_WORKER = 2
+HALT_SECONDS = 0.5
+CHAINS_PER_WORKER = 1
 
 
 class Share:
@@ -62,10 +63,15 @@ class CpuChains(Chains):
         self._begin_round(rules, steps)
         while not self._round_ends_within(POLL_SECONDS):
             if cancelled():
-                self._halt[0] = 1
+                self._abandon_round()
                 return None
         cpu.add_up_reports(self._population.reports, self._total)
         return Tally(*self._total.item(0))
+
+    def _abandon_round(self) -> None:
+        self._halt[0] = 1
+        if self._round_ends_within(HALT_SECONDS):
+            self._halt[0] = 0
 
     def best_plan(self, chain: int) -> Array:
         return self._population.best_plans[chain].copy()
@@ -90,4 +96,6 @@ class CpuBackend(Backend):
     def require_room(yard: Yard, shape: Shape) -> None:
         fit = free_memory() // shape.bytes_per_chain(yard)
         if shape.chains > fit:
-            raise BackendError(f"{shape.chains:,} chains do not fit in this machine's free memory; use {fit:,} or fewer")
+            raise BackendError(
+                f"{shape.chains:,} chains do not fit in this machine's free memory; use {fit:,} or fewer"
+            )

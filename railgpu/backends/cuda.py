@@ -96,7 +96,9 @@ class _CudaChains(Chains):
         capacity = min(size for size in kernels.CRANE_CAPACITIES if size >= yard.crane_count)
         self._kernel = kernels.kernel(shape.program, capacity)
         if not simulated() and not is_cached(f"cuda.{shape.program}_{capacity}"):
-            log.info("Compiling the %s kernels for the GPU. This happens once, and takes about a minute.", shape.program)
+            log.info(
+                "Compiling the %s kernels for the GPU. This happens once, and takes about a minute.", shape.program
+            )
         self._warm_up(PROGRAMS[shape.program].sample_rules)
 
     def _zeros(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> DeviceArray:

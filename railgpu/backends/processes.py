@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railgpu.backends.base import Cancelled, Chains, Shape
+from railgpu.backends.base import Chains, Shape
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import POLL_SECONDS, CpuBackend, CpuChains, Share, spans
 from railgpu.errors import BackendError

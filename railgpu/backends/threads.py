@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from railgpu.backends.base import Cancelled, Chains, Shape
+from railgpu.backends.base import Chains, Shape
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import CpuBackend, CpuChains, Share, spans
 from railgpu_kernels.layout import Yard

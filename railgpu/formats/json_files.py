@@ -2,12 +2,14 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal
 
 from railgpu.errors import InputError
 from railgpu.files import read_text
 from railgpu.model.instance import Instance
+from railgpu.model.record import field_name
 from railgpu.model.schedule import Schedule
 from railgpu.text import shown
 
@@ -15,14 +17,10 @@ Kind = Literal["instance", "schedule"]
 _CLASSES: dict[Kind, type[Instance] | type[Schedule]] = {"instance": Instance, "schedule": Schedule}
 
 
-def read_instance(path: Path) -> Instance:
-    return instance_from(parse_object(read_text(path)), path.stem)
-
-
 def instance_from(fields: dict[str, Any], default_name: str) -> Instance:
     _require_format(fields, "instance", "moves")
     fields = {field: value for field, value in fields.items() if field != "$schema"}
-    if fields.get("name") in (None, ""):
+    if not any(field_name(field) == "name" and value not in (None, "") for field, value in fields.items()):
         fields["name"] = default_name.encode(errors="replace").decode().strip()[:200] or "instance"
     return Instance(**fields)
 
@@ -42,6 +40,10 @@ def to_json(record: Instance | Schedule) -> str:
             text = "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
         lines.append(f" {json.dumps(field)}: {text}")
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def to_json_lines(instances: Iterable[Instance]) -> str:
+    return "".join(json.dumps(instance.to_dict()) + "\n" for instance in instances)
 
 
 def json_schema(kind: Kind) -> dict[str, Any]:
@@ -96,7 +98,7 @@ def _require_format(fields: dict[str, Any], kind: Kind, foreign_field: str) -> N
     stated, other = fields.get("format"), "a schedule" if kind == "instance" else "an instance"
     if stated is None and foreign_field not in fields:
         return
-    if stated is None or (str(stated).startswith("railgpu-") and str(stated).startswith(f"railgpu-{other.split()[1]}")):
+    if stated is None or str(stated).startswith(f"railgpu-{other.split()[1]}"):
         raise InputError(f"this is {other}, where the {kind} should be; name the {kind} file instead")
     if stated != f"railgpu-{kind}/1":
         raise InputError(

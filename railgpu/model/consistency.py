@@ -17,7 +17,7 @@ LONGEST_CYCLE_SHOWN = 12
 
 def require_consistent(instance: "Instance") -> None:
     """Raise a ValueError for the first fault. Each search may rely on those before it having found none."""
-    for find in (_places, _duplicates, _timetable, _precedence, _cranes, _crane_order, _reach, _durations):
+    for find in (_places, _duplicates, _names, _timetable, _precedence, _cranes, _crane_order, _reach, _durations):
         for fault in find(instance):
             raise ValueError(fault)
 
@@ -46,6 +46,16 @@ def _duplicates(instance: "Instance") -> Iterator[str]:
                 f"containers {shown(owner)} and {shown(c.id)} are both {c.direction} at train {c.train},"
                 f" wagon {c.wagon}, slot {c.slot}; give one of them another slot"
             )
+
+
+def _names(instance: "Instance") -> Iterator[str]:
+    names = instance.train_names
+    if names and len(names) != instance.trains:
+        yield f"train_names: {counted(len(names), 'name')} for {counted(instance.trains, 'train')}; give one for each"
+    folded = [name.casefold() for name in names]
+    for name in names:
+        if folded.count(name.casefold()) > 1:
+            yield f"train_names: {shown(name)} names two trains; rename one"
 
 
 def _timetable(instance: "Instance") -> Iterator[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from math import ceil
 
 from railgpu.model.fields import seconds
 from railgpu.model.instance import Instance
@@ -24,6 +25,10 @@ class CraneFigures:
     finish: float
     busy_share: float  # loaded and empty time, as a share of the makespan
     dual_cycles: int  # loads directly followed by an unload
+
+    @property
+    def zone(self) -> str:
+        return "{}-{}".format(*self.wagons) if self.wagons else "none"
 
 
 @dataclass(frozen=True)
@@ -53,6 +58,15 @@ def figures(instance: Instance, schedule: Schedule) -> Figures:
         rehandles=sum(move.rehandled and move.job.inbound for move in moves),
         gap=100 * (schedule.makespan / schedule.lower_bound - 1) if schedule.lower_bound else None,
     )
+
+
+def certainty(schedule: Schedule, key: Figures) -> str:
+    """How good the schedule is known to be, in words. The gap is rounded up, so that they stay true."""
+    if key.gap is None:
+        return ""
+    if key.gap == 0 or (schedule.run and schedule.run.stopped_by == "optimal"):
+        return "optimal"
+    return f"at most {ceil(100 * key.gap) / 100:.2f}% above optimal"
 
 
 def _crane_figures(terminal: Terminal, crane: int, moves: Sequence[TimedMove], makespan: int) -> CraneFigures:

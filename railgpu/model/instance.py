@@ -1,27 +1,40 @@
 """The instance: a terminal, its cranes and the containers to move. Times are seconds."""
 
 from collections.abc import Sized
+from contextlib import suppress
+from datetime import datetime
 from functools import cached_property
 from os import PathLike
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, NaiveDatetime, Tag, model_validator
 
 from railgpu.model import limits
 from railgpu.model.consistency import require_consistent
 from railgpu.model.fields import NUMERIC, Name, Seconds, Whole, lower_case
 from railgpu.model.record import Record
 from railgpu.model.terminal import Terminal, resolve
-from railgpu.text import choose_from
+from railgpu.text import choose_from, counted
 
 _DIRECTIONS = {"inbound": "inbound", "outbound": "outbound", "load": "inbound", "unload": "outbound"}
 
 
-def _direction(value: Any) -> str:
+def direction_of(value: Any) -> str:
+    """'inbound' or 'outbound', from any of the four words."""
     word = str(lower_case(value))
     if word not in _DIRECTIONS:
         raise ValueError(f"is no direction; {choose_from(word, _DIRECTIONS)}")
     return _DIRECTIONS[word]
+
+
+def _start(value: Any) -> datetime:
+    """An offset from UTC is dropped, since every clock time is local."""
+    if isinstance(value, datetime) or (isinstance(value, str) and ":" in value):
+        with suppress(ValueError):
+            moment = value if isinstance(value, datetime) else datetime.fromisoformat(value.strip())
+            if 1901 < moment.year < 9000:
+                return moment.replace(tzinfo=None, microsecond=moment.microsecond // 1000 * 1000)
+    raise ValueError("is no date with a time; write it as 2026-03-02 06:00")
 
 
 def _at_most(limit: int) -> BeforeValidator:
@@ -39,9 +52,7 @@ class Container(Record):
     """One container to load or unload."""
 
     id: Name
-    direction: Annotated[
-        Literal["inbound", "outbound", "load", "unload"], BeforeValidator(_direction)
-    ]
+    direction: Annotated[Literal["inbound", "outbound", "load", "unload"], BeforeValidator(direction_of)]
     """Inbound (or load) goes from a truck to the train; outbound (or unload) from the train to a truck."""
     train: Whole
     wagon: Whole
@@ -88,7 +99,11 @@ class Instance(Record):
 
     format: Literal["railgpu-instance/1"] = "railgpu-instance/1"
     name: Name = "instance"
+    start: Annotated[NaiveDatetime, BeforeValidator(_start)] | None = None
+    """The local date and time of second 0, such as 2026-03-02 06:00. With it, tables may use clock times."""
     trains: Annotated[int, Field(ge=1, le=limits.MAX_TRAINS), NUMERIC]
+    train_names: Annotated[tuple[Name, ...], _at_most(limits.MAX_TRAINS)] = ()
+    """What tables call the trains, from train 1 up."""
     wagons: Annotated[int, Field(ge=1, le=limits.MAX_WAGONS), NUMERIC]
     wagon_time: Seconds
     """The gantry's time from one wagon to the next."""
@@ -114,6 +129,15 @@ class Instance(Record):
         """The instance in milliseconds, with every default filled in."""
         return resolve(self)
 
+    @property
+    def size_in_words(self) -> str:
+        counts = {"container": len(self.containers), "crane": len(self.terminal.cranes), "train": self.trains}
+        return ", ".join(counted(number, noun) for noun, number in counts.items())
+
+    def train_name(self, train: int) -> str:
+        """Its name, or else its number."""
+        return self.train_names[train - 1] if self.train_names else str(train)
+
     def with_cranes(self, count: int | None) -> Self:
         """What if there were `count` cranes, spread evenly? The instance's own count, or None, changes nothing."""
         return self if count in (None, len(self.terminal.cranes)) else self.replace(cranes=count)
@@ -124,6 +148,6 @@ class Instance(Record):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the instance atomically, in the format that the extension names."""
-        from railgpu.formats import write_instance
+        from railgpu.formats.writing import write_instance
 
         write_instance(self, path)

@@ -32,7 +32,7 @@ def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> str:
     steps = [step for step in path if not str(step).startswith("<")]  # '<list>' and the like tag a union's branch
     words = [step if isinstance(step, str) else f"item {step + 1}" for step in steps]
     if len(steps) > 1 and isinstance(steps[1], int) and steps[0] in _ITEMS:
-        items = data[words[0]]
+        items = data.get(words[0])
         item = items[steps[1]] if isinstance(items, Sequence) else None
         name = item.get("id", item.get("container")) if isinstance(item, Mapping) else None
         words[:2] = [f"{_ITEMS[words[0]]} {shown(name) if name else f'no. {steps[1] + 1}'}"]

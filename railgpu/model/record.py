@@ -15,6 +15,11 @@ else:
     ModelMetaclass = type(BaseModel)
 
 
+def field_name(written: str) -> str:
+    """'Wagon Time' and 'wagon-time' are wagon_time."""
+    return written.strip().lower().replace(" ", "_").replace("-", "_")
+
+
 class _Explained(ModelMetaclass):
     """Catches in the metaclass, since pydantic would call an `__init__` for nested records too and lose the place."""
 
@@ -33,15 +38,19 @@ class Record(BaseModel, metaclass=_Explained):
     @model_validator(mode="before")
     @classmethod
     def _tidy_fields(cls, data: Any) -> Any:
-        """Refuse unknown fields with a suggestion, and take null to mean the default."""
+        """Read field names in any case, refuse unknown ones with a suggestion, and take null to mean the default."""
         if not isinstance(data, Mapping):
             return data
-        known = cls.model_fields
-        if cls.model_config["extra"] == "forbid":
-            for field in data:
-                if field not in known:
-                    raise ValueError(f"unknown field {shown(field)}; {choose_from(str(field), known)}")
-        return {field: value for field, value in data.items() if value is not None}
+        known, tidy = cls.__pydantic_fields__, {}
+        for written, value in data.items():
+            field = written if written in known else field_name(str(written))
+            if field not in known and cls.model_config["extra"] == "forbid":
+                raise ValueError(f"unknown field {shown(written)}; {choose_from(str(written), known)}")
+            if field in tidy:
+                raise ValueError(f"the field {shown(field)} is given twice; keep one")
+            if value is not None:
+                tidy[field] = value
+        return tidy
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

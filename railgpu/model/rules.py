@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from railgpu.model.fields import milliseconds
+from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
-from railgpu.model.schedule import Schedule
+from railgpu.model.schedule import Move, Schedule
 from railgpu.model.terminal import Job, Terminal
 from railgpu.text import decimal, shown
 
@@ -60,8 +60,16 @@ def timed_moves(terminal: Terminal, schedule: Schedule) -> list[TimedMove]:
     ]
 
 
-def _time(milliseconds: int) -> str:
-    return f"{decimal(milliseconds / 1000)} s"
+def totalled(instance: Instance, moves: Sequence[Move]) -> Schedule:
+    """The schedule of these moves, with the makespan and the lateness that they give."""
+    due = {job.id: job.due for job in instance.terminal.jobs if job.due is not None}
+    late = (max(0, milliseconds(move.end) - due[move.container]) for move in moves if move.container in due)
+    makespan = max((move.end for move in moves), default=0)
+    return Schedule(instance=instance.name, makespan=makespan, lateness=seconds(sum(late)), moves=tuple(moves))
+
+
+def _time(moment: int) -> str:
+    return f"{decimal(moment / 1000)} s"
 
 
 def _broken(rule: str, move: TimedMove, message: str, *others: TimedMove) -> Violation:
@@ -124,7 +132,9 @@ def _travel(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violatio
         shape = terminal.shape(move.job, _is_rehandled(move, moves))
         arrival = free + terminal.travel(move.job.wagon - wagon, shape.pick - row)
         if move.start < arrival:
-            message = f"starts at {_time(move.start)}, but crane {move.crane + 1} cannot be there before {_time(arrival)}"
+            message = (
+                f"starts at {_time(move.start)}, but crane {move.crane + 1} cannot be there before {_time(arrival)}"
+            )
             yield _broken("travel", move, message)
         whereabouts[move.crane] = (move.job.wagon, shape.drop, move.end)
 

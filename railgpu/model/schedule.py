@@ -1,11 +1,12 @@
 """The schedule: which crane moves each container, and when. Times are seconds."""
 
 from os import PathLike
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, PrivateAttr
 
 from railgpu.model.fields import Moment, Name, Whole
+from railgpu.model.instance import Instance
 from railgpu.model.record import Record
 
 StoppedBy = Literal["optimal", "time", "iterations", "stalled", "interrupt"]
@@ -45,6 +46,8 @@ class Run(Record):
     stopped_by: str = ""
     """optimal, time, iterations, stalled or interrupt."""
     version: str = ""
+    history: tuple[tuple[float, float, float], ...] = Field((), repr=False)
+    """Some of the best schedules on the way: the seconds until each was found, its makespan and its lateness."""
 
 
 class Schedule(Record):
@@ -64,8 +67,33 @@ class Schedule(Record):
     moves: tuple[Move, ...]
     run: Run | None = None
 
+    _instance: Instance | None = PrivateAttr(None)
+
+    @property
+    def was_interrupted(self) -> bool:
+        """Whether Ctrl-C or a failing back end ended the search."""
+        return self.run is not None and self.run.stopped_by == "interrupt"
+
+    def of(self, instance: Instance | None) -> Self:
+        """The same schedule, knowing its instance, as those from `solve` do. Work lists and pictures need that."""
+        known = self.model_copy()
+        known._instance = instance
+        return known
+
     def write(self, path: str | PathLike[str]) -> None:
         """Write the schedule atomically, in the format that the extension names."""
-        from railgpu.formats import write_schedule
+        from railgpu.formats.writing import write_schedule
 
-        write_schedule(self, path)
+        write_schedule(self, path, self._instance)
+
+    def _repr_svg_(self) -> str | None:
+        """How a notebook shows it."""
+        from railgpu.reports.pictures import picture
+
+        return picture(self._instance, self, "svg").decode() if self._instance else None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Schedule) and self.__dict__ == other.__dict__
+
+    def __hash__(self) -> int:
+        return hash(self.moves)

@@ -22,6 +22,7 @@ class Job(NamedTuple):
     due: int | None
     partner: int | None
     after: tuple[int, ...]
+    parked: int | None = None  # when replanning, for an unload whose load is already in storage: that one's handling
 
 
 class Gantry(NamedTuple):
@@ -32,6 +33,7 @@ class Gantry(NamedTuple):
     ready: int
     lowest: float
     highest: float
+    is_working: bool = False  # when replanning: until `ready` it is in a move, which is in the way under either rule
 
 
 class Shape(NamedTuple):
@@ -65,8 +67,9 @@ class Terminal:
             return Shape(self.truck_row, self.truck_row - 1, self.track_time + job.handling)
         if job.inbound:
             return Shape(self.truck_row, job.train, carry + job.handling)
-        if rehandled and job.partner is not None:
-            return Shape(job.train, job.train, 2 * carry + job.handling + self.jobs[job.partner].handling)
+        fetched = self.jobs[job.partner].handling if rehandled and job.partner is not None else job.parked
+        if fetched is not None:
+            return Shape(job.train, job.train, 2 * carry + job.handling + fetched)
         return Shape(job.train, self.truck_row, carry + job.handling)
 
 

@@ -85,16 +85,14 @@ def _numbering(terminal: Terminal) -> list[int]:
 
 
 def _tick(terminal: Terminal) -> int:
-    job_times = (time for job in terminal.jobs for time in (job.handling, job.release, job.due or 0))
+    job_times = (t for job in terminal.jobs for t in (job.handling, job.release, job.due or 0, job.parked or 0))
     ready_times = (crane.ready for crane in terminal.cranes)
     return gcd(terminal.wagon_time, terminal.track_time, *ready_times, *job_times) or 1
 
 
 def _move_table(terminal: Terminal, jobs: list[Job], tick: int) -> Array:
     rows = [
-        (job.wagon, *terminal.shape(job, rehandled))
-        for job in jobs
-        for rehandled in (False, job.partner is not None)
+        (job.wagon, *terminal.shape(job, rehandled)) for job in jobs for rehandled in (False, job.partner is not None)
     ]
     for crane in (*terminal.cranes, terminal.cranes[-1]):
         rows += 2 * [(crane.wagon, crane.row, crane.row, 0)]
@@ -117,7 +115,7 @@ def _job_table(terminal: Terminal, jobs: list[Job], tick: int) -> Array:
     rows["lowest_crane"] = np.searchsorted([float(crane.highest) for crane in terminal.cranes], wagons, "left")
     rows["highest_crane"] = np.searchsorted([float(crane.lowest) for crane in terminal.cranes], wagons, "right") - 1
     depots["release"] = [crane.ready // tick for crane in terminal.cranes]
-    depots["blocks_until"] = depots["release"] if terminal.physical else 0
+    depots["blocks_until"] = depots["release"] * [terminal.physical or crane.is_working for crane in terminal.cranes]
     return table
 
 

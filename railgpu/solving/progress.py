@@ -1,5 +1,6 @@
 """What `on_progress` is told."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -13,3 +14,6 @@ class Progress:
     makespan: float
     lateness: float
     lower_bound: float
+
+
+OnProgress = Callable[[Progress], object]

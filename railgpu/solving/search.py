@@ -3,7 +3,7 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from railgpu.model.fields import seconds
 from railgpu.model.schedule import StoppedBy
 from railgpu.solving.packing import Packed
 from railgpu.solving.plans import Solution
-from railgpu.solving.progress import Progress
+from railgpu.solving.progress import OnProgress, Progress
 from railgpu_kernels.layout import NEVER, Cost
 
 PROGRESS_SECONDS = 0.1
@@ -49,15 +49,15 @@ class Limits(NamedTuple):
 class Search:
     """A method offers its plans here, and asks whether to go on."""
 
-    def __init__(
-        self, packed: Packed, limits: Limits, clock: Clock, on_progress: Callable[[Progress], object] | None
-    ) -> None:
+    def __init__(self, packed: Packed, limits: Limits, clock: Clock, on_progress: OnProgress | None) -> None:
         self.packed, self.limits, self.clock = packed, limits, clock
         self.best = Solution(Cost(NEVER, NEVER), packed.yard.ties)
         self.bound = 0  # a makespan in ticks that no schedule beats
         self.proved = False  # by a method that proves more than a bound can: the least lateness
         self.withholds_proof = False  # while a method's best plan is not yet the one that it would find again
         self.iterations = self.moves_tried = 0
+        self.last_round_at = 0.0
+        self.improvements: list[tuple[float, Cost]] = []
         self.stopped_by: StoppedBy | None = None
         self._on_progress, self._reported_at = on_progress, 0.0
         self._steps = self._steps_to_best = 0
@@ -68,6 +68,7 @@ class Search:
         """Keep `solution` if it is strictly better, so that running on never changes an optimal result."""
         if solution.cost < self.best.cost:
             self.best, self._steps_to_best = solution, self._steps
+            self.improvements.append((self.clock(), solution.cost))
             self._report()
 
     def raise_bound(self, bound: int) -> None:
@@ -95,6 +96,7 @@ class Search:
         self.iterations += steps
         self.moves_tried += tally.priced
         self._steps += steps * count
+        self.last_round_at = self.clock()
         if plan is not None:
             self.offer(Solution(tally.best, plan))
         return tally

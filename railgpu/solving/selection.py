@@ -1,13 +1,14 @@
 """Chooses the back end, and proves a GPU before trusting it."""
 
 import logging
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
 from railgpu.backends import probe
-from railgpu.backends.base import Backend, Cancelled, Chains, Shape
+from railgpu.backends.base import Backend, Chains, Shape
 from railgpu.backends.processes import Processes
 from railgpu.backends.threads import Threads
 from railgpu.errors import BackendError
@@ -21,6 +22,7 @@ from railgpu_kernels.layout import Yard
 log = logging.getLogger("railgpu")
 
 LEAST_GPU_CHAINS = 1024  # fewer would leave most of any GPU's multiprocessors without a block
+REFUSAL = "the cuda back end cannot be used: "
 
 
 class Opened(NamedTuple):
@@ -60,22 +62,64 @@ def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape) 
         count = shape.chains or backend.default_chains
         return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count))), count)
 
-    if settings.backend == "cuda" or settings.device is not None:
-        try:
-            return opened(proven_gpu(settings.device or 0, shape.program, yard.crane_count))
-        except BackendError as error:
-            raise BackendError(f"the cuda back end cannot be used: {error}") from error
-    if settings.backend == "auto" and not probe.simulated():
-        try:
-            probe.count_devices()
-            if not 0 < shape.chains < LEAST_GPU_CHAINS:
-                return opened(proven_gpu(0, shape.program, yard.crane_count))
-            log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(shape.chains, "chain"))
-        except probe.NoDriverError:
+    with _falling_back(settings):
+        for number in _candidates(settings, shape.chains)[:1]:
+            return opened(proven_gpu(number, shape.program, yard.crane_count))
+    return opened(_cpu(settings))
+
+
+def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
+    """Those that are named, all of which must work; or else all that do."""
+    backends: list[Backend] = []
+    for name in names or ("threads", "processes", "auto"):
+        settings = Settings(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
+        if name in ("auto", "cuda"):
+            backends += [proven_gpu(number, "anneal", 1) for number in usable_gpus(settings, "anneal")[:1]]
+        else:
+            backends.append(_cpu(settings))
+    return backends or [_cpu(settings)]
+
+
+def _cpu(settings: Settings) -> Backend:
+    return (Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores())
+
+
+def usable_gpus(settings: Settings, program: str) -> list[int]:
+    """All the GPUs that a batch with these settings should use."""
+    usable = []
+    with _falling_back(settings):
+        for number in _candidates(settings, settings.fixed_chains or 0):
+            with _falling_back(settings):
+                proven_gpu(number, program, 1)
+                usable.append(number)
+    return usable
+
+
+def _candidates(settings: Settings, chains: int) -> list[int]:
+    """The GPUs to try."""
+    if settings.device is not None:
+        return [settings.device]
+    if settings.backend != "cuda" and (settings.backend != "auto" or probe.simulated()):
+        return []
+    count = probe.count_devices()
+    if settings.backend == "auto" and 0 < chains < LEAST_GPU_CHAINS:
+        log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(chains, "chain"))
+        return []
+    return list(range(count))
+
+
+@contextmanager
+def _falling_back(settings: Settings) -> Iterator[None]:
+    """A GPU's failure is an error if the GPU was asked for, and otherwise a notice."""
+    try:
+        yield
+    except BackendError as error:
+        if settings.backend == "cuda" or settings.device is not None:
+            raise BackendError(f"{REFUSAL}{str(error).removeprefix(REFUSAL)}") from error
+        if isinstance(error, probe.NoDriverError):
             log.info("Using the CPU: no NVIDIA driver was found.")
-        except BackendError as error:
+        else:
             log.warning("Using the CPU: %s.", error)
-    return opened((Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores()))
 
 
 @cache

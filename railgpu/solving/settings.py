@@ -1,12 +1,12 @@
 """The options of a solve, checked before any work is done."""
 
+import re
 from dataclasses import dataclass
-from typing import Literal
 
 from railgpu.errors import InputError
 from railgpu.methods import method_named
-from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_CRANES, MAX_SECONDS
+from railgpu.model.terminal import Terminal
 from railgpu.options import require_between, require_whole
 from railgpu.text import choose_from, shown
 
@@ -15,6 +15,7 @@ MAX_CHAINS = 2**20
 MAX_WORKERS = 1024
 DEFAULT_SECONDS = 10
 CHAINS_WITH_ITERATIONS = 16  # one fixed number, so that the same command gives the same moves on every machine
+_PAPER_LIMIT = re.compile(r"paper(/[1-9]\d{0,8})?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,7 +24,7 @@ class Settings:
 
     method: str = "anneal"
     chains: int | None = None
-    time_limit: float | Literal["paper"] | None = None
+    time_limit: float | str | None = None
     iterations: int | None = None
     seed: int = 0
     backend: str = "auto"
@@ -40,7 +41,11 @@ class Settings:
             raise InputError(f"backend: {shown(self.backend)} is not known; {choose_from(str(self.backend), BACKENDS)}")
         if self.device is not None and self.backend not in ("auto", "cuda"):
             raise InputError(f"device: {shown(self.device)} chooses a GPU; drop it, or use the cuda back end")
-        if self.time_limit not in (None, "paper"):
+        if isinstance(self.time_limit, str):
+            if not _PAPER_LIMIT.fullmatch(self.time_limit):
+                cure = "give seconds, 'paper' for the paper's rule, or a part of that such as 'paper/100'"
+                raise InputError(f"time limit: {shown(self.time_limit)} is not known; {cure}")
+        elif self.time_limit is not None:
             require_between("time limit", self.time_limit, 0, MAX_SECONDS)
         for name, least, most in (
             ("chains", 1, MAX_CHAINS),
@@ -66,13 +71,16 @@ class Settings:
     def parameters(self) -> dict[str, float]:
         """The method's own options, with its defaults filled in."""
         defaults = method_named(self.method).parameters
-        return {name: float(usual if (given := getattr(self, name)) is None else given) for name, usual in defaults.items()}
+        return {
+            name: float(usual if (given := getattr(self, name)) is None else given) for name, usual in defaults.items()
+        }
 
-    def seconds_for(self, instance: Instance) -> float | None:
+    def seconds_for(self, terminal: Terminal) -> float | None:
         """The time limit that applies, if any."""
-        if self.time_limit == "paper":
-            inbound = sum(container.direction == "inbound" for container in instance.containers)
-            return inbound * (len(instance.containers) - inbound) * len(instance.terminal.cranes) * 0.02
+        if isinstance(self.time_limit, str):
+            inbound = sum(job.inbound for job in terminal.jobs)
+            milliseconds = inbound * (len(terminal.jobs) - inbound) * len(terminal.cranes) * 20
+            return milliseconds / 1000 / int(self.time_limit.partition("/")[2] or 1)
         return DEFAULT_SECONDS if self.time_limit is None and self.iterations is None else self.time_limit
 
     @property

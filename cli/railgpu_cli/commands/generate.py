@@ -11,15 +11,23 @@ from typer import Argument, Option
 import railgpu
 from railgpu.text import choose_from, shown
 from railgpu_cli import console, options
-from railgpu_cli.summary import size_of
 
-KINDS = {"terminal": "generate_terminal", "paper": "generate_paper", "quay": "generate_quay"}
+KINDS = {
+    "terminal": "generate_terminal",
+    "paper": "generate_paper",
+    "quay": "generate_quay",
+    "tuning-set": "tuning_set",
+    "table-set": "table_set",
+    "template": "write_template",
+}
+_KIND_HELP = (
+    "terminal (realistic), paper (its Bernoulli generator), quay (ship-to-shore cranes), tuning-set and table-set"
+    " (the paper's, as JSON Lines), or template (a load list and a terminal file to fill in)."
+)
 
 
 def generate(
-    kind: Annotated[
-        str, Argument(help="terminal (realistic), paper (its Bernoulli generator) or quay (ship-to-shore cranes).")
-    ] = "terminal",
+    kind: Annotated[str, Argument(metavar="[KIND]", help=_KIND_HELP)] = "terminal",
     cranes: Annotated[int | None, Option(metavar="N", help="Number of cranes.")] = None,
     trains: Annotated[int | None, Option(metavar="N", help="Number of trains.")] = None,
     wagons: Annotated[int | None, Option(metavar="N", help="Wagons in a train.")] = None,
@@ -33,20 +41,28 @@ def generate(
         Path | None, Option("--output", "-o", metavar="FILE", help="Default: JSON on standard output.")
     ] = None,
 ) -> None:
-    """Make a random instance."""
-    from railgpu.formats.json_files import to_json
+    """Make random instances, or a template to fill in."""
+    from railgpu.formats.json_files import to_json, to_json_lines
 
     if kind not in KINDS:
         raise railgpu.InputError(f"kind: {shown(kind)} is not known; {choose_from(kind, KINDS)}")
-    sizes = {"cranes": cranes, "trains": trains, "wagons": wagons, "containers": containers}
+    sizes = {"cranes": cranes, "trains": trains, "wagons": wagons, "containers": containers, "seed": seed or None}
     details = {"trucks": trucks, "probability": probability, "inbound": inbound, "outbound": outbound}
     generator = getattr(railgpu, KINDS[kind])
-    instance = generator(seed=seed, **_accepted_by(generator, kind, sizes | details))
-    if output:
-        instance.write(output)
-        console.tell(f"Wrote {output}: {size_of(instance)}.")
+    arguments = _accepted_by(generator, kind, sizes | details)
+    if kind == "template":
+        generator(output := output or Path("list.xlsx"))
+        console.tell(f"Wrote {output}. Fill in both, then run: railgpu solve {output}")
+        return
+    made = generator(**arguments)
+    if output is None:
+        sys.stdout.write(to_json_lines(made) if isinstance(made, list) else to_json(made))
+    elif isinstance(made, list):
+        railgpu.write_set(made, output)
+        console.tell(f"Wrote {output}: {len(made)} instances.")
     else:
-        sys.stdout.write(to_json(instance))
+        made.write(output)
+        console.tell(f"Wrote {output}: {made.size_in_words}.")
 
 
 def _accepted_by(generator: Callable[..., object], kind: str, values: dict[str, Any]) -> dict[str, Any]:

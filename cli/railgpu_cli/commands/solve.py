@@ -1,72 +1,69 @@
 """`railgpu solve`."""
 
-import sys
+import json as json_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import railgpu
 from railgpu_cli import console, options
+from railgpu_cli.delivery import deliver
 from railgpu_cli.progress import search_bar
-from railgpu_cli.summary import summary
 
 
+@options.with_search_options()
 def solve(
-    instance: Annotated[Path | None, typer.Argument(help="The instance file. Default: the bundled example.")] = None,
-    chains: options.Chains = None,
-    time_limit: options.TimeLimit = None,
-    iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    backend: options.Backend = "auto",
-    workers: options.Workers = None,
-    device: options.Device = None,
-    method: options.Method = "anneal",
-    start_from: Annotated[
-        Path | None, typer.Option(metavar="SCHEDULE", help="Warm start. The result is never worse than a valid one.")
+    search: dict[str, Any],
+    instance: Annotated[
+        Path | None, typer.Argument(metavar="[INSTANCE]", help="An instance or a load list. Default: an example.")
     ] = None,
-    cranes: options.Cranes = None,
+    terminal: options.Terminal = None,
     output: options.Outputs = None,
     json: options.Json = False,
+    start_from: options.StartFrom = None,
+    cranes: Annotated[
+        str | None, typer.Option(metavar="N", help="What if there were N cranes. A list, as in 2,3,4, gives a table.")
+    ] = None,
 ) -> None:
-    """Find a schedule with the least lateness, then the least makespan."""
-    from railgpu.formats import require_schedule_output
-    from railgpu.formats.json_files import to_json
-    from railgpu.solving.settings import DEFAULT_SECONDS, Settings
+    """Find the schedule with the least lateness, then the least makespan."""
+    from railgpu.solving.settings import Settings
+    from railgpu_cli.summary import command_line, summary
 
-    settings = Settings(
-        method=method,
-        chains=chains,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        backend=backend,
-        workers=workers,
-        device=device,
-        cranes=cranes,
-    )
-    if instance is None:
-        console.tell("No instance was given, so this solves the bundled example.")
-    problem = (railgpu.read(instance) if instance else railgpu.example()).with_cranes(cranes)
-    start = railgpu.read_schedule(start_from) if start_from else None
-    for path in output or []:
-        require_schedule_output(path)
-    options.require_distinct(output or [], instance)
+    counts = options.numbers("cranes", cranes, int) if cranes is not None else []
+    settings = [Settings(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
+    problem = _read(instance, terminal)
+    if len(counts) > 1 and output:
+        raise railgpu.InputError("--output takes one schedule; give --cranes one number, or drop --output")
+    options.require_outputs(output or [], instance, terminal)
+    start = railgpu.read_schedule(start_from, problem) if start_from else None
+    with search_bar(settings.seconds_for(problem.terminal), settings.iterations) as on_progress:
+        schedules = railgpu.compare_cranes(
+            problem, counts or [len(problem.terminal.cranes)], start_from=start, on_progress=on_progress, **search
+        )
+    if len(counts) > 1:
+        _compare(problem, schedules, json)
+        return
+    command = command_line("solve", [instance], {"terminal": terminal, "start-from": start_from, "cranes": cranes})
+    (schedule,) = schedules.values()
+    deliver(schedule, output or [], json, lambda: summary(problem.with_cranes(settings.cranes), schedule, command))
 
-    from railgpu.solving.solver import solve_with
 
-    with search_bar(time_limit or (None if iterations else DEFAULT_SECONDS), iterations) as on_progress:
-        schedule = solve_with(problem, settings, start, on_progress)
-    command = ["railgpu", "solve", *([str(instance)] if instance else [])]
-    for flag, value in (("--start-from", start_from), ("--cranes", cranes)):
-        command += [flag, str(value)] if value else []
-    try:
-        for path in output or []:
-            schedule.write(path)
-    finally:  # a full disk must not cost the result
-        if json:
-            sys.stdout.write(to_json(schedule))
-        else:
-            console.show(summary(problem, schedule, command))
-    if schedule.run and schedule.run.stopped_by == "interrupt":
+def _read(instance: Path | None, terminal: Path | None) -> "railgpu.Instance":
+    if instance:
+        return railgpu.read(instance, terminal)
+    if terminal:
+        raise railgpu.InputError("--terminal goes with a load list; name that too, as in railgpu solve list.xlsx")
+    console.tell("No instance was given, so this solves the bundled example.")
+    return railgpu.example()
+
+
+def _compare(instance: "railgpu.Instance", schedules: "dict[int, railgpu.Schedule]", json: bool) -> None:
+    from railgpu_cli.summary import crane_comparison
+
+    if json:
+        print(json_module.dumps({count: schedule.to_dict() for count, schedule in schedules.items()}))
+    else:
+        console.show(crane_comparison(instance, schedules))
+    if any(schedule.was_interrupted for schedule in schedules.values()):
         raise typer.Exit(console.INTERRUPTED)

@@ -73,7 +73,7 @@ class Annealer:
         return Round(
             stream=0,
             temperature=0,
-            weights=Weights(style.busy, best.makespan, style.balance, self._target(), style.excess, WEIGHT),
+            weights=Weights(style.busy, best.makespan, style.balance, self._target(style.excess), style.excess, WEIGHT),
             mix=style.mix,
             block=STRICT_BLOCK if style.strict else self._block,
             strict=int(style.strict),
@@ -93,24 +93,31 @@ class Annealer:
         # While even the leader is late, lateness grows dearer: fast enough to reach its most within any cycle.
         lateness = rules.weights.lateness
         raised = lateness + max(1, 16 * lateness // min(rounds, 2 * ROUNDS))
-        lateness = min(MOST_LATENESS_WEIGHT, raised) if tally.lateness else max(WEIGHT, lateness * 3 // 4)
+        lateness = (
+            min(MOST_LATENESS_WEIGHT, raised)
+            if tally.lateness and rules.weights.excess
+            else max(WEIGHT, lateness * 3 // 4)
+        )
         level = tally.level // self._yard.crane_count
         return rules._replace(
-            weights=rules.weights._replace(level=level, target=self._target(), lateness=lateness),
+            weights=rules.weights._replace(level=level, target=self._target(rules.weights.excess), lateness=lateness),
             block=rules.block if rules.strict else self._block,
             restart=0,
             best_lateness=best.lateness,
             best_makespan=best.makespan,
         )
 
-    def _target(self) -> int:
-        return self._search.best.cost.makespan - 1
+    def _target(self, excess: int) -> int:
+        return self._search.best.cost.makespan - 1 if excess else NEVER // 2
 
     def _adapted_block(self, tally: Tally) -> int:
         """Long blocks save dispatches, but more of them are rolled back. Aim at a fifth."""
         if 100 * tally.rollbacks > RB * tally.dispatches:
             return max(BURST, self._block // 2)
-        if 250 * tally.rollbacks <= RB * tally.dispatches and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2:
+        if (
+            250 * tally.rollbacks <= RB * tally.dispatches
+            and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2
+        ):
             return 2 * self._block
         return self._block
 

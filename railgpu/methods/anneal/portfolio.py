@@ -8,8 +8,9 @@ from railgpu.solving.setup import Setup
 from railgpu_kernels.layout import NOBODY
 
 NEAR = 3
-FAR = 24
-TANGLE_JOBS = 4
+FAR = 12
+OUTDONE = 12
+TANGLE_JOBS = 2
 
 
 class Portfolio:
@@ -34,13 +35,14 @@ class Portfolio:
     def _price(self, strand: Strand) -> int:
         """A strand's effort counts the dearer, the further its best plan is behind."""
         if isinstance(strand, Tangles):
-            return max(1, self._jobs // TANGLE_JOBS - 2)
+            return max(1, self._jobs // TANGLE_JOBS - 5)
         best, own = self.best.cost, strand.best.cost
         if own == best:
             return 1
-        if own.lateness > best.lateness:
-            return 2 * FAR
-        return NEAR if 100 * own.makespan <= 101 * best.makespan else FAR
+        price = NEAR if own.lateness == best.lateness and 100 * own.makespan <= 101 * best.makespan else FAR
+        # Sweeps only share the work out. If none of them keeps up with the routes, that is not what matters here.
+        is_outdone = all(other.best.cost > best for other in self._strands if isinstance(other, Sweeps))
+        return price * (OUTDONE if is_outdone and isinstance(strand, Sweeps) else 1)
 
 
 def _first_plan(packed: Packed, given: Solution | None) -> Solution:

@@ -86,8 +86,10 @@ class Tangles(Strand):
         return self._growing_steps(4096)
 
     def next_cycle(self, leading: Solution) -> Cycle:
-        style = styles.TANGLES
-        return Cycle(style, [unswept(self._packed.yard, leading)], self.steps, style.warm if self.cycles % 2 else style.hot)
+        style = styles.PUNCTUAL if leading.cost.lateness and self.cycles % 4 == 2 else styles.TANGLES
+        return Cycle(
+            style, [unswept(self._packed.yard, leading)], self.steps, style.warm if self.cycles % 2 else style.hot
+        )
 
 
 def _luby(index: int) -> int:

@@ -1,6 +1,6 @@
 """The ways in which a cycle searches. No one of them suits every terminal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from railgpu.solving.packing import Packed
@@ -17,7 +17,7 @@ def mix(shift: int = 0, swap: int = 0, stretch: int = 0, turn: int = 0, wild: in
 
 @dataclass(frozen=True)
 class Style:
-    """`busy`, `balance` and `excess` add up to WEIGHT. Temperatures are percentages of the instance's `Scales`.
+    """`busy`, `balance` and `excess` add up to WEIGHT, or to 0. Temperatures are percentages of `Scales`.
 
     The other fields are those of `railgpu_kernels.settings.Round`.
     """
@@ -36,15 +36,26 @@ class Style:
 
 
 # Where travel decides the makespan, and cranes seldom meet.
-ROUTES = Style(mix(148, 72, 24, 4, 6, 2), busy=8, balance=4, excess=4, hot=50, warm=35, cold=9)
+ROUTES = Style(mix(116, 80, 48, 4, 6, 2), busy=7, balance=3, excess=6, hot=60, warm=35, cold=9)
 # The same with releases and due times, which make the landscape rougher.
-WINDOWS = Style(mix(80, 72, 88, 8, 6, 2), busy=8, balance=4, excess=4, hot=250, warm=120, cold=15)
+WINDOWS = Style(mix(80, 72, 88, 8, 6, 2), busy=8, balance=4, excess=4, hot=250, warm=100, cold=10)
 # Where cranes block each other, and the question is mostly which crane takes what.
 SWEEPS = Style(mix(), busy=0, balance=0, excess=16, hot=18, warm=12, cold=2, strict=True, kick=300, returns=48)
 # Slow, but it can reach any schedule.
 TANGLES = Style(
-    mix(128, 64, 16, 16, 28, 4), busy=1, balance=3, excess=12, hot=60, warm=15, cold=2, strict=True, kick=200, courtesy=32
+    mix(128, 64, 16, 16, 28, 4),
+    busy=1,
+    balance=3,
+    excess=12,
+    hot=60,
+    warm=15,
+    cold=2,
+    strict=True,
+    kick=200,
+    courtesy=32,
 )
+# The least lateness can lie at a far longer makespan, where the other styles never go.
+PUNCTUAL = replace(TANGLES, busy=0, balance=0, excess=0)
 
 
 @dataclass(frozen=True)

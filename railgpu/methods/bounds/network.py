@@ -101,7 +101,10 @@ def _highway(packed: Packed, drops: Array, picks: Array, stops: Array, first: in
     beyond = np.searchsorted(stops, drops[:, 0] + reach, "right"), np.searchsorted(stops, drops[:, 0] - reach) - 1
     lower, exits = np.arange(count - 1), np.searchsorted(stops, picks[:, 0])
     arcs = []
-    for lane, entries, along in ((first, beyond[0], (lower, lower + 1)), (first + count, beyond[1], (lower + 1, lower))):
+    for lane, entries, along in (
+        (first, beyond[0], (lower, lower + 1)),
+        (first + count, beyond[1], (lower + 1, lower)),
+    ):
         drop = np.flatnonzero((entries >= 0) & (entries < count))
         arcs.append((drop, lane + entries[drop], np.abs(stops[entries[drop]] - drops[drop, 0]) * time))
         arcs.append((lane + along[0], lane + along[1], np.diff(stops) * time))

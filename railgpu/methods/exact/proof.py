@@ -113,8 +113,10 @@ def _run(
     solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False
     for name, value in PARAMETERS.items():
-        if name == "subsolvers": solver.parameters.subsolvers.extend(value)
-        else: setattr(solver.parameters, name, value)
+        if name == "subsolvers":
+            solver.parameters.subsolvers.extend(value)
+        else:
+            setattr(solver.parameters, name, value)
     solver.best_bound_callback = on_bound
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model.cp, collector)

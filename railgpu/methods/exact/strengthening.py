@@ -1,4 +1,4 @@
-"""Constraints that exclude no schedule, but let CP-SAT see the workload and the travel, which the pairwise ones hide."""
+"""Constraints that exclude no schedule, but let CP-SAT see the workload and the travel, which pairs hide."""
 
 from itertools import pairwise
 

@@ -1,0 +1,37 @@
+"""`railgpu replan`."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+import railgpu
+from railgpu_cli import console, options
+from railgpu_cli.delivery import deliver
+from railgpu_cli.progress import search_bar
+
+
+@options.with_search_options()
+def replan(
+    search: dict[str, Any],
+    instance: options.Instance,
+    schedule: options.Schedule,
+    at: Annotated[str, Option(metavar="TIME", help="Seconds, or a clock time such as 09:40.")],
+    terminal: options.Terminal = None,
+    output: options.Outputs = None,
+    json: options.Json = False,
+    cranes: options.Cranes = None,
+) -> None:
+    """Keep the moves that started before a time, and plan the rest again."""
+    from railgpu.solving.settings import Settings
+    from railgpu_cli.summary import change_summary, command_line, summary
+
+    settings, problem = Settings(**search), railgpu.read(instance, terminal).with_cranes(cranes)
+    old = railgpu.read_schedule(schedule, problem)
+    options.require_outputs(output or [], instance, terminal)
+    with search_bar(settings.seconds_for(problem.terminal), settings.iterations) as on_progress:
+        new = railgpu.replan(problem, old, at, on_progress=on_progress, **search)
+    changes = change_summary(railgpu.changes(old, new))
+    if json:
+        console.tell(changes)
+    command = command_line("replan", [instance, schedule], {"at": at, "terminal": terminal, "cranes": cranes})
+    deliver(new, output or [], json, lambda: f"{summary(problem, new, command)}\n\n{changes}")

@@ -1,0 +1,161 @@
+"""`batch`: solve sets of instances, unattended and resumably."""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from railgpu.batches import budget
+from railgpu.batches.folder import Folder
+from railgpu.batches.local import LocalPool
+from railgpu.batches.planning import Run, plan_runs
+from railgpu.batches.report import report_page
+from railgpu.batches.results import Result
+from railgpu.batches.runner import BatchProgress, Runner
+from railgpu.batches.sources import find_sources
+from railgpu.batches.statistics import Summary, summarise
+from railgpu.batches.tasks import Pool
+from railgpu.errors import InputError
+from railgpu.files import AnyPath
+from railgpu.methods import method_named
+from railgpu.model.instance import Instance
+from railgpu.model.limits import MAX_SECONDS
+from railgpu.model.schedule import Schedule
+from railgpu.options import require_between
+from railgpu.solving.settings import Settings
+from railgpu.text import counted
+
+log = logging.getLogger("railgpu")
+
+MOST_RUNS = 2_000_000
+HANG_SECONDS = 60
+
+Inputs = AnyPath | Instance | Iterable[AnyPath | Instance]
+
+
+@dataclass(frozen=True)
+class BatchResult:
+    """The rows of results.csv, and the statistics of report.html."""
+
+    folder: Path
+    results: tuple[Result, ...]
+    summary: Summary
+
+    @property
+    def failures(self) -> list[Result]:
+        return [result for result in self.results if result.status == "failed"]
+
+
+def batch(
+    inputs: Inputs,
+    output: AnyPath,
+    *,
+    seeds: Iterable[int] | None = None,
+    methods: Iterable[str] | None = None,
+    total_time: float | str | None = None,
+    until: str | datetime | None = None,
+    terminal: AnyPath | None = None,
+    start_from: Schedule | None = None,
+    scheduler: str | None = None,
+    hang_timeout: float = HANG_SECONDS,
+    on_progress: Callable[[BatchProgress], object] | None = None,
+    **options: Any,
+) -> BatchResult:
+    """Solve each instance with each method and seed, into the folder `output`. Takes `solve`'s options.
+
+    Calling it again finishes what is missing. Ctrl-C raises `KeyboardInterrupt`, with every finished run on disk.
+
+    Args:
+        inputs: Instances, or paths of instance files, folders and JSON Lines sets.
+        total_time: Such as "8h", or seconds, to share out among the runs by size.
+        until: The same, by when to be done, such as "06:00".
+        terminal: The terminal file for the load lists.
+        scheduler: The address of a Dask scheduler, whose workers then do the solving.
+        hang_timeout: A run that gives no sign of life for so many seconds is ended and tried again.
+    """
+    return run_batch(
+        inputs,
+        output,
+        variants_of(options, methods, seeds),
+        seconds=budget.total_seconds(total_time, until, datetime.now()),
+        terminal=terminal,
+        start_from=start_from,
+        scheduler=scheduler,
+        hang_timeout=hang_timeout,
+        on_progress=on_progress,
+    )
+
+
+def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: Iterable[int] | None) -> list[Settings]:
+    """α, T and π go to those of the methods that take them."""
+    names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or [options.get("method", "anneal")]))
+    taken = {parameter for name in names for parameter in method_named(name).parameters}
+    settings = [
+        Settings(**options | {"method": name} | dict.fromkeys(taken - method_named(name).parameters.keys()))
+        for name in names
+    ]
+    listed = list(dict.fromkeys([settings[0].seed] if seeds is None else seeds))
+    if not listed:
+        raise InputError("seeds: the list is empty; give at least one")
+    return [replace(variant, seed=seed) for variant in settings for seed in listed]
+
+
+def run_batch(
+    inputs: Inputs,
+    output: AnyPath,
+    variants: Sequence[Settings],
+    *,
+    seconds: float | None = None,
+    terminal: AnyPath | None = None,
+    start_from: Schedule | None = None,
+    scheduler: str | None = None,
+    hang_timeout: float = HANG_SECONDS,
+    on_progress: Callable[[BatchProgress], object] | None = None,
+) -> BatchResult:
+    """`batch`, for any list of settings."""
+    deadline = None if seconds is None else time.monotonic() + seconds
+    require_between("hang timeout", hang_timeout, 1, MAX_SECONDS)
+    if deadline and variants[0].time_limit is not None:
+        raise InputError("time limit: the runs share the total time; give one or the other")
+    for name in {variant.method for variant in variants} if scheduler is None else ():
+        method_named(name).load()  # a missing extra should not cost the night
+    folder, listed = Folder(Path(output)), [inputs] if isinstance(inputs, str | PathLike | Instance) else inputs
+    sources = list(find_sources(listed, Path(terminal) if terminal else None, folder.path))
+    if not 0 < len(sources) * len(variants) <= MOST_RUNS:
+        raise InputError(
+            f"there are {counted(len(sources) * len(variants), 'run')}; give instances for 1 to {MOST_RUNS:,}"
+        )
+    with folder.locked():
+        runs = list(plan_runs(sources, variants, folder, deadline is not None, start_from))
+        if pending := _announce(runs):
+            with closing(_pool(variants, pending, scheduler, hang_timeout)) as pool:
+                folder.drop_report()
+                folder.rewrite_results(run.result for run in runs if not run.is_pending)
+                Runner(runs, folder, deadline, start_from, on_progress).run(pool)
+        results = tuple(run.result for run in runs)
+        summary = summarise(results)
+        folder.rewrite_results(results)
+        folder.write_report(report_page(results, summary))
+    return BatchResult(folder.path, results, summary)
+
+
+def _announce(runs: list[Run]) -> int:
+    """Say what there is to do, and return how many runs that is. Bad files are named now, while someone is watching."""
+    for error in dict.fromkeys(run.result.error for run in runs if run.result.error):
+        log.warning("%s", error)
+    pending, finished = sum(run.is_pending for run in runs), sum(run.result.status == "ok" for run in runs)
+    log.info("%s: %s finished before, %s to do.", counted(len(runs), "run"), f"{finished:,}", f"{pending:,}")
+    return pending
+
+
+def _pool(variants: Sequence[Settings], runs: int, scheduler: str | None, patience: float) -> Pool:
+    if scheduler is None:
+        return LocalPool(variants, runs, patience)
+    from railgpu.batches.cluster import ClusterPool
+
+    return ClusterPool(scheduler, patience)

@@ -1,0 +1,102 @@
+"""Lists a batch's runs, and finds those that an earlier attempt has finished."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from railgpu.batches.folder import Folder, schedule_path
+from railgpu.batches.results import Result
+from railgpu.batches.sources import GivenSource, Source
+from railgpu.batches.tasks import Task
+from railgpu.errors import InputError
+from railgpu.model.instance import Instance
+from railgpu.model.schedule import Schedule
+from railgpu.solving.settings import Settings
+
+
+@dataclass(slots=True)
+class Run:
+    """One instance with one set of settings."""
+
+    source: Source
+    settings: Settings
+    result: Result
+    content: str = ""  # the instance's hash
+    path: str = ""
+    size: int = 0  # containers, and at least 1: the measure by which time is shared out
+    expected_seconds: float = 0
+    tries: int = 0
+
+    @property
+    def is_pending(self) -> bool:
+        return not self.result.status
+
+    def task(self, number: int, start_from: Schedule | None, time_limit: float | None) -> Task:
+        instance = self.source.load().instance
+        if content_hash(instance) != self.content:
+            raise InputError(f"{self.source}: it has changed since the batch began; run the same command again")
+        settings = self.settings if time_limit is None else replace(self.settings, time_limit=time_limit)
+        return Task(number, instance, settings, start_from)
+
+
+def content_hash(record: Instance | Schedule) -> str:
+    """Of what a file says, not of how it is laid out."""
+    return _hashed(record.to_dict())
+
+
+def _hashed(value: object) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def _identity(settings: Settings, shares_time: bool, start_from: Schedule | None) -> str:
+    """The settings that a result depends on. Stored runs are found by this, so a new one counts only if given."""
+    limit = settings.time_limit
+    given = {
+        "method": settings.method,
+        "seed": settings.seed,
+        "chains": settings.chains,
+        "iterations": settings.iterations,
+        "time_limit": "shared" if shares_time else limit if isinstance(limit, str | None) else float(limit),
+        "cranes": settings.cranes,
+        "start_from": content_hash(start_from) if start_from else None,
+        **settings.parameters,
+    }
+    return _hashed({name: value for name, value in given.items() if value is not None})
+
+
+def plan_runs(
+    sources: Iterable[Source],
+    variants: Sequence[Settings],
+    folder: Folder,
+    shares_time: bool,
+    start_from: Schedule | None,
+) -> Iterator[Run]:
+    identities = [_identity(settings, shares_time, start_from) for settings in variants]
+    copies: Counter[str] = Counter()
+    for source in sources:
+        try:
+            instance, best = source.load()
+            solved = instance.with_cranes(variants[0].cranes)
+        except InputError as error:
+            name = str(source) if isinstance(source, GivenSource) else Path(str(source)).name
+            yield from (Run(source, v, _blank(name, str(source), None, v).failed(str(error))) for v in variants)
+            continue
+        content = content_hash(instance)
+        copies[content] += 1
+        label = f"{source} ({content[:6]}/{copies[content]})" if isinstance(source, GivenSource) else str(source)
+        for settings, identity in zip(variants, identities, strict=True):
+            path = schedule_path(
+                instance.name, settings.method, settings.seed, _hashed([content, copies[content], identity])
+            )
+            result = _blank(instance.name, label, best, settings)
+            if schedule := folder.stored(path, solved):
+                result = result.solved(schedule, path)
+            size = max(1, len(instance.containers))
+            yield Run(source, settings, result, content, path, size, settings.seconds_for(solved.terminal) or size)
+
+
+def _blank(name: str, source: str, best: float | None, settings: Settings) -> Result:
+    return Result(name, settings.method, settings.seed, "", source=source, best=best)._replace(**settings.parameters)  # type: ignore[arg-type]

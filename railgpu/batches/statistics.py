@@ -1,0 +1,100 @@
+"""Sums a batch up, for each instance and method and for each method. Gaps are percent."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from math import sqrt
+from statistics import fmean
+from typing import NamedTuple
+
+from railgpu.batches.results import Result
+
+
+class Line(NamedTuple):
+    """One instance under one method, over the seeds."""
+
+    instance: str
+    source: str
+    method: str
+    runs: int
+    mean: float
+    least: float
+    deviation: float
+    lateness: float
+    rpd: float  # of the mean, above the least makespan of any run on this instance (the paper's Eq. 25)
+    gap_to_best: float | None
+    gap_to_bound: float | None  # the highest bound of any run on this instance
+
+
+class MethodLine(NamedTuple):
+    """One method: the means over the instances."""
+
+    method: str
+    runs: int
+    failed: int
+    optimal: int
+    late: int
+    rpd: float | None
+    gap_to_best: float | None
+    gap_to_bound: float | None
+    seconds: float | None
+
+
+class Summary(NamedTuple):
+    lines: list[Line]
+    methods: list[MethodLine]
+
+
+def percent_above(value: float, reference: float | None) -> float | None:
+    return 100 * (value / reference - 1) if reference else None
+
+
+def summarise(results: Sequence[Result]) -> Summary:
+    solved: dict[str, list[Result]] = defaultdict(list)
+    for result in results:
+        if result.status == "ok":
+            solved[result.source].append(result)
+    lines = [line for group in solved.values() for line in _lines(group)]
+    methods = dict.fromkeys(result.method for result in results)
+    return Summary(lines, [_method_line(method, results, lines) for method in methods])
+
+
+def _lines(results: list[Result]) -> Iterable[Line]:
+    least = min(result.makespan or 0 for result in results)
+    bound = max(result.lower_bound or 0 for result in results)
+    for method in dict.fromkeys(result.method for result in results):
+        own = [result for result in results if result.method == method]
+        makespans, first = [result.makespan or 0 for result in own], own[0]
+        mean = fmean(makespans)
+        yield Line(
+            instance=first.instance,
+            source=first.source,
+            method=method,
+            runs=len(own),
+            mean=mean,
+            least=min(makespans),
+            deviation=sqrt(sum((makespan - mean) ** 2 for makespan in makespans) / max(1, len(own) - 1)),
+            lateness=fmean(result.lateness or 0 for result in own),
+            rpd=percent_above(mean, least) or 0,
+            gap_to_best=percent_above(mean, first.best),
+            gap_to_bound=percent_above(mean, bound),
+        )
+
+
+def _method_line(method: str, results: Sequence[Result], lines: list[Line]) -> MethodLine:
+    runs, own = [r for r in results if r.method == method], [line for line in lines if line.method == method]
+    return MethodLine(
+        method=method,
+        runs=len(runs),
+        failed=sum(run.status == "failed" for run in runs),
+        optimal=sum(run.stopped_by == "optimal" for run in runs),
+        late=sum(bool(run.lateness) for run in runs),
+        rpd=_mean(line.rpd for line in own),
+        gap_to_best=_mean(line.gap_to_best for line in own),
+        gap_to_bound=_mean(line.gap_to_bound for line in own),
+        seconds=_mean(run.seconds for run in runs),
+    )
+
+
+def _mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None

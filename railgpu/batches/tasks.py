@@ -1,0 +1,76 @@
+"""A run as a worker sees it, and the interface to the workers."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+from railgpu.errors import BackendError, RailgpuError
+from railgpu.model.instance import Instance
+from railgpu.model.schedule import Schedule
+from railgpu.solving.settings import Settings
+from railgpu.solving.solver import solve_with
+
+PULSE_SECONDS = 0.5
+
+
+class Task(NamedTuple):
+    """Complete in itself, so that a worker needs no shared disk."""
+
+    number: int
+    instance: Instance
+    settings: Settings
+    start_from: Schedule | None
+
+
+class Outcome(NamedTuple):
+    number: int
+    schedule: Schedule | None
+    error: str = ""
+    may_pass: bool = False  # the fault was the worker's or the machine's, so another try may succeed
+
+
+def perform(task: Task, pulse: Callable[[], object]) -> Outcome:
+    """Solve a task, and call `pulse` now and then to show that the search is alive."""
+    last = 0.0
+
+    def on_progress(_: object) -> None:
+        nonlocal last
+        if time.monotonic() - last > PULSE_SECONDS:
+            last = time.monotonic()
+            pulse()
+
+    try:
+        schedule = solve_with(task.instance, task.settings, task.start_from, on_progress)
+    except RailgpuError as error:
+        return Outcome(task.number, None, str(error), isinstance(error, BackendError))
+    except Exception as error:  # whatever it is, it must cost only this run
+        return Outcome(task.number, None, f"{type(error).__name__}: {error}", isinstance(error, MemoryError))
+    if schedule.was_interrupted:
+        return Outcome(task.number, None, "the back end failed in mid-run", may_pass=True)
+    return Outcome(task.number, schedule.of(None))
+
+
+def silence(seconds: float) -> str:
+    return f"the run hung: no sign of life for {seconds:g} s"
+
+
+class Pool(ABC):
+    """Workers that each take one task at a time."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """How many tasks can run at once."""
+
+    @abstractmethod
+    def submit(self, task: Task) -> None:
+        """Start a task. Fewer than `size` are running."""
+
+    @abstractmethod
+    def outcomes(self, timeout: float) -> list[Outcome]:
+        """Wait for tasks to end. One whose worker dies or falls silent ends with an error."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Abandon the tasks that are running."""

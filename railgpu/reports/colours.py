@@ -1,0 +1,9 @@
+"""Okabe and Ito's palette, whose colours stay apart for colour-blind readers."""
+
+PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#444444")
+KIND_COLOURS = {"load": "#0072b2", "unload": "#e69f00", "re-handled": "#cc79a7"}
+LATE = "#000000"
+
+
+def colour(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]

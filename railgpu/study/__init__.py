@@ -1,0 +1,1 @@
+"""The studies of the paper: its instances, and its tuning of the parameters."""

@@ -1,0 +1,120 @@
+"""`tune`: the paper's study of α, T and π (§5.1 to §5.3), as a batch."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from statistics import fmean
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from railgpu.batches.batch import BatchResult, Inputs, run_batch
+from railgpu.batches.results import Result
+from railgpu.batches.runner import BatchProgress
+from railgpu.batches.statistics import percent_above
+from railgpu.errors import InputError
+from railgpu.extras import require_extra
+from railgpu.files import AnyPath, write_atomically
+from railgpu.formats.spreadsheets import csv_lines
+from railgpu.solving.settings import Settings
+from railgpu.study.paper_sets import tuning_set
+
+if TYPE_CHECKING:
+    from railgpu.study.anova import Effect
+
+ALPHAS = (0.2, 0.4, 0.6, 0.8)
+TEMPERATURES = (1, 5, 10, 20, 40, 80, 160)
+COOLINGS = (0.9999, 0.99999, 0.999999, 0.9999999)
+FACTORS = ("alpha", "temperature", "cooling")
+
+
+class Observation(NamedTuple):
+    """One run. `rpd` is the percent by which it is above the best of all runs on its instance (Eq. 25)."""
+
+    instance: str
+    alpha: float
+    temperature: float
+    cooling: float
+    seed: int
+    rpd: float
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """The folder also holds these as rpd.csv, anova.csv and means.png."""
+
+    batch: BatchResult
+    observations: list[Observation]
+    means: dict[str, dict[float, float]]  # the mean RPD, by factor and level
+    anova: "list[Effect]"
+
+    @property
+    def best(self) -> dict[str, float]:
+        """Each factor's level with the least mean RPD, as the paper chooses them."""
+        return {factor: min(levels, key=levels.__getitem__) for factor, levels in self.means.items() if levels}
+
+
+def tune(
+    inputs: Inputs | None,
+    output: AnyPath,
+    *,
+    method: str = "sa",
+    alphas: Sequence[float] = ALPHAS,
+    temperatures: Sequence[float] = TEMPERATURES,
+    coolings: Sequence[float] = COOLINGS,
+    seeds: Iterable[int] = (0,),
+    terminal: AnyPath | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[BatchProgress], object] | None = None,
+    **options: Any,
+) -> Tuning:
+    """Run `sa` or `psa` with every combination of the levels, in a batch folder that resumes. Takes `solve`'s options.
+
+    With no `inputs` it uses the paper's tuning set, and with no limit the paper's time limit.
+    """
+    with require_extra("study", "the analysis of variance"):
+        from railgpu.study.anova import Effect, analyse
+    from railgpu.study.plots import mean_plots
+
+    if options.get("time_limit") is None and options.get("iterations") is None:
+        options["time_limit"] = "paper"
+    grid = product(*map(dict.fromkeys, (alphas, temperatures, coolings, seeds)))
+    variants = [Settings(**options, method=method, alpha=a, temperature=t, cooling=c, seed=s) for a, t, c, s in grid]
+    if not variants:
+        raise InputError("the grid is empty; give at least one level of each parameter, and one seed")
+    done = run_batch(
+        inputs or tuning_set(), output, variants, terminal=terminal, scheduler=scheduler, on_progress=on_progress
+    )
+    observations = observations_of(done.results)
+    tuning = Tuning(
+        done, observations, {factor: _means(observations, factor) for factor in FACTORS}, analyse(observations)
+    )
+    write_atomically(Path(output, "rpd.csv"), csv_lines([Observation._fields, *observations]))
+    write_atomically(Path(output, "anova.csv"), csv_lines([Effect._fields, *tuning.anova]))
+    write_atomically(Path(output, "means.png"), mean_plots(tuning.means, method))
+    return tuning
+
+
+def observations_of(results: Iterable[Result]) -> list[Observation]:
+    solved = [result for result in results if result.makespan is not None]
+    least: dict[str, float] = {}
+    for result in solved:
+        least[result.source] = min(result.makespan or 0, least.get(result.source, float("inf")))
+    return [
+        Observation(
+            r.source,
+            r.alpha or 0,
+            r.temperature or 0,
+            r.cooling or 0,
+            r.seed,
+            percent_above(r.makespan or 0, least[r.source]) or 0,
+        )
+        for r in solved
+    ]
+
+
+def _means(observations: list[Observation], factor: str) -> dict[float, float]:
+    by_level = defaultdict(list)
+    for observation in observations:
+        by_level[getattr(observation, factor)].append(observation.rpd)
+    return {level: fmean(values) for level, values in sorted(by_level.items())}

@@ -1,0 +1,52 @@
+import json
+import logging
+import sys
+from typing import NamedTuple
+
+import hypothesis
+import pytest
+
+from railgpu.backends.compiling import compile_for_cpu
+from railgpu_cli.main import main
+from tests.support.instances import MORNING
+
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
+
+
+class Printed(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs the command in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("railgpu_cli.main._exit", sys.exit)
+    log = logging.getLogger("railgpu")
+    for attribute in ("handlers", "propagate"):
+        monkeypatch.setattr(log, attribute, getattr(log, attribute))
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["railgpu", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return Printed(exit.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def morning_file(tmp_path):
+    path = tmp_path / "morning.json"
+    path.write_text(json.dumps(MORNING))
+    return path
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """For tests whose subprocesses should find the kernels in the cache."""
+    compile_for_cpu("anneal")

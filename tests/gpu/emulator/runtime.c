@@ -1,0 +1,110 @@
+/* Runs a translated kernel, a warp at a time, and counts what a GPU would care about.
+   Every access must be aligned and inside an allocation, as on a device. */
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define WARP 32
+#define DONE BLOCKS
+#define SECTOR 32
+#define MOST_LOADS 256 /* in one basic block */
+#define GARBAGE 0xA5   /* local and shared memory do not start as zeros */
+
+typedef struct {
+    uint64_t registers[REGISTERS], thread;
+    _Alignas(16) unsigned char local[LOCAL_BYTES];
+    int next, waits, loads;
+} Lane;
+typedef int (*Step)(Lane *);
+typedef struct { uint64_t issues, lanes, loads, sectors; } Counts;
+
+extern Step steps[];
+extern const int sizes[];
+Counts counts[BLOCKS];
+const int block_count = BLOCKS;
+
+static struct {
+    uint64_t blocks, threads, block, shared_bytes, *parameters, *allocations, allocation_count, faults;
+    _Alignas(16) unsigned char shared[48 * 1024], nowhere[16];
+} launch;
+static uint64_t touched[MOST_LOADS][2 * WARP];
+static int touched_count[MOST_LOADS], loads_in_block;
+
+static int is_within(uint64_t address, uint64_t size, uint64_t start, uint64_t length) {
+    return address >= start && address - start + size <= length;
+}
+
+static __attribute__((noinline)) void *checked(Lane *lane, uint64_t address, uint64_t size) {
+    int is_valid = is_within(address, size, (uint64_t)lane->local, LOCAL_BYTES - 16) ||
+                   is_within(address, size, (uint64_t)launch.shared, launch.shared_bytes);
+    for (uint64_t i = 0; i < launch.allocation_count && !is_valid; i++)
+        is_valid = is_within(address, size, launch.allocations[2 * i], launch.allocations[2 * i + 1]);
+    if (is_valid && address % size == 0) return (void *)address;
+    launch.faults++;
+    return launch.nowhere;
+}
+
+static void touch(int load, uint64_t sector) {
+    for (int i = 0; i < touched_count[load]; i++)
+        if (touched[load][i] == sector) return;
+    if (touched_count[load] < 2 * WARP) touched[load][touched_count[load]++] = sector;
+}
+
+static __attribute__((noinline)) void *loaded(Lane *lane, uint64_t address, uint64_t size) {
+    int load = lane->loads++ % MOST_LOADS;
+    if (load >= loads_in_block) loads_in_block = load + 1;
+    if (is_within(address, size, (uint64_t)lane->local, LOCAL_BYTES)) {
+        /* A warp's local memory is interleaved in words of four bytes. */
+        uint64_t word = (address - (uint64_t)lane->local) / 4;
+        for (uint64_t last = word + (size - 1) / 4; word <= last; word++)
+            touch(load, (word * WARP + lane->thread % WARP) * 4 / SECTOR);
+    } else if (!is_within(address, size, (uint64_t)launch.shared, launch.shared_bytes)) {
+        touch(load, address / SECTOR);
+    }
+    return checked(lane, address, size);
+}
+
+/* Runs the earliest block that a lane is at, for all the lanes there. Returns 0 when all are done or at a barrier. */
+static int issue(Lane *lanes, int count) {
+    int block = DONE;
+    for (int i = 0; i < count; i++)
+        if (!lanes[i].waits && lanes[i].next < block) block = lanes[i].next;
+    if (block == DONE || launch.faults) return 0;
+    for (int i = 0; i < count; i++) {
+        if (lanes[i].waits || lanes[i].next != block) continue;
+        lanes[i].loads = 0;
+        lanes[i].next = steps[block](&lanes[i]);
+        counts[block].lanes += sizes[block];
+    }
+    counts[block].issues += sizes[block];
+    for (int load = 0; load < loads_in_block; load++) {
+        counts[block].loads += touched_count[load] > 0;
+        counts[block].sectors += touched_count[load];
+        touched_count[load] = 0;
+    }
+    loads_in_block = 0;
+    return 1;
+}
+
+static void run_block(Lane *lanes, int threads) {
+    memset(launch.shared, GARBAGE, sizeof launch.shared);
+    memset(lanes, GARBAGE, threads * sizeof(Lane));
+    for (int i = 0; i < threads; i++) lanes[i].thread = i, lanes[i].next = ENTRY, lanes[i].waits = 0;
+    for (int at_barrier = 1; at_barrier && !launch.faults;) {
+        for (int first = 0; first < threads; first += WARP)
+            while (issue(lanes + first, threads - first < WARP ? threads - first : WARP)) {}
+        at_barrier = 0;
+        for (int i = 0; i < threads; i++) at_barrier |= lanes[i].waits, lanes[i].waits = 0;
+    }
+}
+
+/* `allocations` holds a start and a length for each. Returns the number of illegal accesses. */
+uint64_t run(uint64_t blocks, uint64_t threads, uint64_t shared_bytes, uint64_t *parameters, uint64_t *allocations,
+             uint64_t allocation_count) {
+    Lane *lanes = aligned_alloc(16, threads * sizeof(Lane));
+    launch.blocks = blocks, launch.threads = threads, launch.shared_bytes = shared_bytes, launch.faults = 0;
+    launch.parameters = parameters, launch.allocations = allocations, launch.allocation_count = allocation_count;
+    for (launch.block = 0; launch.block < blocks; launch.block++) run_block(lanes, threads);
+    free(lanes);
+    return launch.faults;
+}

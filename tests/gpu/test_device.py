@@ -1,0 +1,36 @@
+"""On a real GPU. These tests run by themselves wherever there is one."""
+
+import pytest
+
+import railgpu
+from railgpu.backends import probe
+from railgpu.backends.threads import Threads
+from railgpu.methods import METHODS
+from railgpu.solving.packing import pack
+from railgpu.solving.selection import proven_gpu
+from railgpu.solving.self_test import fingerprint
+from tests.support.instances import random_instance
+
+pytestmark = pytest.mark.gpu
+
+
+@pytest.fixture(autouse=True)
+def device():
+    try:
+        probe.count_devices()
+    except railgpu.BackendError as error:
+        pytest.skip(str(error))
+
+
+@pytest.mark.parametrize("method", ["anneal", "sa", "psa", "grasp", "dabc"])
+@pytest.mark.parametrize(("seed", "containers", "cranes"), [(0, 10, 3), (1, 60, 2), (7, 600, 9)])
+def test_the_gpu_equals_the_cpu(method, seed, containers, cranes):
+    packed = pack(random_instance(seed, containers, cranes).terminal)
+    backends, iterations = (proven_gpu(0, method, cranes), Threads(4)), 4000 if method == "anneal" else 40
+    assert len({fingerprint(backend, METHODS[method], packed, 4099, iterations) for backend in backends}) == 1
+
+
+def test_a_timed_run_on_the_gpu_replays_on_the_cpu():
+    instance = railgpu.generate_terminal(wagons=10, trucks=0.3)
+    timed = railgpu.solve(instance, backend="cuda", chains=1024, time_limit=0.3)
+    assert railgpu.solve(instance, backend="threads", chains=1024, iterations=timed.run.iterations).moves == timed.moves

@@ -1,0 +1,74 @@
+"""A round of chains: it may be split, and the sync spreads good plans without collapsing the population."""
+
+import numpy as np
+import pytest
+
+from railgpu.backends.base import Shape, turned
+from railgpu.methods import starts
+from railgpu.methods.anneal import styles
+from railgpu.methods.anneal.cycle import RIVALRY
+from railgpu.solving.packing import pack
+from railgpu.solving.plans import priced
+from railgpu_kernels import cpu
+from railgpu_kernels.baselines.common import CERTAIN, Baseline
+from railgpu_kernels.baselines.sa import cooled
+from railgpu_kernels.dice import DEGREE
+from railgpu_kernels.layout import NEVER
+from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.settings import Weights
+from tests.support.instances import random_instance
+
+ANNEAL = PROGRAMS["anneal"].sample_rules._replace(
+    temperature=20_000 * DEGREE,
+    weights=Weights(8, 0, 4, 0, 4, 16),
+    mix=styles.ROUTES.mix,
+    block=64,
+    restart=1,
+    best_lateness=NEVER,
+    best_makespan=NEVER,
+)
+BASELINE = Baseline(0, 1, 0, NEVER, NEVER, CERTAIN // 2, 5000 * DEGREE, 2**31 - 2**20)
+
+
+def after_round(packed, program, rules, spans, chains=8):
+    population = Shape(program, chains).allocate(packed.yard, np.zeros)
+    population.starts[0] = starts.paper_start(packed).plan
+    for span in spans:
+        cpu.kernel(program)(packed.yard, cpu.new_work(packed.yard), rules, population, (0, chains), span)
+    return population
+
+
+@pytest.mark.parametrize(
+    ("program", "rules"),
+    [
+        ("anneal", ANNEAL),
+        ("anneal", ANNEAL._replace(strict=1, kick=ANNEAL.temperature, courtesy=32)),
+        *((program, BASELINE) for program in ("sa", "grasp", "dabc")),
+    ],
+)
+def test_splitting_a_round_changes_nothing_and_records_are_true(program, rules):
+    for seed in range(20):
+        packed = pack(random_instance(seed, containers=20).terminal)
+        whole = after_round(packed, program, rules, [(0, 1000)])
+        parts = after_round(packed, program, rules, [(0, 64), (64, 640), (640, 1000)])
+        assert whole.reports.tolist() == parts.reports.tolist(), seed
+        assert (whole.best_plans == parts.best_plans).all(), seed
+        assert ((whole.plans >> 1) == (parts.plans >> 1)).all(), seed
+        for report, plan in zip(whole.reports, whole.best_plans, strict=True):
+            assert priced(packed.yard, plan).cost == (report.best_lateness, report.best_makespan), seed
+
+
+def test_the_sync_improves_the_population_and_keeps_its_variety():
+    packed = pack(random_instance(3, containers=30).terminal)
+    population = turned(after_round(packed, "anneal", ANNEAL, [(0, 640)], chains=1000))
+    rules = ANNEAL._replace(restart=0, rivalry=RIVALRY)
+    cpu.kernel("anneal")(packed.yard, cpu.new_work(packed.yard), rules, population, (0, 1000), (0, 0))
+    before, after = population.old_reports["energy"], population.reports["energy"]
+    assert (after <= before).all()
+    assert after.mean() < before.mean()
+    assert len(np.unique(population.plans, axis=0)) > 0.9 * len(np.unique(population.old_plans, axis=0)) > 800
+
+
+@pytest.mark.parametrize(("cooling", "steps"), [(0.9999, 4000), (0.9999999, 100_000), (1, 5), (0.5, 0)])
+def test_cooling_is_geometric(cooling, steps):
+    assert cooled(10**9, round(cooling * 2**31), steps) == pytest.approx(10**9 * cooling**steps, rel=1e-4)

@@ -1,0 +1,85 @@
+"""The annealer's starts, its independence of units and names, and the limits."""
+
+import numpy as np
+import pytest
+
+import railgpu
+from railgpu.methods import starts
+from railgpu.methods.anneal.strands import _luby
+from railgpu.model import limits
+from railgpu.solving.packing import pack
+from railgpu.solving.settings import Settings
+from tests.support.instances import morning
+
+
+def test_the_zones_of_the_papers_table_1():
+    inbound = [(1, 1), (2, 1), (1, 2), (2, 3), (1, 5), (2, 5), (1, 6), (1, 7), (1, 9)]
+    outbound = [(2, 1), (1, 2), (1, 6), (2, 7), (2, 8), (1, 9), (2, 9)]
+    listed = [("inbound", *place) for place in inbound] + [("outbound", *place) for place in outbound]
+    containers = [{"id": n, "direction": d, "train": t, "wagon": w} for n, (d, t, w) in enumerate(listed, 1)]
+    table = {"trains": 2, "wagons": 10, "wagon_time": 1, "track_time": 1, "cranes": 2, "containers": containers}
+    packed = pack(railgpu.Instance(**table, interference="paper").terminal)
+    zones, moves = starts.wagon_zones(packed), packed.plain_moves
+    assert (zones == (moves["wagon"] > 5)).all()
+    assert np.bincount(zones, moves["duration"]).tolist() == [20, 21]
+
+
+def test_other_time_units_and_names_give_the_same_plan():
+    instance = railgpu.generate_terminal(wagons=15)
+    containers = [c.replace(id=f"x{c.id}", handling=c.handling * 0.06) for c in instance.containers]
+    scaled = instance.replace(name="other", wagon_time=0.42, track_time=0.18, containers=containers)
+    one, other = (railgpu.solve(each, iterations=20_000) for each in (instance, scaled))
+    assert [(f"x{m.container}", m.crane) for m in one.moves] == [(m.container, m.crane) for m in other.moves]
+    assert other.makespan == pytest.approx(0.06 * one.makespan)
+
+
+def test_seeds_differ():
+    instance = railgpu.generate_terminal(wagons=15, trucks=0.3)
+    assert len({railgpu.solve(instance, iterations=5000, seed=seed).moves for seed in (0, 1, -1)}) == 3
+
+
+def test_with_no_limit_it_stops_when_stalled():
+    schedule = railgpu.solve(morning(containers=[c.replace(due=1) for c in morning().containers]))
+    assert schedule.run.stopped_by == "stalled"
+
+
+def test_nothing_overflows_at_the_limits():
+    most, count = limits.MAX_SECONDS, limits.MAX_CONTAINERS
+    containers = [
+        {"id": n, "direction": ("load", "unload")[n % 2], "train": 1, "wagon": 1 + n // 2, "release": most, "due": 0}
+        for n in range(count)
+    ]
+    sizes = {"trains": 1, "wagons": count // 2, "wagon_time": 100.001, "track_time": most / 2, "handling": most}
+    for cranes in (1, limits.MAX_CRANES):
+        instance = railgpu.Instance(**sizes, cranes=cranes, containers=containers)
+        schedule = railgpu.solve(instance, chains=2, iterations=200)
+        assert 2 * most * count / cranes < schedule.lower_bound <= schedule.makespan < schedule.lateness
+
+
+def test_restart_lengths():
+    assert [_luby(index) for index in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"chains": 0}, "chains: 0 is out of range"),
+        ({"chains": 2.5}, "no integer"),
+        ({"time_limit": float("nan")}, "time limit: nan"),
+        ({"time_limit": "soon"}, "'soon' is not known"),
+        ({"method": "aneal"}, "did you mean 'anneal'"),
+        ({"backend": "gpu"}, "use one of auto, cuda"),
+        ({"alpha": 0.5}, "anneal has no such option"),
+        ({"method": "sa", "cooling": 2}, "cooling: 2 is out of range"),
+        ({"backend": "threads", "device": 0}, "chooses a GPU"),
+        ({"start_from": "plan.json"}, "is no Schedule"),
+    ],
+)
+def test_bad_options_are_named(options, words):
+    with pytest.raises(railgpu.InputError, match=words):
+        railgpu.solve(morning(), **options)
+
+
+def test_the_papers_time_limit():
+    terminal = railgpu.generate_paper(cranes=2, trains=1, inbound=12, outbound=8).terminal
+    assert [Settings(time_limit=limit).seconds_for(terminal) for limit in ("paper", "paper/4")] == [3.84, 0.96]
