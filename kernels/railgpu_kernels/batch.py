@@ -9,7 +9,7 @@ from railgpu_kernels.settings import Population
 
 
 class Batch(NamedTuple):
-    count: int  # of plans in `Population.starts`; further chains price them again
+    plans: int  # of plans in `Population.starts`; further chains price them again
 
 
 @portable
@@ -18,5 +18,5 @@ def price_chain(
 ) -> None:
     """Report the plan's cost as the chain's best."""
     report = population.reports[chain]
-    report.best_lateness, report.best_makespan = price_plan(yard, work, population.starts[chain % rules.count])
+    report.best_lateness, report.best_makespan = price_plan(yard, work, population.starts[chain % rules.plans])
     report.best_chain, report.priced = chain, 1

@@ -1,12 +1,10 @@
 """The neighbour that changes who goes first where cranes are in each other's way."""
 
-from numpy import uint64
-
 from railgpu_kernels.dice import below
 from railgpu_kernels.layout import NOBODY, Work, Yard
 from railgpu_kernels.neighbours import nearby
 from railgpu_kernels.plans import crane_of, job_at, position_of
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import portable, uint64
 
 
 @portable

@@ -4,10 +4,9 @@ from decimal import Decimal
 from functools import cache
 
 import numpy as np
-from numpy import int64, uint64
 
 from railgpu_kernels.layout import Array, Yard
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable, uint64
 
 LUCK_BITS = 10
 LUCK_SCALE = 256

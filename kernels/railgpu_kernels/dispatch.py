@@ -1,10 +1,8 @@
 """From a plan to times: the one place where the kernels apply the rules."""
 
-from numpy import int64, uint64
-
 from railgpu_kernels.layout import NEVER, NONE, SWEPT, UNDONE, Array, Cost, Work, Yard
 from railgpu_kernels.plans import crane_of, crane_state, depot_of, is_swept, job_at, load_plan, move_at, sweep_rank
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable, uint64
 from railgpu_kernels.timing import clear_of, lane_of, travel
 
 

@@ -1,10 +1,8 @@
 """The energy of a plan, and its cheap estimate from each crane's route alone."""
 
-from numpy import uint64
-
 from railgpu_kernels.layout import NEVER, Row, Work, Yard
 from railgpu_kernels.plans import crane_state, depot_of, move_at
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import portable, uint64
 from railgpu_kernels.settings import Weights
 from railgpu_kernels.timing import travel
 

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-from numpy import int64, uint64
-
 from railgpu_kernels.layout import NONE, Work, Yard
 from railgpu_kernels.plans import crane_of, crane_state, job_at, move_at, position_of, put
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable, uint64
 from railgpu_kernels.timing import travel
 
 

@@ -3,12 +3,10 @@
 Such a route has a way out, sorted by wagon, and then a way back, which is often empty. All its jobs are SWEPT.
 """
 
-from numpy import int64
-
 from railgpu_kernels.exchange import Exchange, Segment, no_exchange
 from railgpu_kernels.layout import DOWNWARD, WAY_BACK, Work, Yard
 from railgpu_kernels.plans import crane_of, depot_of, job_at, sweep_rank, wagon_at
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable
 from railgpu_kernels.settings import Round
 
 OTHER_WAY = DOWNWARD | WAY_BACK  # the flags that differ between the two ways

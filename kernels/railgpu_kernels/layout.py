@@ -35,15 +35,14 @@ WAY_BACK = 2  # after all the jobs without this flag
 MAX_CRANES = 32
 
 
-def record(**fields: type) -> np.dtype[Any]:
-    """A record type with named fields."""
+def record_type(**fields: type) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 # `pick` and `drop` are rows times the track time.
-MOVE = record(duration=np.int64, wagon=np.int32, pick=np.int32, drop=np.int32)
+MOVE = record_type(duration=np.int64, wagon=np.int32, pick=np.int32, drop=np.int32)
 
-JOB = record(
+JOB = record_type(
     due=np.int64,
     release=np.int64,  # for a depot: when the crane is ready
     blocks_until=np.int64,  # depots only: until when the crane stands in the others' way
@@ -56,7 +55,7 @@ JOB = record(
     inbound=np.int8,
 )
 
-CRANE = record(
+CRANE = record_type(
     # The route's estimate, kept up to date move by move.
     busy=np.int64,  # ready time, travel and work
     finish=np.int64,

@@ -3,14 +3,12 @@
 Each function gets 53 random bits. Jobs are numbered by wagon, so a job with a close number is a nearby one.
 """
 
-from numpy import int64
-
 from railgpu_kernels.dice import below
 from railgpu_kernels.exchange import Exchange, Segment, no_exchange
 from railgpu_kernels.handover import handover, returns
 from railgpu_kernels.layout import NONE, Work, Yard
 from railgpu_kernels.plans import crane_of, depot_of, job_at, move_at, plan_size, position_of
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable
 from railgpu_kernels.settings import Round
 
 

@@ -1,9 +1,7 @@
 """Reading a chain's working plan, and copying plans in and out of it."""
 
-from numpy import int64, uint64
-
 from railgpu_kernels.layout import DOWNWARD, SWEPT, WAY_BACK, Array, Row, Work, Yard
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable, uint64
 
 # Indexes are cast to unsigned in the accessors below: a signed index costs a test for wrap-around.
 

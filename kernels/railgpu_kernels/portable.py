@@ -1,11 +1,16 @@
 """The decorator that makes a function callable from CPU kernels, CUDA kernels and plain Python."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
+import numpy as np
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+# Casts. To the type checker, a kernel's integers are all `int`.
+int64: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+uint64: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 
 def portable(function: Function) -> Function:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgpu_kernels.layout import Array, record
+from railgpu_kernels.layout import Array, record_type
 
 BURST = 16  # steps in which a chain makes at most one exchange
 
@@ -50,9 +50,9 @@ class Round(NamedTuple):
 
 
 # One chain's round. Reports are added up into one of the same type.
-REPORT = record(
+REPORT = record_type(
     energy=np.int64,
-    leader=np.int64,
+    leader=np.int64,  # the chain with the least energy
     level=np.int64,  # the leader's sum of finish times
     lateness=np.int64,  # the leader's
     best_lateness=np.int64,

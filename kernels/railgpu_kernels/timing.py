@@ -1,10 +1,8 @@
 """How long a crane travels, and how long it waits for the others."""
 
-from numpy import int64, uint64
-
 from railgpu_kernels.layout import Work, Yard
 from railgpu_kernels.plans import crane_state, job_at, wagon_at
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable, uint64
 
 
 @portable

@@ -30,7 +30,7 @@ CHAINS_PER_MULTIPROCESSOR = 1024  # in one launch: more could not run at once, a
 MOST_SHARED_BYTES = 24 * 1024  # per block; more would take too much of the L1 cache, which holds the chains' state
 SUBTOTALS = 128
 RESERVE_BYTES = 64 * 2**20
-SCRATCH_TYPES = kernels.Scratch(*5 * [np.dtype(np.uint16)], end=np.dtype(np.int64))  # type: ignore[arg-type, misc]
+SCRATCH_TYPES = [np.dtype(np.int64 if field == "end" else np.uint16) for field in kernels.Scratch._fields]
 
 
 @contextmanager
@@ -85,7 +85,8 @@ def gpu_backend(number: int) -> Cuda:
 class _CudaChains(Chains):
     def __init__(self, device: Device, yard: Yard, shape: Shape) -> None:
         self._device, self._count = device, shape.chains
-        self._yard = Yard(*(self._uploaded(field).view if isinstance(field, np.ndarray) else field for field in yard))
+        fields: list[Any] = [self._uploaded(field).view if isinstance(field, np.ndarray) else field for field in yard]
+        self._yard = Yard(*fields)
         self._scratch = kernels.Scratch(
             *(self._zeros((shape.chains, len(yard.jobs)), dtype).view for dtype in SCRATCH_TYPES)
         )

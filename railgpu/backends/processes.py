@@ -66,7 +66,8 @@ def _serve(connection: Connection, halt: _SharedArray, arrays: tuple[_SharedArra
 class _ProcessChains(CpuChains):
     def __init__(self, yard: Yard, shape: Shape) -> None:
         self._yard, self._shape = yard, shape
-        self._shared: Any = _SharedArray.zeros((1,), yard.halt.dtype), tuple(shape.allocate(yard, _SharedArray.zeros))
+        arrays: Any = tuple(shape.allocate(yard, _SharedArray.zeros))
+        self._shared = _SharedArray.zeros((1,), yard.halt.dtype), arrays
         super().__init__(*_views(yard, *self._shared))
         self._workers: list[Worker] = []
         self._busy: list[Any] = []
@@ -93,7 +94,7 @@ class _ProcessChains(CpuChains):
         with self._watching():
             while self._busy and (ready := wait(self._busy, seconds)):
                 for connection in ready:
-                    connection.recv()  # type: ignore[union-attr]
+                    connection.recv()  # type: ignore[union-attr, call-arg]
                     self._busy.remove(connection)
         return not self._busy
 

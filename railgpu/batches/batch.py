@@ -95,10 +95,11 @@ def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: I
     """α, T and π go to those of the methods that take them."""
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or [options.get("method", "anneal")]))
     taken = {parameter for name in names for parameter in method_named(name).parameters}
-    settings = [
-        Settings(**options | {"method": name} | dict.fromkeys(taken - method_named(name).parameters.keys()))
-        for name in names
-    ]
+    settings = []
+    for name in names:
+        others = taken - method_named(name).parameters.keys()
+        own = {option: value for option, value in options.items() if option not in others}
+        settings.append(Settings(**own | {"method": name}))
     listed = list(dict.fromkeys([settings[0].seed] if seeds is None else seeds))
     if not listed:
         raise InputError("seeds: the list is empty; give at least one")

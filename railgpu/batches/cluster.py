@@ -41,7 +41,7 @@ class ClusterPool(Pool):
         self._running: dict[int, _Running] = {}
         self._size, self._counted_at, self._known = 0, 0.0, set[str]()
         with self._talking():
-            self._client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+            self._client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         try:
             with self._talking():
                 self._client.subscribe_topic(self._topic, self._note_pulse)
@@ -55,7 +55,7 @@ class ClusterPool(Pool):
     def _talking(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, ValueError, RuntimeError, distributed.CancelledError) as error:  # type: ignore[attr-defined]
+        except (OSError, ValueError, RuntimeError, distributed.CancelledError) as error:
             cure = "start it with `dask scheduler`, and give the address that it prints, such as tcp://host:8786"
             raise BackendError(f"the scheduler at {self._address} cannot be reached; {cure}") from error
 
@@ -98,9 +98,9 @@ class ClusterPool(Pool):
         if self._client.status != "running":
             with self._talking():
                 raise ConnectionError
-        with suppress(TimeoutError, distributed.CancelledError):  # type: ignore[attr-defined]
+        with suppress(TimeoutError, distributed.CancelledError):
             if futures := [running.future for running in self._running.values()]:
-                distributed.wait(futures, timeout, return_when="FIRST_COMPLETED")  # type: ignore[no-untyped-call]
+                distributed.wait(futures, timeout, return_when="FIRST_COMPLETED")
             else:
                 time.sleep(timeout)
         now = time.monotonic()
@@ -115,7 +115,7 @@ class ClusterPool(Pool):
             return Outcome(number, None, silence(self._patience), may_pass=True)
         try:
             return running.future.result(CONNECT_SECONDS + self._patience)
-        except (Exception, distributed.CancelledError) as error:  # type: ignore[attr-defined]
+        except (Exception, distributed.CancelledError) as error:
             return Outcome(number, None, f"the worker failed ({type(error).__name__}: {error})", may_pass=True)
 
     def close(self) -> None:

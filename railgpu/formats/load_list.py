@@ -91,7 +91,7 @@ class _RowReader:
                 "slot", f"{first} has a container to {WORDS[str(slot[0])]} at the same place; give one another slot"
             )
         try:
-            return Container(id=name, **fields)  # type: ignore[arg-type]
+            return Container(id=name, **fields)
         except InputError as error:
             column, _, message = str(error).partition(": ")
             row.fault(column, message)

@@ -28,12 +28,16 @@ def job_zones(packed: Packed, direction: int = 1) -> Array:
     return _within_reach(packed, cranes)
 
 
-def shaken_zones(packed: Packed, dice: int) -> Array:
-    """Zones of whole wagons, their borders moved at random by up to about half a zone."""
+def shaken_zones(packed: Packed, dice: int, percent: int) -> Array:
+    """Zones of whole wagons, their borders moved at random by up to `percent` of a zone."""
     count = packed.yard.crane_count
     noise = np.array([stream_of(dice, border) % 1025 - 512 for border in range(count)])
     wagon, workloads = _wagon_workloads(packed)
-    borders = np.sort(1024 * np.arange(1, count) + (noise[1:] + noise[0]) * 2 // 3) * (workloads.sum() // count) // 512
+    borders = (
+        np.sort(1024 * np.arange(1, count) + (noise[1:] + noise[0]) * percent // 100)
+        * (workloads.sum() // count)
+        // 512
+    )
     return _within_reach(packed, np.searchsorted(borders, 2 * np.cumsum(workloads) - workloads)[wagon])
 
 

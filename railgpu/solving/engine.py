@@ -51,7 +51,7 @@ def find_schedule(
         stack.enter_context(search.catching_interrupts())
         if start:
             search.offer(start)
-        setup = Setup(opened.count, settings.seed, start, settings.parameters, settings.workers or usable_cores())
+        setup = Setup(opened.size, settings.seed, start, settings.parameters, settings.workers or usable_cores())
         try:
             with proving(search):
                 run_method(search, opened.chains, setup)
@@ -78,7 +78,7 @@ def _run_record(search: Search, settings: Settings, opened: Opened) -> Run:
         method=settings.method,
         backend=opened.backend.name,
         hardware=opened.backend.description,
-        chains=opened.count,
+        chains=opened.size,
         iterations=search.iterations,
         seed=settings.seed,
         parameters=settings.parameters,

@@ -28,7 +28,7 @@ REFUSAL = "the cuda back end cannot be used: "
 class Opened(NamedTuple):
     backend: Backend
     chains: Chains
-    count: int
+    size: int
 
 
 @dataclass(frozen=True)

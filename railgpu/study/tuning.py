@@ -78,7 +78,7 @@ def tune(
 
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = "paper"
-    grid = product(*map(dict.fromkeys, (alphas, temperatures, coolings, seeds)))
+    grid = dict.fromkeys(product(alphas, temperatures, coolings, seeds))
     variants = [Settings(**options, method=method, alpha=a, temperature=t, cooling=c, seed=s) for a, t, c, s in grid]
     if not variants:
         raise InputError("the grid is empty; give at least one level of each parameter, and one seed")

@@ -8,7 +8,7 @@ from railgpu.backends.pacing import LAUNCH_SECONDS, Pacer
 @pytest.mark.parametrize("seconds_per_step", [1e-7, 1e-5, 1e-4])
 def test_launches_settle_below_a_tenth_of_a_second(seconds_per_step):
     now, spans = 0.0, []
-    for first, stop in Pacer().spans(10**7 + 5, 64, lambda: now):
+    for first, stop in Pacer().spans(10**7 + 5, 64, lambda: now):  # noqa: B023
         now += (stop - first) * seconds_per_step
         spans.append((first, stop))
     assert [first for first, _ in spans] == [0, *(stop for _, stop in spans[:-1])]

@@ -23,8 +23,12 @@ def started(command, **options):
             yield process
         finally:
             for member in [*children_of(process), process]:
-                with suppress(psutil.NoSuchProcess):
-                    member.kill()
+                kill(member)
+
+
+def kill(member):
+    with suppress(psutil.NoSuchProcess):
+        member.kill()
 
 
 def children_of(process):

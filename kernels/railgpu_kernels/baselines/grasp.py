@@ -3,15 +3,13 @@
 `report.cursor` is the next exchange to try, and `report.failures` the number tried since the last that helped.
 """
 
-from numpy import int64
-
 from railgpu_kernels.baselines.common import Baseline, attempt, begin, evaluate, swap_of, was_made
 from railgpu_kernels.dice import below, chain_stream, roll
 from railgpu_kernels.exchange import Exchange, Segment, apply_exchange, is_allowed, no_exchange
 from railgpu_kernels.layout import NEVER, NONE, Work, Yard
 from railgpu_kernels.neighbours import boundary_transfer
 from railgpu_kernels.plans import depot_of, load_plan, move_at, position_of, store_plan, wagon_at
-from railgpu_kernels.portable import portable
+from railgpu_kernels.portable import int64, portable
 from railgpu_kernels.settings import Population
 from railgpu_kernels.timing import travel
 

@@ -18,8 +18,7 @@ MOST_STEPS = 1 << 17  # per round and chain: at most this is lost when the clock
 STRICT_BLOCK = 4 * BURST
 LONGEST_BLOCK_PER_JOB = 32
 MOST_LATENESS_WEIGHT = 512 * WEIGHT
-RIVALRY = 32
-RB = 20
+RIVALRY = 24
 
 
 class Cycle(NamedTuple):
@@ -111,13 +110,10 @@ class Annealer:
         return self._search.best.cost.makespan - 1 if excess else NEVER // 2
 
     def _adapted_block(self, tally: Tally) -> int:
-        """Long blocks save dispatches, but more of them are rolled back. Aim at a fifth."""
-        if 100 * tally.rollbacks > RB * tally.dispatches:
+        """Long blocks save dispatches, but more of them are rolled back. Aim at a twelfth to a fifth."""
+        if 5 * tally.rollbacks > tally.dispatches:
             return max(BURST, self._block // 2)
-        if (
-            250 * tally.rollbacks <= RB * tally.dispatches
-            and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2
-        ):
+        if 12 * tally.rollbacks <= tally.dispatches and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2:
             return 2 * self._block
         return self._block
 

@@ -1,23 +1,27 @@
 """Chooses the strand for each cycle. They take turns, and those that find the best plans get most of the effort."""
 
 from railgpu.methods import starts
-from railgpu.methods.anneal.strands import Routes, Strand, Sweeps, Tangles
+from railgpu.methods.anneal.cycle import STRICT_BLOCK
+from railgpu.methods.anneal.strands import Reheats, Restarts, Strand, Sweeps, Tangles
 from railgpu.solving.packing import Packed
 from railgpu.solving.plans import Solution, cheapest, priced, with_courtesy
 from railgpu.solving.setup import Setup
 from railgpu_kernels.layout import NOBODY
 
-NEAR = 3
+MOST_JOBS_TO_RESTART = 300
+
+# Prices of a strand's effort. At 1 it gets as much as the leading strand.
+NEAR = 3  # within 1% of the best plan
 FAR = 12
-OUTDONE = 12
-TANGLE_JOBS = 2
+OUTDONE = 12  # on top of those
 
 
 class Portfolio:
     def __init__(self, packed: Packed, setup: Setup) -> None:
         self._jobs = packed.yard.job_count
         first = _first_plan(packed, setup.start)
-        self._strands: list[Strand] = [Routes(packed, setup, first), Tangles(packed, setup, first)]
+        routes = Reheats if packed.yard.timed or self._jobs > MOST_JOBS_TO_RESTART else Restarts
+        self._strands: list[Strand] = [routes(packed, setup, first), Tangles(packed, setup, first)]
         if packed.yard.crane_count > 1:
             self._strands += [Sweeps(packed, setup, 1), Sweeps(packed, setup, -1)]
 
@@ -30,12 +34,12 @@ class Portfolio:
         return min(self._strands, key=lambda strand: (strand.effort + self._next_effort(strand)) * self._price(strand))
 
     def _next_effort(self, strand: Strand) -> int:
-        return strand.steps * (1 if isinstance(strand, Routes) else 1 + self._jobs // 64)
+        return strand.steps * (1 + self._jobs // STRICT_BLOCK if strand.is_strict else 1)
 
     def _price(self, strand: Strand) -> int:
         """A strand's effort counts the dearer, the further its best plan is behind."""
         if isinstance(strand, Tangles):
-            return max(1, self._jobs // TANGLE_JOBS - 5)
+            return max(1, self._jobs // 2 - 5)  # it seldom finds what the others miss, except among a dozen jobs
         best, own = self.best.cost, strand.best.cost
         if own == best:
             return 1

@@ -36,7 +36,7 @@ class Style:
 
 
 # Where travel decides the makespan, and cranes seldom meet.
-ROUTES = Style(mix(116, 80, 48, 4, 6, 2), busy=7, balance=3, excess=6, hot=60, warm=35, cold=9)
+ROUTES = Style(mix(112, 80, 48, 10, 4, 2), busy=7, balance=3, excess=6, hot=42, warm=33, cold=6)
 # The same with releases and due times, which make the landscape rougher.
 WINDOWS = Style(mix(80, 72, 88, 8, 6, 2), busy=8, balance=4, excess=4, hot=250, warm=100, cold=10)
 # Where cranes block each other, and the question is mostly which crane takes what.

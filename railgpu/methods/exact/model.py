@@ -58,11 +58,11 @@ class Model:
                 self.cp.add(self.end[load] <= self.start[unload]).only_enforce_if(rehandled)
                 self.cp.add(self.end[unload] <= self.start[load]).only_enforce_if(~rehandled)
 
-    def by_form(self, job: int, plain: int, rehandled: int) -> cp_model.LinearExprT:
+    def by_form(self, job: int, plain: int, rehandled: int) -> cp_model.LinearExpr | int:
         """One of two values, by whether the job is re-handled."""
         return int(plain) if plain == rehandled else int(plain) + int(rehandled - plain) * self.rehandled[job]
 
-    def duration(self, job: int) -> cp_model.LinearExprT:
+    def duration(self, job: int) -> cp_model.LinearExpr | int:
         return self.by_form(job, *(form[job]["duration"] for form in self._forms))
 
     def _add_moves(self) -> None:
@@ -111,7 +111,7 @@ class Model:
         gantry = abs(int(wagon) - self._wagon[job]) * self.packed.yard.wagon_time
         return max(gantry, abs(int(row) - int(self._forms[0][job]["pick"])))
 
-    def _travel_between(self, one: int, other: int) -> cp_model.LinearExprT:
+    def _travel_between(self, one: int, other: int) -> cp_model.LinearExpr | int:
         return self.by_form(one, *(self._travel(self._wagon[one], form[one]["drop"], other) for form in self._forms))
 
     def _clearance(self, crane: int, wagon: int, other_crane: int, other_wagon: int) -> int | None:

@@ -1,0 +1,97 @@
+"""Speed, start-up, scale and batch overhead, measured through the real command. Give names to run only those."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
+
+import railgpu
+
+LARGEST_ROW = railgpu.table_set()[23]  # 3-3-97-97
+BIG = {"cranes": 8, "trains": 6, "wagons": 240, "containers": 2000}
+HUGE = {"cranes": 32, "trains": 10, "wagons": 1400, "containers": 20_000}
+
+
+class Finished(NamedTuple):
+    output: str
+    seconds: float
+    megabytes: float  # the peak of the largest process
+
+
+def command(*arguments: object, **environment: str) -> Finished:
+    began, line = time.perf_counter(), [sys.executable, "-m", "railgpu_cli", *map(str, arguments)]
+    options: Any = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "env": os.environ | environment}
+    with subprocess.Popen(line, text=True, **options) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0, line
+    return Finished(output, time.perf_counter() - began, usage.ru_maxrss / 1024)
+
+
+def solved(instance: railgpu.Instance, *options: object) -> tuple[dict[str, Any], Finished]:
+    instance.write("instance.json")
+    finished = command("solve", "instance.json", "--json", *options)
+    return json.loads(finished.output), finished
+
+
+def throughput() -> None:
+    cases = {"194 containers, 1 worker": (LARGEST_ROW, 1), "194 containers, 2 workers": (LARGEST_ROW, 2)}
+    cases["2,000 containers, 1 worker"] = railgpu.generate_terminal(**BIG), 1
+    rates: dict[str, list[float]] = {label: [] for label in cases}
+    for _ in range(3):  # in turns, so that a noisy moment hits all alike
+        for label, (instance, workers) in cases.items():
+            run = solved(instance, "--time-limit", 1.4, "--workers", workers)[0]["run"]
+            rates[label].append(run["moves_tried"] / run["seconds"] / 1e6)
+    for label, values in rates.items():
+        print(f"{label}: {median(values):.1f} M neighbours/s ({min(values):.1f} to {max(values):.1f})")
+
+
+def start_up() -> None:
+    print(f"--help: {median(command('--help').seconds for _ in range(5)):.2f} s")
+    for options in ([], ["--chains", 4096], ["--backend", "processes"]):
+        runs = [solved(railgpu.example(), "--time-limit", 1, *options) for _ in range(3)]
+        overrun, wall = max(s["run"]["seconds"] for s, _ in runs) - 1, median(f.seconds for _, f in runs) - 1
+        print(f"--time-limit 1 {options}: solving {overrun:+.3f} s, the whole command {wall:+.2f} s")
+    print(f"first solve, with compiling: {command('solve', '--iterations', 1, RAILGPU_CACHE='cache').seconds:.1f} s")
+
+
+def scale() -> None:
+    for sizes, limit in ((BIG, 20), (HUGE, 60)):
+        instance = railgpu.generate_terminal(**sizes)
+        loaded = sum(instance.terminal.shape(job).duration for job in instance.terminal.jobs) / 1000 / sizes["cranes"]
+        schedule, finished = solved(instance, "--time-limit", limit)
+        start, makespan = schedule["run"]["history"][0][1], schedule["makespan"]
+        print(
+            f"{instance.size_in_words}: {start} s at the start, {makespan} s after {schedule['run']['seconds']:.2f} s,"
+            f" {100 * (makespan / loaded - 1):.2f}% above the loaded work, {finished.megabytes:.0f} MB"
+        )
+    finished = solved(railgpu.generate_terminal(containers=200), "--chains", 65_536, "--iterations", 128)[1]
+    print(f"65,536 chains on 200 containers: {finished.megabytes:.0f} MB")
+
+
+def batches() -> None:
+    tiny = [railgpu.generate_terminal(wagons=4, containers=6, seed=seed) for seed in range(10_000)]
+    for count in (1, 1000, 10_000):
+        railgpu.write_set(tiny[:count], "tiny.jsonl")
+        line = ["batch", "tiny.jsonl", "--output", f"tiny-{count}", "--iterations", 1, "--chains", 1]
+        first, again = command(*line), command(*line)
+        print(f"{count:,} tiny runs: {first.seconds:.1f} s, {first.megabytes:.0f} MB; resumed in {again.seconds:.1f} s")
+    railgpu.write_set([railgpu.generate_terminal(trucks=0.3, seed=seed) for seed in range(100)], "work.jsonl")
+    line = ["batch", "work.jsonl", "--iterations", 3_000_000, "--chains", 1]
+    one, two = (command(*line, "--output", f"work-{n}", "--workers", n).seconds for n in (1, 2))
+    print(f"100 runs of fixed work: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times as fast")
+
+
+if __name__ == "__main__":
+    measurements = {function.__name__: function for function in (throughput, start_up, scale, batches)}
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        command("solve", "--iterations", 1)
+        for name in sys.argv[1:] or measurements:
+            measurements[name]()
+        os.chdir(Path(folder).parent)

@@ -1,0 +1,63 @@
+"""pytest-benchmark suites for the batched kernel, a round, and the sync: `make bench`."""
+
+import pytest
+
+import railgpu
+from railgpu.backends.base import Shape
+from railgpu.methods import starts
+from railgpu.methods.anneal import styles
+from railgpu.methods.anneal.cycle import RIVALRY
+from railgpu.solving.packing import pack
+from railgpu.solving.selection import usable_backends
+from railgpu_kernels.batch import Batch
+from railgpu_kernels.layout import NEVER
+from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.settings import Weights
+
+PACKED = pack(railgpu.table_set()[23].terminal)  # 3-3-97-97
+
+pytestmark = [
+    pytest.mark.parametrize("backend", usable_backends(None, None, None), ids=lambda backend: backend.name),
+    pytest.mark.parametrize("count", [64, 4096]),
+]
+
+
+def never():
+    return False
+
+
+def cool_round(start):
+    style, makespan = styles.ROUTES, start.cost.makespan
+    return PROGRAMS["anneal"].sample_rules._replace(
+        temperature=styles.Scales.of(PACKED).temperature(style, style.warm),
+        weights=Weights(style.busy, makespan, style.balance, makespan, style.excess, styles.WEIGHT),
+        mix=style.mix,
+        block=1024,
+        restart=1,
+        best_lateness=NEVER,
+        best_makespan=NEVER,
+    )
+
+
+def test_batched_makespans(benchmark, backend, count):
+    with backend.open(PACKED.yard, Shape("price", count)) as chains:
+        start = starts.paper_start(PACKED)
+        chains.set_starts(start.plan[None])
+        assert benchmark(chains.run_round, Batch(1), 1, 1, never).best == start.cost
+
+
+def test_a_round_of_1024_steps(benchmark, backend, count):
+    with backend.open(PACKED.yard, Shape("anneal", count)) as chains:
+        start = starts.paper_start(PACKED)
+        chains.set_starts(start.plan[None])
+        assert benchmark(chains.run_round, cool_round(start), 1024, 1024, never).priced > 512 * count
+
+
+def test_the_sync(benchmark, backend, count):
+    """A round of no steps: choosing parents, copying and loading their plans, and adding up."""
+    with backend.open(PACKED.yard, Shape("anneal", count)) as chains:
+        start = starts.paper_start(PACKED)
+        chains.set_starts(start.plan[None])
+        first = chains.run_round(cool_round(start), 1024, 1024, never)
+        sync = cool_round(start)._replace(restart=0, rivalry=RIVALRY)
+        assert benchmark(chains.run_round, sync, 0, 1024, never).energy == first.energy

@@ -1,0 +1,82 @@
+"""The report, in a real browser; and the pictures."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import railgpu
+from tests.support.instances import MORNING, morning
+
+HOSTILE = "</script><img src=x onerror=alert(1)>$\\frac{$%{x}"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@contextmanager
+def opened(browser, schedule, folder):
+    """The page must load nothing, and raise no error and no dialog."""
+    schedule.write(folder / "plan.html")
+    page, trouble = browser.new_page(offline=True), []
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url.endswith("plan.html") or trouble.append(request.url))
+    page.goto((folder / "plan.html").as_uri())
+    yield page
+    page.close()
+    assert trouble == []
+
+
+def hostile_schedule():
+    containers = [container | {"id": HOSTILE + container["id"], "after": []} for container in MORNING["containers"]]
+    instance = morning(name=HOSTILE, train_names=[HOSTILE, "x"], start="2026-03-02 06:00", containers=containers)
+    return railgpu.solve(instance, iterations=500)
+
+
+def test_hover_zoom_and_play_with_ids_that_stay_text(browser, tmp_path):
+    with opened(browser, hostile_schedule(), tmp_path) as page:
+        assert page.inner_text("h1") == HOSTILE
+        bar = page.locator("#gantt .point").first
+        bar.hover(force=True)
+        assert HOSTILE in page.locator("#gantt .hovertext").text_content()
+        whole, box = page.evaluate("diagram.layout.xaxis.range"), bar.bounding_box()
+        page.mouse.move(box["x"], box["y"] + 5)
+        page.mouse.down()
+        page.mouse.move(box["x"] + 200, box["y"] + 5, steps=5)
+        page.mouse.up()
+        page.wait_for_function("whole => String(diagram.layout.xaxis.range) !== String(whole)", arg=whole)
+        before = page.locator("#top-view").screenshot()
+        page.locator("#time").fill("70")
+        assert (page.inner_text("#now"), page.locator("#top-view").screenshot() != before) == ("06:01:10", True)
+        page.click("#play")
+        page.wait_for_function("Number(document.getElementById('time').value) > 71")
+        assert page.pdf().startswith(b"%PDF")
+
+
+@pytest.mark.parametrize("containers", [0, 2000])
+def test_the_smallest_and_a_large_plan(browser, containers, tmp_path):
+    instance = railgpu.generate_terminal(cranes=8, trains=6, wagons=240, containers=containers)
+    with opened(browser, railgpu.solve(instance, iterations=64), tmp_path) as page:
+        assert page.locator("#gantt .point").count() == page.locator("details tbody tr").count() == containers
+
+
+@pytest.mark.parametrize(("suffix", "mark"), [(".png", b"\x89PNG"), (".svg", b"<svg"), (".pdf", b"%PDF")])
+def test_pictures(suffix, mark, tmp_path):
+    for schedule in (hostile_schedule(), railgpu.solve(morning(containers=[]))):
+        schedule.write(tmp_path / f"plan{suffix}")
+        content = (tmp_path / f"plan{suffix}").read_bytes()
+        assert mark in content[:400]
+
+
+def test_a_schedule_shows_itself_in_a_notebook():
+    assert ElementTree.fromstring(hostile_schedule()._repr_svg_()).tag.endswith("svg")
