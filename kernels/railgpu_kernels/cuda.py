@@ -38,8 +38,10 @@ class Scratch(NamedTuple):
 
 
 def _compiled(function: Callable[..., None]) -> Any:
+    """Asking for only one block on each multiprocessor lets ptxas take the registers that it needs, and not spill."""
+    options = {} if config.ENABLE_CUDASIM else {"lto": False, "launch_bounds": (MOST_THREADS, 1)}
     with own_cache() as cached:
-        return cuda.jit(cache=cached, lto=False, launch_bounds=MOST_THREADS)(function)
+        return cuda.jit(cache=cached, **options)(function)
 
 
 @cache

@@ -100,7 +100,8 @@ class ClusterPool(Pool):
                 raise ConnectionError
         with suppress(TimeoutError, distributed.CancelledError):
             if futures := [running.future for running in self._running.values()]:
-                distributed.wait(futures, timeout, return_when="FIRST_COMPLETED")
+                with self._client.as_current():
+                    distributed.wait(futures, timeout, return_when="FIRST_COMPLETED")
             else:
                 time.sleep(timeout)
         now = time.monotonic()

@@ -20,6 +20,7 @@ class Method(NamedTuple):
     program: str  # what its chains run; see `railgpu_kernels.programs`
     chains: int | None  # by default; None for as many as suit the machine
     parameters: Mapping[str, float] = MappingProxyType({})  # the options that it takes, with their defaults
+    seeks_proof: bool = False
 
     def load(self) -> "Callable[[Search, Chains, Setup], None]":
         return resolve_name(f"railgpu.methods.{self.function}")
@@ -33,7 +34,7 @@ METHODS = {
         Method("psa", "baseline:run_lanes", "psa", 8, {"alpha": 0.2, "temperature": 10, "cooling": 0.999999}),
         Method("grasp", "baseline:run_apart", "grasp", 1),
         Method("dabc", "baseline:run_colony", "dabc", 10),
-        Method("exact", "exact:run", "anneal", 4),
+        Method("exact", "exact:run", "anneal", 4, seeks_proof=True),
     ]
 }
 

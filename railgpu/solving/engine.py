@@ -9,7 +9,7 @@ from railgpu.backends.compiling import compile_for_cpu
 from railgpu.errors import BackendError
 from railgpu.machine import usable_cores
 from railgpu.methods import method_named
-from railgpu.methods.bounds.prover import proving
+from railgpu.methods.bounds.prover import THOROUGH, USUAL, proving
 from railgpu.methods.bounds.quick import quick_bound
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import Run, Schedule
@@ -53,7 +53,7 @@ def find_schedule(
             search.offer(start)
         setup = Setup(opened.size, settings.seed, start, settings.parameters, settings.workers or usable_cores())
         try:
-            with proving(search):
+            with proving(search, THOROUGH if method.seeks_proof else USUAL):
                 run_method(search, opened.chains, setup)
         except BackendError as error:
             log.warning("The search ended early, with the best schedule so far: %s.", error)

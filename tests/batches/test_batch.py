@@ -64,7 +64,7 @@ def test_only_what_is_edited_truncated_or_set_otherwise_is_solved_again(night, t
 
 def test_a_stored_run_keeps_its_name_from_release_to_release(tmp_path):
     (result,) = railgpu.batch(morning(), tmp_path, iterations=100).results
-    assert result.schedule == "schedules/morning-anneal-0-KEY.json"
+    assert result.schedule == "schedules/morning-anneal-0-5492d6fe96bd8c6a.json"
 
 
 def test_folders_that_are_not_ours_to_use(tmp_path):
@@ -82,7 +82,7 @@ def test_folders_that_are_not_ours_to_use(tmp_path):
 
 @pytest.mark.parametrize(
     ("total", "until", "seconds"),
-    [("8h", None, 28_800), ("1h 30min", None, 5400), ("1,5 hours", None, 5400), ("90", None, 90), 
+    [("8h", None, 28_800), ("1h 30min", None, 5400), ("1,5 hours", None, 5400), ("90", None, 90),
      (None, "6:00", 43_200),     (None, "18:30", 1800), (None, "2026-01-07 18:00", 172_800)],
 )  # fmt: skip
 def test_the_time_for_the_night(total, until, seconds):

@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 import railgpu
+from tests.support import plain
 from tests.support.instances import MORNING, morning, morning_schedule
 
 
@@ -73,7 +74,8 @@ def test_bad_input_gets_one_message_and_status_2(cli, morning_file, arguments, w
 
 def test_a_table_of_crane_counts(cli, morning_file):
     lines = cli("solve", morning_file, "--cranes", "1-2", "--iterations", 20_000).out.splitlines()
-    assert [line.split()[:2] for line in lines[1:]] == [["1", "CHECK"], ["2", "253"]]
+    (_, alone), _ = plain.optimum(morning(cranes=1))
+    assert [line.split()[:2] for line in lines[1:]] == [["1", str(alone)], ["2", "253"]]
 
 
 @pytest.mark.parametrize("kind", ["terminal", "paper", "quay"])

@@ -20,7 +20,10 @@ ROOT = Path(__file__).parents[2]
 def test_help_imports_nothing_heavy():
     done = processes.run("solve", "--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert ("typer" in imported, imported & {"numpy", "numba", "pydantic", "rich.console"}) == (True, set())
+    assert ("typer" in imported, imported & {"numpy", "numba", "railgpu.model.instance", "rich.console"}) == (
+        True,
+        set(),
+    )
 
 
 @pytest.mark.parametrize("backend", ["threads", "processes"])

@@ -16,7 +16,7 @@ from railgpu_kernels.settings import REPORT
 from tests.support.instances import morning, random_candidate, random_instance
 
 # Between them: both interference rules, ranges, ready times, pairs, releases, due times, a timetable, precedence.
-SEEDS = [0, 1, 7]
+SEEDS = [10, 3, 9]
 
 
 def states(method, instance, chains, iterations):

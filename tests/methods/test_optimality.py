@@ -59,8 +59,7 @@ def test_no_bound_is_above_the_brute_force_makespan():
 
 
 def test_bounds_hold_against_exact_where_rehandling_pays(monkeypatch):
-    # Without the flows and the bounds, so that the exact method is a witness of its own.
-    monkeypatch.setattr("railgpu.methods.exact.strengthening.MOST_FLOW_VARIABLES", 0)
+    # Without the bounds, so that the exact method is a witness of its own.
     monkeypatch.setattr("railgpu.solving.search.Search.raise_bound", lambda search, bound: None)
     rehandled = 0
     for seed in range(16):

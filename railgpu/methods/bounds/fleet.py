@@ -17,18 +17,17 @@ from railgpu_kernels.layout import Array
 INFEASIBLE = 2
 
 
-class FleetProgram(NamedTuple):
+class _Program(NamedTuple):
     """The variables are, for each crane, its flow and then whether it gets to each wagon; and last the makespan."""
 
     constraints: list[LinearConstraint]
     upper: Array  # limits of all variables but the makespan
     is_choice: Array  # which of those say whether a crane gets to a wagon
-    stride: int  # variables for each crane
 
 
 def fleet_bound(packed: Packed, relaxation: Relaxation, least: int, known: int, seconds: float) -> int:
     """A bound from `least` to `known`, which is the makespan of a valid schedule."""
-    program = fleet_program(packed, relaxation, least)
+    program = _program(packed, relaxation, least)
     goal = np.append(np.zeros(len(program.upper)), 1)
     result = milp(
         goal,
@@ -43,7 +42,7 @@ def fleet_bound(packed: Packed, relaxation: Relaxation, least: int, known: int, 
     return least if proved is None or not np.isfinite(proved) else max(least, rounded_up(proved))
 
 
-def fleet_program(packed: Packed, relaxation: Relaxation, least: int) -> FleetProgram:
+def _program(packed: Packed, relaxation: Relaxation, least: int) -> _Program:
     """`least` is a lower bound on the makespan."""
     cranes, arcs = packed.yard.crane_count, len(relaxation.network.cost)
     wagons = len(np.unique(relaxation.network.wagon))
@@ -62,7 +61,7 @@ def fleet_program(packed: Packed, relaxation: Relaxation, least: int) -> FleetPr
     finishes = LinearConstraint(sparse.hstack([times, -np.ones((cranes, 1))]), ub=-ready)
     upper = np.tile(np.append(relaxation.limits.ub, np.ones(wagons)), cranes)
     is_choice = np.tile(np.arange(arcs + wagons) >= arcs, cranes)
-    return FleetProgram([*shared, routes, finishes], upper, is_choice, arcs + wagons)
+    return _Program([*shared, routes, finishes], upper, is_choice)
 
 
 def _own_constraints(packed: Packed, relaxation: Relaxation, crane: int) -> LinearConstraint:

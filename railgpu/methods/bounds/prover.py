@@ -8,36 +8,53 @@ import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 from railgpu.methods.bounds.network import arc_estimate
 from railgpu.solving.search import Search
+from railgpu.solving.settings import DEFAULT_SECONDS
+
+if TYPE_CHECKING:
+    from railgpu.methods.bounds.flow import Relaxation
 
 log = logging.getLogger("railgpu")
 
 SHORTEST_RUN = 1.5  # seconds: in a shorter one the search has better use for the cores
 HEAD_START = 0.3  # by then the search has a good plan, which makes for stronger cuts, or it has already ended
-LONGEST_CALL = 2.0  # HiGHS cannot be stopped, so this is how long the thread may outlive the search
 FLOW_SHARE = 0.25  # of the time limit
+IDLE_ROUNDS = 3  # of cuts that do not raise the bound, before they are given up
 MOST_ARCS = 100_000
-MOST_FLEET_ARCS = 6_000
-MOST_FLEET_CRANES = 3
-IDLE_ROUNDS = 3
+
+
+class Effort(NamedTuple):
+    """How hard to try the program with a flow for each crane."""
+
+    most_cranes: int
+    most_arcs: int  # over all cranes
+    # Seconds for each try. HiGHS cannot be stopped, so the thread may outlive the search by that long.
+    tries: tuple[float, ...]
+
+
+USUAL = Effort(most_cranes=3, most_arcs=6_000, tries=(2,))
+THOROUGH = Effort(most_cranes=4, most_arcs=30_000, tries=(2, 12, 40))
 
 
 @contextmanager
-def proving(search: Search) -> Iterator[None]:
+def proving(search: Search, effort: Effort) -> Iterator[None]:
     """Work on `search.bound` while the block runs, if the time limit and the instance's size allow."""
     limit, over = search.limits.seconds, threading.Event()
-    if search.packed.yard.job_count and (limit is None or limit >= SHORTEST_RUN):
-        thread = threading.Thread(target=_prove, args=(search, over), name="railgpu-prover", daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            over.set()
-            thread.join(0.005)
-    else:
+    if not search.packed.yard.job_count or (limit is not None and limit < SHORTEST_RUN):
         yield
+        return
+    prover = _Prover(search, effort, limit or DEFAULT_SECONDS, over)
+    thread = threading.Thread(target=prover.run, name="railgpu-prover", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join(0.005)
 
 
 @atexit.register
@@ -45,35 +62,52 @@ def _wait_for_provers() -> None:
     """An interpreter that shuts down under a running HiGHS aborts."""
     for thread in threading.enumerate():
         if thread.name == "railgpu-prover":
-            thread.join(2 * LONGEST_CALL)
+            thread.join()
 
 
-def _prove(search: Search, over: threading.Event) -> None:
-    if over.wait(HEAD_START) or arc_estimate(search.packed) > MOST_ARCS:
-        return
-    try:
-        _raise_bound(search, over)
-    except Exception as error:  # the search is worth more than its certificate
-        log.warning("The lower bound stays at its quick value, since the LP solver failed: %s", error)
+@dataclass
+class _Prover:
+    search: Search
+    effort: Effort
+    limit: float
+    over: threading.Event
 
+    def run(self) -> None:
+        if self.over.wait(HEAD_START) or arc_estimate(self.search.packed) > MOST_ARCS:
+            return
+        try:
+            from railgpu.methods.bounds.flow import Relaxation  # SciPy's solvers take a while to import
 
-def _raise_bound(search: Search, over: threading.Event) -> None:
-    from railgpu.methods.bounds.fleet import fleet_bound
-    from railgpu.methods.bounds.flow import Relaxation
+            relaxation = Relaxation(self.search.packed)
+            self._bound_by_flow(relaxation)
+            self._bound_by_fleet(relaxation)
+        except Exception as error:  # the search is worth more than its certificate
+            log.warning("The lower bound is not raised any further, since the LP solver failed: %s", error)
 
-    limit = search.limits.seconds or 10.0
-    flow_until = search.clock() + max(1.0, FLOW_SHARE * limit)
+    def _known(self) -> int:
+        return self.search.best.cost.makespan
 
-    def seconds_until(end: float) -> float:
-        return 0 if over.is_set() else min(LONGEST_CALL, min(end, limit - 0.1) - search.clock())
+    def _seconds(self, most: float, end: float) -> float:
+        return 0 if self.over.is_set() else min(most, min(end, self.limit - 0.1) - self.search.clock())
 
-    relaxation, idle, flow = Relaxation(search.packed), 0, 0
-    for bound in relaxation.bounds(lambda: search.best.cost.makespan, lambda: seconds_until(flow_until)):
-        idle, flow = 0 if bound > flow else idle + 1, max(flow, bound)
-        search.raise_bound(bound)
-        if idle == IDLE_ROUNDS or bound == search.best.cost.makespan:
-            break
-    cranes, known = search.packed.yard.crane_count, search.best.cost.makespan
-    is_small = 1 < cranes <= MOST_FLEET_CRANES and cranes * len(relaxation.network.cost) <= MOST_FLEET_ARCS
-    if is_small and search.bound < known and (seconds := seconds_until(limit)) > 0:
-        search.raise_bound(fleet_bound(search.packed, relaxation, search.bound, known, seconds))
+    def _bound_by_flow(self, relaxation: "Relaxation") -> None:
+        end, idle, highest = self.search.clock() + max(1.0, FLOW_SHARE * self.limit), 0, 0
+        for bound in relaxation.bounds(self._known, lambda: self._seconds(self.effort.tries[0], end)):
+            idle, highest = 0 if bound > highest else idle + 1, max(highest, bound)
+            self.search.raise_bound(bound)
+            if idle == IDLE_ROUNDS or bound == self._known():
+                return
+
+    def _bound_by_fleet(self, relaxation: "Relaxation") -> None:
+        from railgpu.methods.bounds.fleet import fleet_bound
+
+        search, cranes = self.search, self.search.packed.yard.crane_count
+        if not 1 < cranes <= self.effort.most_cranes or cranes * len(relaxation.network.cost) > self.effort.most_arcs:
+            return
+        for most in self.effort.tries:
+            known, seconds, began = self._known(), self._seconds(most, self.limit), search.clock()
+            if seconds <= 0 or search.bound >= known:
+                return
+            search.raise_bound(fleet_bound(search.packed, relaxation, search.bound, known, seconds))
+            if search.clock() - began < seconds:  # solved, so more time would add nothing
+                return

@@ -7,17 +7,15 @@ from queue import SimpleQueue
 from ortools.sat.python import cp_model
 
 from railgpu.errors import SolverError
-from railgpu.methods.bounds.flow import Relaxation, rounded_up
+from railgpu.methods.bounds.flow import rounded_up
 from railgpu.methods.exact.model import Model, horizon
-from railgpu.methods.exact.strengthening import add_exclusive_wagons, add_flows
+from railgpu.methods.exact.strengthening import strengthen
 from railgpu.solving.plans import Solution
 from railgpu.solving.search import Search
 from railgpu.solving.setup import Setup
 from railgpu_kernels.layout import Cost
 
 POLL_SECONDS = 0.02
-CUT_SECONDS = 1.0
-PARAMETERS = {}
 
 
 def prove(search: Search, setup: Setup) -> None:
@@ -33,7 +31,7 @@ def prove(search: Search, setup: Setup) -> None:
 
 def _model(search: Search, most: Cost, latest: int) -> Model:
     model = Model(search.packed, most, latest)
-    add_exclusive_wagons(model)
+    strengthen(model)
     model.add_conflicts(search.is_over)
     return model
 
@@ -52,10 +50,6 @@ def _least_makespan(search: Search, setup: Setup) -> bool:
         return True
     model = _model(search, best, max(best.makespan - 1, int(search.packed.jobs["release"].max())))
     model.cp.add_linear_constraint(model.makespan, search.bound, best.makespan - 1)
-    relaxation, until = Relaxation(search.packed), search.clock() + CUT_SECONDS
-    for bound in relaxation.bounds(lambda: best.makespan, lambda: 0 if search.is_over() else until - search.clock()):
-        search.raise_bound(bound)
-    add_flows(model, relaxation, search.bound)
     model.cp.minimize(model.makespan)
     # With due times the model holds only the least late schedules, while `search.bound` speaks of all.
     is_unrestricted = not search.packed.has_due_times
@@ -112,11 +106,6 @@ def _run(
     solver, collector = cp_model.CpSolver(), _Collector(model)
     solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False
-    for name, value in PARAMETERS.items():
-        if name == "subsolvers":
-            solver.parameters.subsolvers.extend(value)
-        else:
-            setattr(solver.parameters, name, value)
     solver.best_bound_callback = on_bound
     with ThreadPoolExecutor(1) as pool:
         solving = pool.submit(solver.solve, model.cp, collector)

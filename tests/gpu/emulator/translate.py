@@ -79,7 +79,7 @@ class Translator:
             return operand[1:]
         if operand.startswith("__local_depot"):
             return "(uint64_t)lane->local"
-        if "_smem" in operand:
+        if operand.startswith("_cudapy_smem"):
             return "(uint64_t)launch.shared"
         return SPECIAL.get(operand) or f"{int(operand.rstrip('U'), 0) % 2**64}ULL"
 
