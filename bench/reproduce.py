@@ -7,8 +7,11 @@ from statistics import fmean
 
 import railgpu
 from bench.common import markdown
+from railgpu.batches.batch import run_batch
 from railgpu.batches.statistics import Line
+from railgpu.methods import method_named
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
+from railgpu.solving.settings import Settings
 from railgpu_cli.batch_progress import watching_batch
 
 METHODS = ("dabc", "grasp", "sa", "psa", "anneal")
@@ -22,6 +25,12 @@ Lines = dict[tuple[str, str], Line]  # by instance and method
 def published() -> dict[str, dict[str, str]]:
     with Path(__file__).with_name("paper_results.csv").open() as file:
         return {row["instance"]: row for row in csv.DictReader(line for line in file if not line.startswith("#"))}
+
+
+def settings_for(method: str, seed: int, part: int) -> Settings:
+    """In a part of the time, `sa` and `psa` cool that much faster: they end as cold as in all of it."""
+    cooling = method_named(method).parameters.get("cooling")
+    return Settings(method=method, seed=seed, time_limit=f"paper/{part}", cooling=cooling and round(cooling**part, 9))
 
 
 def table(names: list[str], lines: Lines) -> str:
@@ -80,12 +89,10 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--output", type=Path, default=Path("out/reproduce"))
     arguments = parser.parse_args()
-    instances, folder, limit = railgpu.table_set(), arguments.output, f"paper/{arguments.part}"
+    instances, folder = railgpu.table_set(), arguments.output
+    variants = [settings_for(method, seed, arguments.part) for method in METHODS for seed in range(arguments.seeds)]
     with watching_batch() as on_progress:
-        seeds = range(arguments.seeds)
-        done = railgpu.batch(
-            instances, folder / "tables", methods=METHODS, seeds=seeds, time_limit=limit, on_progress=on_progress
-        )
+        done = run_batch(instances, folder / "tables", variants, on_progress=on_progress)
     if done.failures:
         raise SystemExit(f"{len(done.failures)} runs failed; see {folder / 'tables' / 'report.html'}")
     lines, names = {(line.instance, line.method): line for line in done.summary.lines}, [i.name for i in instances]

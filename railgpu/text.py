@@ -46,9 +46,9 @@ def decimal(seconds: float) -> str:
 
 
 def span(seconds: float) -> str:
-    """Seconds for a short time, and hours:minutes:seconds for a long one."""
+    """Hours:minutes:seconds."""
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}" if seconds >= 120 else f"{decimal(seconds)} s"
+    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
 
 
 def duration(seconds: float) -> str:

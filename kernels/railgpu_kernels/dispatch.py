@@ -1,7 +1,17 @@
 """From a plan to times: the one place where the kernels apply the rules."""
 
 from railgpu_kernels.layout import NEVER, NONE, SWEPT, UNDONE, Array, Cost, Work, Yard
-from railgpu_kernels.plans import crane_of, crane_state, depot_of, is_swept, job_at, load_plan, move_at, sweep_rank
+from railgpu_kernels.plans import (
+    crane_of,
+    crane_state,
+    depot_of,
+    is_swept,
+    job_at,
+    load_plan,
+    move_at,
+    sweep_rank,
+    wagon_at,
+)
 from railgpu_kernels.portable import int64, portable, uint64
 from railgpu_kernels.timing import clear_of, lane_of, travel
 
@@ -61,6 +71,7 @@ def _line_up(yard: Yard, work: Work) -> None:
         state.head = depot_of(yard, work, crane)
         state.free = yard.jobs[depot].release
         state.idle = 0
+        state.lowest_lane = state.highest_lane = lane_of(yard, wagon_at(yard, work, state.head), crane)
         state.awaits = NONE
         _advance(yard, work, crane)
 
@@ -71,6 +82,7 @@ def _advance(yard: Yard, work: Work, crane: int) -> None:
     state = crane_state(work, crane)
     done, following = move_at(work, state.head), move_at(work, state.head + 1)
     state.lane = lane_of(yard, int64(yard.moves[done].wagon), crane)
+    state.lowest_lane, state.highest_lane = min(state.lowest_lane, state.lane), max(state.highest_lane, state.lane)
     state.head += 1
     state.arrival = state.free + travel(yard, done, following) if following < 2 * yard.job_count else NEVER
     state.turn = _turn_of(yard, work, crane, following)

@@ -71,6 +71,8 @@ CRANE = record_type(
     turn=np.int64,  # the crane with the least goes next: a bound on its start, or below 0 its place in a sweep
     awaits=np.int64,  # the crane that has to move first
     lane=np.int64,  # of its last move; see `lane_of`
+    lowest_lane=np.int32,  # of its moves so far
+    highest_lane=np.int32,
     idle=np.int64,
     patience=np.int64,  # dispatching gives up when `idle` passes this
 )

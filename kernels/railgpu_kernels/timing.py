@@ -28,7 +28,8 @@ def clear_of(yard: Yard, work: Work, other: int, side: int, lane: int, start: in
     search runs backwards, and stops at the first move that is in the way or too early to matter.
     """
     state = crane_state(work, other)
-    if state.free + side * (lane - state.lane) * yard.clearing_time <= start:
+    ever_in_the_way = lane > state.lowest_lane if side == 1 else lane < state.highest_lane
+    if not ever_in_the_way or state.free + side * (lane - state.lane) * yard.clearing_time <= start:
         return start
     position = state.head - 1
     while True:

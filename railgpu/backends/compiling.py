@@ -12,6 +12,7 @@ import numpy as np
 from railgpu.backends.base import Shape
 from railgpu_kernels import cpu
 from railgpu_kernels.cache import is_cached
+from railgpu_kernels.dice import luck_table
 from railgpu_kernels.layout import JOB, MOVE, Yard
 from railgpu_kernels.programs import PROGRAMS
 
@@ -47,7 +48,7 @@ def compile_for_cpu(program: str | None) -> None:
 
 def _run_on_nothing(program: str | None) -> None:
     moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
-    yard = Yard(moves, jobs, short, short, np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+    yard = Yard(moves, jobs, short, luck_table(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
     work, population = cpu.new_work(yard), Shape("price", 1).allocate(yard, np.zeros)
     if program:
         cpu.kernel(program)(yard, work, PROGRAMS[program].sample_rules, population, (0, 0), (0, 0))

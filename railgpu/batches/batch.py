@@ -99,7 +99,8 @@ def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: I
     for name in names:
         others = taken - method_named(name).parameters.keys()
         own = {option: value for option, value in options.items() if option not in others}
-        settings.append(Settings(**own | {"method": name}))
+        own["method"] = name
+        settings.append(Settings(**own))
     listed = list(dict.fromkeys([settings[0].seed] if seeds is None else seeds))
     if not listed:
         raise InputError("seeds: the list is empty; give at least one")

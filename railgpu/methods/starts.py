@@ -6,7 +6,7 @@ from railgpu.solving.ordering import feasible_order
 from railgpu.solving.packing import Packed
 from railgpu.solving.plans import Solution, build_plans, priced
 from railgpu.solving.streams import stream_of
-from railgpu_kernels.layout import DOWNWARD, NEVER, NOBODY, SWEPT, Array
+from railgpu_kernels.layout import DOWNWARD, NOBODY, SWEPT, Array
 
 
 def wagon_zones(packed: Packed) -> Array:
@@ -47,25 +47,15 @@ def sweep(packed: Packed, cranes: Array, direction: int = 1, swept: bool = False
     If `swept`, the crane ahead always goes first; otherwise the one that is ready first.
     """
     courtesy = NOBODY if not swept else SWEPT if direction == 1 else SWEPT | DOWNWARD
-    return _in_order_of(packed, cranes, direction * packed.plain_moves["wagon"], courtesy)
+    return in_order_of(packed, cranes, direction * packed.plain_moves["wagon"], courtesy)
 
 
 def paper_start(packed: Packed) -> Solution:
     return sweep(packed, wagon_zones(packed))
 
 
-def timed_sweep(packed: Packed, cranes: Array) -> Solution:
-    """An upward sweep that each job leaves as far as it must to fall between its release and its due time."""
-    durations, jobs = packed.plain_moves["duration"], packed.jobs
-    wish = np.zeros(len(jobs), np.int64)
-    for crane, depot in enumerate(packed.depots):
-        mine = cranes == crane
-        wish[mine] = depot["release"] + np.cumsum(durations[mine]) - durations[mine]
-    margin = np.where(jobs["due"] < NEVER, jobs["due"] - jobs["release"], 0) // 2
-    return _in_order_of(packed, cranes, np.maximum(jobs["release"], np.minimum(wish, jobs["due"] - margin)), NOBODY)
-
-
-def _in_order_of(packed: Packed, cranes: Array, keys: Array, courtesy: int) -> Solution:
+def in_order_of(packed: Packed, cranes: Array, keys: Array, courtesy: int = NOBODY) -> Solution:
+    """Each crane works its jobs by rising key, as far as precedence allows."""
     order = feasible_order(np.argsort(keys, kind="stable").tolist(), packed.after)
     return priced(packed.yard, build_plans(packed.yard, [order], [cranes], courtesy)[0])
 

@@ -10,7 +10,7 @@ from railgpu.formats.work_list import Step, steps_of
 from railgpu.model.figures import Figures, certainty, figures
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.reports.colours import KIND_COLOURS, LATE, colour
+from railgpu.reports.colours import KIND_COLOURS, LATE, crane_colour
 from railgpu.reports.paths import crane_paths
 from railgpu.reports.rendering import render
 from railgpu.text import counted, decimal, duration, span
@@ -46,7 +46,11 @@ def _cards(instance: Instance, schedule: Schedule, key: Figures) -> list[tuple[s
     return [
         ("Makespan", span(schedule.makespan), f"{decimal(schedule.makespan)} s{done}"),
         ("Certified gap", gap, bound),
-        ("Lateness", span(schedule.lateness) if key.late else "none", f"{counted(len(key.late), 'container')} late"),
+        (
+            "Lateness",
+            Clock(None).show(schedule.lateness) if key.late else "none",
+            f"{counted(len(key.late), 'container')} late",
+        ),
         ("Dual cycles", f"{key.dual_cycles:,}", "a load, then an unload"),
         ("Re-handles", f"{key.rehandles:,}", "parked in storage"),
     ]
@@ -127,7 +131,7 @@ def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: 
         "trains": [instance.train_name(train) for train in range(1, instance.trains + 1)],
         "cranes": [
             {
-                "colour": colour(k),
+                "colour": crane_colour(k),
                 "row": crane.row,
                 "times": p.times.round(4).tolist(),
                 "wagons": p.wagons.round(3).tolist(),

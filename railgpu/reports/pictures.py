@@ -11,7 +11,7 @@ from railgpu.formats.work_list import Step, steps_of
 from railgpu.model.figures import figures
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.reports.colours import KIND_COLOURS, LATE, colour
+from railgpu.reports.colours import KIND_COLOURS, LATE, crane_colour
 from railgpu.reports.drawing import drawing, saved
 from railgpu.reports.paths import crane_paths
 from railgpu.text import duration, printable
@@ -37,8 +37,10 @@ def picture(instance: Instance, schedule: Schedule, kind: str) -> bytes:
 def _draw_paths(axes: Axes, instance: Instance, schedule: Schedule, steps: Sequence[Step]) -> None:
     for crane, path in enumerate(crane_paths(instance, schedule)):
         own = [step for step in steps if step.crane == crane + 1]
-        axes.plot(*path, color=colour(crane), linewidth=0.9)
-        axes.hlines([s.wagon for s in own], [s.start for s in own], [s.end for s in own], colour(crane), linewidth=3.5)
+        axes.plot(*path, color=crane_colour(crane), linewidth=0.9)
+        axes.hlines(
+            [s.wagon for s in own], [s.start for s in own], [s.end for s in own], crane_colour(crane), linewidth=3.5
+        )
         end = path.times[-1], path.wagons[-1]
         axes.annotate(f"Crane {crane + 1}", end, (6, 0), textcoords="offset points", va="center", annotation_clip=False)
     axes.set(title="Where the cranes are (thick: working)", ylabel="Wagon")

@@ -25,7 +25,8 @@ from railgpu.version import __version__
 
 log = logging.getLogger("railgpu")
 
-FINISHING_SECONDS_PER_JOB = 25e-6  # kept back from the time limit, to build and check the schedule
+# Kept back from the time limit for each job, to build and check the schedule.
+FINISHING_SECONDS, FINISHING_SECONDS_PER_CRANE = 20e-6, 0.9e-6
 MOST_HISTORY = 32
 
 
@@ -66,7 +67,7 @@ def find_schedule(
 def _limits(settings: Settings, terminal: Terminal) -> Limits:
     limit = settings.seconds_for(terminal)
     if limit is not None:
-        limit -= FINISHING_SECONDS_PER_JOB * len(terminal.jobs)
+        limit -= (FINISHING_SECONDS + FINISHING_SECONDS_PER_CRANE * len(terminal.cranes)) * len(terminal.jobs)
     is_open_ended = settings.time_limit is None and settings.iterations is None
     return Limits(limit, settings.iterations, stop_when_stalled=is_open_ended)
 

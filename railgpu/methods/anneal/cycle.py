@@ -14,7 +14,9 @@ from railgpu_kernels.settings import BURST, Round, Weights
 
 ROUNDS = 32
 LEAST_STEPS_IN_ALL = 16_384  # per round, or the host's own work would show
-MOST_STEPS = 1 << 17  # per round and chain: at most this is lost when the clock cuts a round short
+# A round that the clock cuts short is lost, so it is kept short for each chain and over all of them.
+MOST_STEPS = 1 << 17
+MOST_STEPS_IN_ALL = 1 << 22
 STRICT_BLOCK = 4 * BURST
 LONGEST_BLOCK_PER_JOB = 32
 MOST_LATENESS_WEIGHT = 512 * WEIGHT
@@ -39,7 +41,7 @@ class Annealer:
         self._yard = search.packed.yard
         self._scales = Scales.of(search.packed)
         self._rounds = 0
-        self._block = STRICT_BLOCK  # of the styles that are not strict
+        self._block = max(STRICT_BLOCK, 1 << self._yard.job_count.bit_length() - 1)  # of styles that are not strict
 
     def cool(self, cycle: Cycle) -> Outcome | None:
         """None if the search ended during the cycle."""
@@ -64,7 +66,9 @@ class Annealer:
 
     def _divide(self, steps: int) -> tuple[int, int]:
         """The number of rounds, and the steps of each."""
-        each = min(MOST_STEPS, max(steps // ROUNDS, LEAST_STEPS_IN_ALL // self._count, STRICT_BLOCK))
+        # Each round loads and dispatches every plan anew, which a few steps would not repay.
+        most = min(MOST_STEPS, max(MOST_STEPS_IN_ALL // self._count, 2 * self._yard.job_count, 4 * STRICT_BLOCK))
+        each = min(most, max(steps // ROUNDS, LEAST_STEPS_IN_ALL // self._count, STRICT_BLOCK))
         return max(4, steps // each), each // STRICT_BLOCK * STRICT_BLOCK
 
     def _opening(self, cycle: Cycle, best: Cost) -> Round:

@@ -3,6 +3,7 @@
 from railgpu.methods import starts
 from railgpu.methods.anneal.cycle import STRICT_BLOCK
 from railgpu.methods.anneal.strands import Reheats, Restarts, Strand, Sweeps, Tangles
+from railgpu.methods.truck_start import serve_trucks
 from railgpu.solving.packing import Packed
 from railgpu.solving.plans import Solution, cheapest, priced, with_courtesy
 from railgpu.solving.setup import Setup
@@ -53,7 +54,7 @@ def _first_plan(packed: Packed, given: Solution | None) -> Solution:
     zones = starts.job_zones(packed)
     plans = [starts.paper_start(packed), starts.sweep(packed, zones)]
     if packed.yard.timed:
-        plans.append(starts.timed_sweep(packed, zones))
+        plans.append(serve_trucks(packed, zones))
     if given:  # its fixed order of all moves would forbid nearly every change
         plans.append(priced(packed.yard, with_courtesy(given.plan, NOBODY)))
     return cheapest(plans)

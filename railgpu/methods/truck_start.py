@@ -1,0 +1,70 @@
+"""A first plan for truck times: serve trucks as they come, and between them do the nearest other work."""
+
+import heapq
+from bisect import bisect_left, insort
+
+import numpy as np
+
+from railgpu.methods.starts import in_order_of
+from railgpu.solving.packing import Packed
+from railgpu.solving.plans import Solution
+from railgpu_kernels.layout import NEVER, NONE, Array
+
+AMPLE = 6  # a truck can wait while it has time for so many of the moves that would go first
+
+
+def serve_trucks(packed: Packed, cranes: Array) -> Solution:
+    """Each crane is simulated alone; the dispatch then adds what they cost each other."""
+    planner, times = _Planner(packed), np.zeros(packed.yard.job_count, np.int64)
+    for crane, (depot, place) in enumerate(zip(packed.depots, packed.depot_moves, strict=True)):
+        jobs = np.flatnonzero(cranes == crane).tolist()
+        for job, time in planner.route(jobs, int(depot["release"]), int(place["wagon"])).items():
+            times[job] = time
+    return in_order_of(packed, cranes, times)
+
+
+class _Planner:
+    def __init__(self, packed: Packed) -> None:
+        jobs, self._wagon_time = packed.jobs, packed.yard.wagon_time
+        self._wagon, self._duration = (packed.plain_moves[field].tolist() for field in ("wagon", "duration"))
+        # So as not to re-handle: an unload is due when its slot's load is, and a load is released with its unload.
+        is_load, partner = (
+            jobs["inbound"] == 1,
+            np.where(jobs["partner"] == NONE, np.arange(len(jobs)), jobs["partner"]),
+        )
+        fits = jobs["release"] < jobs["due"][partner]
+        due = np.where(~is_load & fits, np.minimum(jobs["due"], jobs["due"][partner] - 1), jobs["due"])
+        release = np.where(
+            is_load & fits[partner], np.maximum(jobs["release"], jobs["release"][partner]), jobs["release"]
+        )
+        release = np.where(due < jobs["due"] - 1, np.maximum(release, release[partner]), release)
+        self._due, self._release = due.tolist(), release.tolist()
+        self._unload = np.where(is_load, partner, np.arange(len(jobs))).tolist()
+
+    def route(self, jobs: list[int], clock: int, wagon: int) -> dict[int, int]:
+        """When each job starts."""
+        coming = sorted(jobs, key=self._release.__getitem__, reverse=True)
+        ready: list[int] = []  # by number, and so by wagon
+        urgent: list[tuple[int, int]] = []
+        times: dict[int, int] = {}
+        while coming or ready:
+            clock = clock if ready else max(clock, self._release[coming[-1]])
+            while coming and self._release[coming[-1]] <= clock:
+                insort(ready, job := coming.pop())
+                heapq.heappush(urgent, (self._due[job], job))
+            while urgent[0][1] in times:
+                heapq.heappop(urgent)
+            job = self._choose(ready, urgent[0][1], clock, wagon)
+            ready.pop(bisect_left(ready, job))
+            times[job] = clock = clock + abs(self._wagon[job] - wagon) * self._wagon_time
+            clock, wagon = clock + self._duration[job], self._wagon[job]
+        return times
+
+    def _choose(self, ready: list[int], most_urgent: int, clock: int, wagon: int) -> int:
+        index = bisect_left(ready, wagon, key=self._wagon.__getitem__)
+        nearest = min(ready[max(0, index - 1) : index + 1], key=lambda job: abs(self._wagon[job] - wagon))
+        trip = abs(self._wagon[most_urgent] - wagon) * self._wagon_time + self._duration[most_urgent]
+        can_wait = self._due[most_urgent] >= min(NEVER - 1, clock + trip + AMPLE * self._duration[nearest])
+        job = nearest if can_wait else most_urgent
+        unload, place = self._unload[job], bisect_left(ready, self._unload[job])
+        return unload if ready[place : place + 1] == [unload] else job
