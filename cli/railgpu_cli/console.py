@@ -1,16 +1,26 @@
 """Printing. Results go to standard output, everything else to standard error; users' text is never markup."""
 
 import logging
+import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from railgpu.text import printable
 
 FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
+def reserve_standard_output() -> None:
+    """Keep it for Python's own writes. HiGHS now and then prints a debugging line, which would spoil `--json`."""
+    if sys.stdout is not None and sys.stdout is sys.__stdout__:
+        sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding)
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+
+
 def show(text: str = "") -> None:
-    print(_safe(text))
+    print(_safe(text), flush=True)
 
 
 def tell(text: str) -> None:

@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import threading
+from contextlib import suppress
 from typing import Annotated
 
 import typer
@@ -42,6 +43,7 @@ def _options(
 def main() -> None:
     # The search needs no BLAS, whose idle threads would spin on the cores that it does need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    console.reserve_standard_output()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -60,9 +62,10 @@ def main() -> None:
 
 
 def _exit(status: int) -> None:
+    with suppress(OSError):  # a reader that has left, such as `head`
+        sys.stdout.flush()
     if any(thread.name.startswith("railgpu-") for thread in threading.enumerate()):
         # A compiler or an LP solver was left in native code. Shutting the interpreter down under it could crash.
-        sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
     sys.exit(status)

@@ -49,38 +49,37 @@ def anneal(
 def _explore(yard: Yard, work: Work, rules: Round, stream: int, report: Row, first: int, stop: int) -> int:
     """Make a block's moves, and return the highest true energy at which they are to be kept."""
     dice = roll(stream, (1 << 32) + first)
-    luck = threshold(yard, dice, rules.temperature)
     estimate = opening = estimated_energy(yard, work, rules.weights)
-    ceiling = report.energy + luck
-    changed = False
-    if (dice >> 40) & 255 < rules.courtesy:
+    ceiling = report.energy + threshold(yard, dice, rules.temperature)
+    courteous = (dice >> 40) & 255 < rules.courtesy
+    if courteous:
         change_courtesy(yard, work, dice)
         report.priced += 1
-        changed = True
-        if (dice >> 48) & 1:
+        if (dice >> 48) & 1:  # half the time with no exchange on top
             return ceiling
     moved = False
     for step in range(first, stop, BURST):
         credit, temperature = 0, rules.temperature
-        if rules.strict:
+        if rules.strict:  # the first exchange may overshoot the ceiling, if those that follow make up for it
             credit, temperature = ceiling - estimate, 0 if moved else rules.kick
         candidate, priced = search(yard, work, rules, stream, step, stop, credit, temperature)
         report.priced += priced
         rise = make(yard, work, rules.weights, candidate) if candidate.exchange.first.length else NEVER
         if rise != NEVER:
-            estimate += rise
-            changed = moved = True
-            if estimate <= ceiling if rules.strict else rise < 0 and _promises_record(yard, work, report):
+            estimate, moved = estimate + rise, True
+            is_ripe = estimate <= ceiling if rules.strict else rise < 0 and _promises_record(yard, work, report)
+            if is_ripe:
                 break
-    if not changed:
+    if not (moved or courteous):
         return UNCHANGED
     if rules.strict:
         return ceiling if estimate <= ceiling else HOPELESS
-    return ceiling + max(0, estimate - opening)
+    return ceiling + max(0, estimate - opening)  # each exchange has passed its own test; the dispatch judges the rest
 
 
 @portable
 def _promises_record(yard: Yard, work: Work, report: Row) -> bool:
+    """If so the block ends here, before further moves spoil it."""
     lateness, makespan = 0, 0
     for crane in range(yard.crane_count):
         lateness += work.cranes[crane].lateness

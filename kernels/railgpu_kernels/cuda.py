@@ -22,8 +22,7 @@ Span = tuple[int, int]
 # The driver reserves local memory for every thread that the device could hold, so most terminals get a small array.
 CRANE_CAPACITIES = (8, MAX_CRANES)
 MOST_THREADS = 128  # in a block
-# numba aligns an array of records to one byte unless told otherwise; its simulator refuses to be told.
-ALIGNMENT = None if config.ENABLE_CUDASIM else 8
+SIMULATED = bool(config.ENABLE_CUDASIM)
 
 
 class Scratch(NamedTuple):
@@ -39,7 +38,7 @@ class Scratch(NamedTuple):
 
 def _compiled(function: Callable[..., None]) -> Any:
     """Asking for only one block on each multiprocessor lets ptxas take the registers that it needs, and not spill."""
-    options = {} if config.ENABLE_CUDASIM else {"lto": False, "launch_bounds": (MOST_THREADS, 1)}
+    options = {} if SIMULATED else {"lto": False, "launch_bounds": (MOST_THREADS, 1)}
     with own_cache() as cached:
         return cuda.jit(cache=cached, **options)(function)
 
@@ -53,7 +52,11 @@ def kernel(program: str, capacity: int) -> Any:
     run_chain = PROGRAMS[program].run
 
     def run_chains(yard: Yard, scratch: Scratch, rules: Any, population: Population, chains: Span, steps: Span) -> None:
-        shared = cuda.shared.array(0, MOVE, alignment=ALIGNMENT)
+        # numba aligns an array of records to one byte unless it is told otherwise; its simulator cannot be told.
+        if SIMULATED:
+            shared, cranes = cuda.shared.array(0, MOVE), cuda.local.array(capacity, CRANE)
+        else:
+            shared, cranes = cuda.shared.array(0, MOVE, alignment=8), cuda.local.array(capacity, CRANE, alignment=8)
         moves = yard.moves
         if len(shared) >= len(moves):
             _copy_moves(moves, shared, cuda.threadIdx.x, cuda.blockDim.x)
@@ -61,7 +64,7 @@ def kernel(program: str, capacity: int) -> Any:
         cuda.syncthreads()
         chain = chains[0] + cuda.grid(1)
         if chain < chains[1]:
-            work = _work_of(scratch, chain, cuda.local.array(capacity, CRANE, alignment=ALIGNMENT))
+            work = _work_of(scratch, chain, cranes)
             run_chain(Yard(moves, *yard[1:]), work, rules, population, chain, steps[0], steps[1])
 
     run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own

@@ -4,7 +4,9 @@ A source only says where an instance is, so that a batch of any size takes littl
 """
 
 import codecs
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +15,7 @@ from railgpu.batches.folder import is_batch_folder
 from railgpu.errors import InputError
 from railgpu.files import AnyPath, decoded, naming, read_bytes
 from railgpu.formats import json_files, sheets
-from railgpu.formats.reading import INSTANCE_SUFFIXES, read
+from railgpu.formats.reading import read
 from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_FILE_BYTES, MAX_SECONDS
 from railgpu.options import require_between
@@ -101,8 +103,17 @@ def _files_in(folder: Path, output: Path) -> Iterator[Path]:
     for path in paths:
         if path.is_dir() and not (path.is_symlink() or path.resolve() == output or is_batch_folder(path)):
             yield from _files_in(path, output)
-        elif path.is_file() and path.suffix.lower() in {*INSTANCE_SUFFIXES, *SET_SUFFIXES} - {".toml"}:
+        elif path.is_file() and _may_hold_instances(path):
             yield path
+
+
+def _may_hold_instances(path: Path) -> bool:
+    """Other text is a quay crane benchmark only if it starts like one; notes and the like are left alone."""
+    if path.suffix.lower() in (".json", *SET_SUFFIXES, *sheets.SUFFIXES):
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        return re.match(rb"(\xef\xbb\xbf)?\s*\[\s*\d+[\s,]", file.read(100)) is not None
+    return False
 
 
 def _lines_of(path: Path) -> Iterator[Source]:

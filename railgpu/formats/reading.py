@@ -9,8 +9,6 @@ from railgpu.formats import json_files, load_list, quay_text, sheets, terminal_f
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 
-INSTANCE_SUFFIXES = (".json", ".toml", ".txt", ".dat", *sheets.SUFFIXES)
-
 
 def read(path: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None) -> Instance:
     """Read and validate an instance: JSON, TOML, a quay crane benchmark, or a load list.

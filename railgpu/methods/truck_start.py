@@ -27,19 +27,16 @@ class _Planner:
     def __init__(self, packed: Packed) -> None:
         jobs, self._wagon_time = packed.jobs, packed.yard.wagon_time
         self._wagon, self._duration = (packed.plain_moves[field].tolist() for field in ("wagon", "duration"))
-        # So as not to re-handle: an unload is due when its slot's load is, and a load is released with its unload.
-        is_load, partner = (
-            jobs["inbound"] == 1,
-            np.where(jobs["partner"] == NONE, np.arange(len(jobs)), jobs["partner"]),
-        )
-        fits = jobs["release"] < jobs["due"][partner]
-        due = np.where(~is_load & fits, np.minimum(jobs["due"], jobs["due"][partner] - 1), jobs["due"])
-        release = np.where(
-            is_load & fits[partner], np.maximum(jobs["release"], jobs["release"][partner]), jobs["release"]
-        )
-        release = np.where(due < jobs["due"] - 1, np.maximum(release, release[partner]), release)
-        self._due, self._release = due.tolist(), release.tolist()
-        self._unload = np.where(is_load, partner, np.arange(len(jobs))).tolist()
+        own, is_load = np.arange(len(jobs)), jobs["inbound"] == 1
+        partner = np.where(jobs["partner"] == NONE, own, jobs["partner"])
+        self._unload = np.where(is_load, partner, own).tolist()
+        # To spare a re-handle where the times allow: a load waits for its slot's unload, which is then as urgent.
+        release, due = jobs["release"], jobs["due"]
+        in_time = release < due[partner]
+        hurried = np.where(~is_load & in_time, np.minimum(due, due[partner] - 1), due)
+        waits = (is_load & in_time[partner]) | (hurried < due - 1)
+        self._due = hurried.tolist()
+        self._release = np.where(waits, np.maximum(release, release[partner]), release).tolist()
 
     def route(self, jobs: list[int], clock: int, wagon: int) -> dict[int, int]:
         """When each job starts."""

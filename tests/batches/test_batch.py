@@ -30,6 +30,7 @@ def test_files_folders_and_sets_with_bad_ones_among_them(cli, tmp_path):
     (tmp_path / "in" / "deep").mkdir(parents=True)
     morning(name="../<b>x").write(tmp_path / "in" / "a.json")
     morning(name="../<b>x", handling=41).write(tmp_path / "in" / "deep" / "b.csv")
+    (tmp_path / "in" / "notes.txt").write_text("[draft] Monday")
     (tmp_path / "in" / "bad.json").write_text("{")
     lines = [json.dumps({"instance": MORNING | {"name": "=1+1"}, "best": 230}), "", "[]", json.dumps(MORNING)]
     (tmp_path / "set.jsonl").write_text("\r\n".join(lines), "utf-8-sig")

@@ -62,3 +62,8 @@ def test_the_wheel_holds_every_file_of_the_three_packages(tmp_path):
     for package in (ROOT / "railgpu", ROOT / "kernels" / "railgpu_kernels", ROOT / "cli" / "railgpu_cli"):
         files = [path for path in package.rglob("*") if path.is_file() and path.suffix != ".pyc"]
         assert [path for path in files if not (tmp_path / "site" / path.relative_to(package.parent)).exists()] == []
+
+
+def test_what_native_code_prints_does_not_reach_standard_output():
+    script = "import os, railgpu_cli.console as c; c.reserve_standard_output(); os.write(1, b'noise'); c.show('result')"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "result\n"

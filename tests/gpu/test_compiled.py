@@ -6,6 +6,9 @@ from importlib.metadata import files
 
 import pytest
 
+import tests.gpu.compiler  # noqa: F401
+
+# isort: split
 from railgpu.backends.base import Shape
 from railgpu.backends.cuda import gpu_backend
 from railgpu.solving.packing import pack

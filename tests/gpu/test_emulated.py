@@ -5,6 +5,9 @@ import re
 
 import pytest
 
+import tests.gpu.compiler  # noqa: F401
+
+# isort: split
 import railgpu
 from railgpu.backends import cuda
 from railgpu.backends.base import Shape

@@ -56,6 +56,14 @@ def test_nothing_overflows_at_the_limits():
         assert 2 * most * count / cranes < schedule.lower_bound <= schedule.makespan < schedule.lateness
 
 
+def test_the_first_plan_serves_trucks_nearly_on_time():
+    for seed in range(5):
+        instance = railgpu.generate_terminal(trucks=0.3, seed=seed)
+        plain_sweep, first = (railgpu.solve(instance, method=method, iterations=0) for method in ("sa", "anneal"))
+        assert first.lateness < plain_sweep.lateness / 20
+        assert first.makespan < plain_sweep.makespan
+
+
 def test_restart_lengths():
     assert [_luby(index) for index in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
 

@@ -20,7 +20,7 @@ MOST_STEPS_IN_ALL = 1 << 22
 STRICT_BLOCK = 4 * BURST
 LONGEST_BLOCK_PER_JOB = 32
 MOST_LATENESS_WEIGHT = 512 * WEIGHT
-RIVALRY = 24
+RIVALRY = 24  # chains in 256 that meet a rival between two rounds
 
 
 class Cycle(NamedTuple):
@@ -36,6 +36,8 @@ class Outcome(NamedTuple):
 
 
 class Annealer:
+    """Runs cycles on a population of `count` chains."""
+
     def __init__(self, search: Search, chains: Chains, count: int, seed: int) -> None:
         self._search, self._chains, self._count, self._seed = search, chains, count, seed
         self._yard = search.packed.yard
@@ -93,14 +95,7 @@ class Annealer:
         """The next round's rules, adapted to what this one found."""
         if not rules.strict:
             self._block = self._adapted_block(tally)
-        # While even the leader is late, lateness grows dearer: fast enough to reach its most within any cycle.
-        lateness = rules.weights.lateness
-        raised = lateness + max(1, 16 * lateness // min(rounds, 2 * ROUNDS))
-        lateness = (
-            min(MOST_LATENESS_WEIGHT, raised)
-            if tally.lateness and rules.weights.excess
-            else max(WEIGHT, lateness * 3 // 4)
-        )
+        lateness = _lateness_weight(rules.weights, tally, rounds)
         level = tally.level // self._yard.crane_count
         return rules._replace(
             weights=rules.weights._replace(level=level, target=self._target(rules.weights.excess), lateness=lateness),
@@ -111,6 +106,7 @@ class Annealer:
         )
 
     def _target(self, excess: int) -> int:
+        """The makespan to get down to; endless for a style that does not mind it."""
         return self._search.best.cost.makespan - 1 if excess else NEVER // 2
 
     def _adapted_block(self, tally: Tally) -> int:
@@ -120,6 +116,13 @@ class Annealer:
         if 12 * tally.rollbacks <= tally.dispatches and self._block < LONGEST_BLOCK_PER_JOB * self._yard.job_count // 2:
             return 2 * self._block
         return self._block
+
+
+def _lateness_weight(weights: Weights, tally: Tally, rounds: int) -> int:
+    """While even the leader is late, lateness grows dearer: fast enough to reach its most within any cycle."""
+    if tally.lateness and weights.excess:
+        return min(MOST_LATENESS_WEIGHT, weights.lateness + max(1, 16 * weights.lateness // min(rounds, 2 * ROUNDS)))
+    return max(WEIGHT, weights.lateness * 3 // 4)
 
 
 def _cooled(hot: int, cold: int, index: int, last: int) -> int:

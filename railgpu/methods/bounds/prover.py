@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from railgpu.methods.bounds.network import arc_estimate
 from railgpu.solving.search import Search
 from railgpu.solving.settings import DEFAULT_SECONDS
@@ -25,6 +27,8 @@ HEAD_START = 0.3  # by then the search has a good plan, which makes for stronger
 FLOW_SHARE = 0.25  # of the time limit
 IDLE_ROUNDS = 3  # of cuts that do not raise the bound, before they are given up
 MOST_ARCS = 100_000
+MOST_LENGTH = 1500  # in wagons: the search for cuts takes the square of it in memory
+MOST_FLEET_TICKS = 10**7  # beyond this, one tick is too near HiGHS's tolerances for its "infeasible" to be a proof
 
 
 class Effort(NamedTuple):
@@ -73,12 +77,15 @@ class _Prover:
     over: threading.Event
 
     def run(self) -> None:
-        if self.over.wait(HEAD_START) or arc_estimate(self.search.packed) > MOST_ARCS:
+        packed = self.search.packed
+        if self.over.wait(HEAD_START):
+            return
+        if arc_estimate(packed) > MOST_ARCS or len(np.unique(packed.plain_moves["wagon"])) > MOST_LENGTH:
             return
         try:
             from railgpu.methods.bounds.flow import Relaxation  # SciPy's solvers take a while to import
 
-            relaxation = Relaxation(self.search.packed)
+            relaxation = Relaxation(packed)
             self._bound_by_flow(relaxation)
             self._bound_by_fleet(relaxation)
         except Exception as error:  # the search is worth more than its certificate
@@ -106,7 +113,7 @@ class _Prover:
             return
         for most in self.effort.tries:
             known, seconds, began = self._known(), self._seconds(most, self.limit), search.clock()
-            if seconds <= 0 or search.bound >= known:
+            if seconds <= 0 or not search.bound < known <= MOST_FLEET_TICKS:
                 return
             search.raise_bound(fleet_bound(search.packed, relaxation, search.bound, known, seconds))
             if search.clock() - began < seconds:  # solved, so more time would add nothing
