@@ -1,5 +1,6 @@
 """The entry point: registers the commands, and turns errors into messages and exit statuses."""
 
+import gc
 import io
 import os
 import sys
@@ -43,6 +44,7 @@ def _options(
 def main() -> None:
     # The search needs no BLAS, whose idle threads would spin on the cores that it does need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # importing numba and reading large files make many objects, and hardly any garbage
     console.reserve_standard_output()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -68,4 +70,5 @@ def _exit(status: int) -> None:
         # A compiler or an LP solver was left in native code. Shutting the interpreter down under it could crash.
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # spares the last collection, a tenth of a second
     sys.exit(status)

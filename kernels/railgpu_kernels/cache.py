@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 
 
 def source_hash(folder: Path = Path(__file__).parent) -> str:
@@ -54,7 +55,13 @@ def own_cache() -> Iterator[bool]:
         numba.config.CACHE_DIR = usual
 
 
-def is_cached(name: str) -> bool:
-    """Whether a function of that qualified name has been compiled before."""
-    folder = cache_folder()
-    return folder is not None and any(folder.glob(f"*/{name}-*.nbi"))
+class QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads without first importing all of numba's compiler, which takes longer than the rest of start-up.
+
+    That is safe for these kernels, which call nothing of numba's at run time. On a miss the compiler imports itself.
+    """
+
+    def load_overload(self, signature: object, target_context: object) -> object:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, target_context)
+        return None

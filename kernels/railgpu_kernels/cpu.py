@@ -7,7 +7,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from railgpu_kernels.cache import own_cache
+from railgpu_kernels.cache import QuickCache, own_cache
 from railgpu_kernels.dispatch import price_plan
 from railgpu_kernels.layout import CRANE, Array, Cost, Work, Yard
 from railgpu_kernels.portable import Function
@@ -19,8 +19,11 @@ Span = tuple[int, int]
 
 
 def _compiled(function: Function) -> Function:
+    dispatcher = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
     with own_cache() as cached:
-        return numba.njit(cache=cached, nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
+        if cached:
+            dispatcher._cache = QuickCache(function)
+    return dispatcher
 
 
 def new_work(yard: Yard) -> Work:

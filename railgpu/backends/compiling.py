@@ -2,16 +2,15 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
-from concurrent.futures import Future
-from contextlib import suppress
+from concurrent.futures import Future, wait
 from functools import cache
 
 import numpy as np
 
 from railgpu.backends.base import Shape
 from railgpu_kernels import cpu
-from railgpu_kernels.cache import is_cached
 from railgpu_kernels.dice import luck_table
 from railgpu_kernels.layout import JOB, MOVE, Yard
 from railgpu_kernels.programs import PROGRAMS
@@ -19,8 +18,11 @@ from railgpu_kernels.programs import PROGRAMS
 log = logging.getLogger("railgpu")
 
 
-def interruptibly(task: Callable[[], object]) -> None:
-    """Run `task` on another thread, since Ctrl-C would have to wait for a compiler that runs on this one."""
+def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: float) -> None:
+    """Run `task` on another thread, since Ctrl-C would have to wait for a compiler that runs on this one.
+
+    If it takes longer than loading from the cache can, the user is told why.
+    """
     outcome: Future[object] = Future()
 
     def run() -> None:
@@ -30,9 +32,11 @@ def interruptibly(task: Callable[[], object]) -> None:
             outcome.set_exception(error)
 
     threading.Thread(target=run, name="railgpu-compiler", daemon=True).start()
-    while not outcome.done():
-        with suppress(TimeoutError):
-            outcome.exception(timeout=0.05)
+    notice_at: float | None = time.monotonic() + loading_seconds
+    while not wait([outcome], timeout=0.05).done:
+        if notice_at and time.monotonic() > notice_at:
+            log.info("Compiling the %s. This happens only once, and takes under a minute.", kernel)
+            notice_at = None
     outcome.result()
 
 
@@ -41,9 +45,7 @@ def compile_for_cpu(program: str | None) -> None:
     """Compile a program, or with None only the host's helpers; or load them from the cache."""
     if program:
         compile_for_cpu(None)
-    if not is_cached(f"cpu.{program or 'dispatch_plan'}"):
-        log.info("Compiling the %s kernel for this CPU; this happens only once.", program or "dispatch")
-    interruptibly(lambda: _run_on_nothing(program))
+    compile_aside(lambda: _run_on_nothing(program), f"{program or 'dispatch'} kernel for this CPU", loading_seconds=1)
 
 
 def _run_on_nothing(program: str | None) -> None:

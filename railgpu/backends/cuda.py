@@ -1,6 +1,5 @@
 """The back end on a GPU. The population stays on the device; a round brings back one report."""
 
-import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -10,18 +9,15 @@ from typing import Any
 import numpy as np
 
 from railgpu.backends.base import Backend, Cancelled, Chains, Shape, Tally, turned
-from railgpu.backends.compiling import interruptibly
+from railgpu.backends.compiling import compile_aside
 from railgpu.backends.device import Device, DeviceArray, SimulatedDevice
 from railgpu.backends.pacing import Pacer
 from railgpu.backends.probe import simulated
 from railgpu.errors import BackendError
 from railgpu_kernels import cuda as kernels
-from railgpu_kernels.cache import is_cached
 from railgpu_kernels.layout import Array, Yard
 from railgpu_kernels.programs import PROGRAMS
 from railgpu_kernels.settings import REPORT, Population
-
-log = logging.getLogger("railgpu")
 
 WARP = 32
 OLDEST_CAPABILITY = (7, 0)
@@ -96,11 +92,7 @@ class _CudaChains(Chains):
         self._pacer = Pacer()
         capacity = min(size for size in kernels.CRANE_CAPACITIES if size >= yard.crane_count)
         self._kernel = kernels.kernel(shape.program, capacity)
-        if not simulated() and not is_cached(f"cuda.{shape.program}_{capacity}"):
-            log.info(
-                "Compiling the %s kernels for the GPU. This happens once, and takes about a minute.", shape.program
-            )
-        self._warm_up(PROGRAMS[shape.program].sample_rules)
+        self._warm_up(shape.program)
 
     def _zeros(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> DeviceArray:
         return DeviceArray(self._device, shape, dtype)
@@ -113,15 +105,15 @@ class _CudaChains(Chains):
     def _arguments(self, rules: Any, chains: tuple[int, int], steps: tuple[int, int]) -> tuple[Any, ...]:
         return self._yard, self._scratch, rules, Population(*(array.view for array in self._population)), chains, steps
 
-    def _warm_up(self, rules: Any) -> None:
+    def _warm_up(self, program: str) -> None:
         """Compile and load the kernels, by a launch on no chains."""
 
         def launch_on_nothing() -> None:
             with self._device.current():
-                self._launch(rules, (0, 0), (0, 0))
+                self._launch(PROGRAMS[program].sample_rules, (0, 0), (0, 0))
                 self._add_up()
 
-        interruptibly(launch_on_nothing)
+        compile_aside(launch_on_nothing, f"{program} kernel for the GPU", loading_seconds=4)
 
     def _launch(self, rules: Any, chains: tuple[int, int], steps: tuple[int, int]) -> None:
         count = max(1, chains[1] - chains[0])

@@ -19,7 +19,7 @@ OUTDONE = 12  # on top of those
 
 class Portfolio:
     def __init__(self, packed: Packed, setup: Setup) -> None:
-        self._jobs = packed.yard.job_count
+        self._jobs, self._has_trolley = packed.yard.job_count, packed.track_time > 0
         first = _first_plan(packed, setup.start)
         routes = Reheats if packed.yard.timed or self._jobs > MOST_JOBS_TO_RESTART else Restarts
         self._strands: list[Strand] = [routes(packed, setup, first), Tangles(packed, setup, first)]
@@ -45,9 +45,9 @@ class Portfolio:
         if own == best:
             return 1
         price = NEAR if own.lateness == best.lateness and 100 * own.makespan <= 101 * best.makespan else FAR
-        # Sweeps only share the work out. If none of them keeps up with the routes, that is not what matters here.
+        # Sweeps only share the work out. If none keeps up with the routes, the trolley's travel is what matters.
         is_outdone = all(other.best.cost > best for other in self._strands if isinstance(other, Sweeps))
-        return price * (OUTDONE if is_outdone and isinstance(strand, Sweeps) else 1)
+        return price * (OUTDONE if is_outdone and self._has_trolley and isinstance(strand, Sweeps) else 1)
 
 
 def _first_plan(packed: Packed, given: Solution | None) -> Solution:

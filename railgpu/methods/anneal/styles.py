@@ -40,7 +40,7 @@ ROUTES = Style(mix(112, 80, 48, 10, 4, 2), busy=7, balance=3, excess=6, hot=42, 
 # The same with releases and due times, which make the landscape rougher.
 WINDOWS = Style(mix(80, 72, 88, 8, 6, 2), busy=8, balance=4, excess=4, hot=250, warm=100, cold=10)
 # Where cranes block each other, and the question is mostly which crane takes what.
-SWEEPS = Style(mix(), busy=0, balance=0, excess=16, hot=18, warm=12, cold=2, strict=True, kick=300, returns=48)
+SWEEPS = Style(mix(), busy=0, balance=0, excess=16, hot=15, warm=10, cold=3, strict=True, kick=120, returns=32)
 # Slow, but it can reach any schedule.
 TANGLES = Style(
     mix(128, 64, 16, 16, 28, 4),
