@@ -41,8 +41,10 @@ $(BIN)/python:
 
 .venv/run-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".$(RUN_EXTRAS)"
+	$(BIN)/python -m compileall -q railgpu kernels cli
 	touch $@
 
 .venv/all-installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[gpu,exact,study,cluster,dev]"
+	$(BIN)/python -m compileall -q railgpu kernels cli
 	touch $@ .venv/run-installed
