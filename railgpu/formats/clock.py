@@ -19,6 +19,10 @@ EXCEL_EPOCH = datetime(1899, 12, 31)
 _TIME = r"(\d{1,3})[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
 _CLOCK = re.compile(_TIME, re.IGNORECASE)
 _DATED = re.compile(r"(\d{1,4})([-./])(\d{1,2})\2(\d{1,4})(?:(?:t|,?\s+)(.*))?", re.IGNORECASE)
+_NAMED_MONTH = re.compile(
+    r"(?:(\d\d?)\.?[ -]([a-z]{3})[a-z.]*|([a-z]{3})[a-z.]* (\d\d?)),?[ -](\d{4})(.*)", re.IGNORECASE
+)
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _LIKE_A_CLOCK = re.compile(r"0\d[0-5]\d|[012]?\d[.][0-5]\d")
 _UNIT = re.compile(r"(.*\d)\s*(s|sec|secs|seconds?|min|mins|minutes?)", re.IGNORECASE)
 
@@ -37,7 +41,10 @@ class Clock:
                 raise ValueError("could be seconds or a clock time; write a clock time with a colon, or add ' s'")
             value = _parsed(value.strip())
         if not isinstance(value, date | time | timedelta):
-            return self._seconds(value)
+            seconds = self._seconds(value)
+            if self._is_like_a_serial(seconds) and not _UNIT.fullmatch(str(value)):
+                raise ValueError("could be seconds, or a time that lost its format; format it as a time, or add ' s'")
+            return seconds
         if self.start is None:
             raise ValueError('is a clock time; give seconds, or add start = "2026-03-02 06:00" to the terminal file')
         return round((self._moment(value, self.start) - self.start).total_seconds(), 3)
@@ -80,6 +87,12 @@ class Clock:
         """For a sentence."""
         return self.write(seconds) + ("" if self.start else " s")
 
+    def _is_like_a_serial(self, number: float) -> bool:
+        """A spreadsheet keeps a time as a fraction of a day, plus the days since 1899 if it has a date."""
+        if self.start is None or number % 1 == 0:
+            return False
+        return 0 < number < 1 or -1 <= number - (self.start - EXCEL_EPOCH) / DAY <= 16
+
     def _seconds(self, value: object) -> float:
         if isinstance(value, str) and (match := _UNIT.fullmatch(value.strip())):
             return read_number(match[1], self.decimal_mark) * (60 if match[2].lower().startswith("min") else 1)
@@ -102,6 +115,13 @@ class Clock:
         return moment + DAY if moment < start else moment
 
 
+def read_start(text: str) -> object:
+    """An instance's `start` in any spelling that a table may use. What is none of those is left as it is."""
+    if re.match(r"\s*\d{4}-\d\d-\d\d", text):  # the model's own, which may have a time zone
+        return text
+    return moment if isinstance(moment := _parsed(text.strip()), datetime) else text
+
+
 def _time_of_day(value: time) -> timedelta:
     return timedelta(hours=value.hour, minutes=value.minute, seconds=value.second, microseconds=value.microsecond)
 
@@ -110,6 +130,8 @@ def _parsed(text: str) -> object:
     """A date, a time since midnight, or the text as it is."""
     if match := _CLOCK.fullmatch(text):
         return _since_midnight(match)
+    if (named := _NAMED_MONTH.fullmatch(text)) and (month := (named[2] or named[3]).lower()) in _MONTHS:
+        text = f"{named[5]}-{_MONTHS.index(month) + 1}-{named[1] or named[4]}{named[6]}"
     if not (match := _DATED.fullmatch(text)) or (not match[5] and len(match[1]) < 4 and len(match[4]) == 3):
         return text
     day = _date(match[1], match[2], match[3], match[4])

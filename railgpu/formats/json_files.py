@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from railgpu.errors import InputError
 from railgpu.files import read_text
+from railgpu.formats.clock import read_start
 from railgpu.model.instance import Instance
 from railgpu.model.record import field_name
 from railgpu.model.schedule import Schedule
@@ -20,9 +21,19 @@ _CLASSES: dict[Kind, type[Instance] | type[Schedule]] = {"instance": Instance, "
 def instance_from(fields: dict[str, Any], default_name: str) -> Instance:
     _require_format(fields, "instance", "moves")
     fields = {field: value for field, value in fields.items() if field != "$schema"}
+    fields = with_start_read(fields)
     if not any(field_name(field) == "name" and value not in (None, "") for field, value in fields.items()):
         fields["name"] = default_name.encode(errors="replace").decode().strip()[:200] or "instance"
     return Instance(**fields)
+
+
+def with_start_read(fields: dict[str, Any]) -> dict[str, Any]:
+    if not isinstance(start := fields.get("start"), str):
+        return fields
+    try:
+        return fields | {"start": read_start(start)}
+    except ValueError as error:
+        raise InputError(f"start: {shown(start)} {error}") from None
 
 
 def read_schedule(path: Path) -> Schedule:

@@ -42,7 +42,7 @@ def read_containers(path: Path, terminal: Instance) -> list[Container]:
         raise InputError(f"the sheets {names} all look like load lists; keep one, or hide the others")
     table, faults = tables[0], Faults()
     _note_ignored(path, table)
-    rows = list(table.rows(faults))
+    rows = [row for row in table.rows(faults) if not _is_total(row)]
     ids = [row.read("container", read_id, required=True) for row in rows]
     reader = _RowReader(
         terminal, Clock(terminal.start, table.decimal_mark(HEADER[5:8])), {name for name in ids if name}
@@ -50,6 +50,12 @@ def read_containers(path: Path, terminal: Instance) -> list[Container]:
     containers = [reader.container(row, name) for row, name in zip(rows, ids, strict=True)]
     faults.raise_any()
     return [container for container in containers if container]
+
+
+def _is_total(row: Row) -> bool:
+    """A sum below the list."""
+    label = str(row.cells.get("container")).casefold().rstrip(":")
+    return label in ("total", "totals", "sum", "grand total") and "direction" not in row.cells
 
 
 def _note_ignored(path: Path, table: Table) -> None:

@@ -1,6 +1,7 @@
 """The settings that go with a load list: an instance without its containers, as TOML or JSON."""
 
 import tomllib
+from contextlib import suppress
 from datetime import date, time
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,7 @@ def read_fields(path: Path) -> dict[str, Any]:
         _convert_measures(fields, field, length, speed)
     if isinstance(names := fields.get("trains"), list):
         fields.update(trains=len(names), train_names=names)
-    _convert_times(fields)
+    _convert_times(fields := json_files.with_start_read(fields))
     return fields
 
 
@@ -66,7 +67,9 @@ def train_number(instance: Instance, value: object) -> int:
 
 def _parse_toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        with suppress(ValueError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))  # pasted text brings no-break spaces
     except (ValueError, RecursionError) as error:
         cure = "text and times need double quotes, and decimals a point"
         raise InputError(f"broken TOML: {str(error)[:200]}; {cure}") from None

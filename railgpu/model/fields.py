@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -44,7 +45,7 @@ def _name(value: Any) -> Any:
 
 def lower_case(value: Any) -> Any:
     """Keywords are read in any letter case."""
-    return value.strip().lower() if isinstance(value, str) else value
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
 NUMERIC = BeforeValidator(_number)

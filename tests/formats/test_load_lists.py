@@ -77,9 +77,10 @@ def test_the_clean_list(read):
         CLEAN.replace(",3,", ",3.0,").replace(",,,", ",-,n/a,"),
         CLEAN.replace("007,", '="007",').replace("x y", '"x y" '),
         CLEAN + CLEAN.splitlines()[0],
+        CLEAN + "Total,,,5,45.5,,",
         "\n".join(",".join(reversed(line.split(","))) for line in CLEAN.splitlines()),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_as_saved_gives_the_clean_instance(read, content):
     assert read(content) == read(CLEAN)
@@ -90,6 +91,11 @@ def test_a_workbook_with_time_cells_a_title_notes_and_formatted_zeros(read):
     cell = book.worksheets[1]["A4"]
     cell.value, cell.number_format = 7, "000"
     assert read(book, ".xlsx") == read(CLEAN)
+
+
+@pytest.mark.parametrize("start", ['"02.03.2026 23:50"', '"2 Mar 2026 11:50 pm"', '\xa0"2026-03-02T23:50+01:00"'])
+def test_a_terminal_files_start_as_typed(read, start):
+    assert read(CLEAN, terminal=TERMINAL.replace("2026-03-02 23:50:00", start)) == read(CLEAN)
 
 
 def test_extra_columns_are_listed_once(read, caplog):
