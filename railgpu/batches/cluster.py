@@ -84,7 +84,9 @@ class ClusterPool(Pool):
         self._known |= workers
 
     def submit(self, task: Task) -> None:
-        alone = task._replace(settings=replace(task.settings, workers=1))
+        # A Dask worker may not start processes, and one thread gives the same moves.
+        backend = "threads" if task.settings.backend == "processes" else task.settings.backend
+        alone = task._replace(settings=replace(task.settings, workers=1, backend=backend))
         with self._talking():
             future = self._client.submit(_perform, _Sealed(alone), self._topic, _release(), pure=False)
         self._running[task.number] = _Running(future, time.monotonic() + START_UP_SECONDS)

@@ -40,7 +40,7 @@ def cluster(tmp_path, compiled):
 
 def test_with_one_worker_killed_the_results_equal_a_local_batchs(cluster, night, tmp_path):
     address, add_workers = cluster
-    workers, options = add_workers(2), {"chains": 2, "iterations": 300_000}
+    workers, options = add_workers(2), {"chains": 2, "iterations": 300_000, "backend": "processes"}
 
     def kill_one(progress):
         if progress.done == 4:

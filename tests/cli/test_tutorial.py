@@ -1,4 +1,4 @@
-"""The tutorial's commands, run as they stand."""
+"""The manual's examples, run as they stand."""
 
 import os
 import re
@@ -22,3 +22,10 @@ def test_the_day_from_load_list_to_replan(compiled, tmp_path):
     old, new = (railgpu.read_schedule(tmp_path / name, changed) for name in ("plan.xlsx", "plan2.xlsx"))
     assert railgpu.check(changed, new) == [] != railgpu.check(changed, old)
     assert [move for move in new.moves if move.start < 240] == [move for move in old.moves if move.start < 240] != []
+
+
+def test_the_manuals_python_example(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", TUTORIAL.with_name("commands.md").read_text(), re.DOTALL)[1], {})
+    assert (tmp_path / "plan.csv").read_text().count("unload") == 3
+    assert capsys.readouterr().out.endswith("[106. 113.]\n")
