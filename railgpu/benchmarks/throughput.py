@@ -102,11 +102,11 @@ def _measure(
     """Also returns the state after a short fixed run, which doubles as the warm-up."""
     rates, times = [], []
     with backend.open(packed.yard, Shape("anneal", count)) as chains:
-        began = time.perf_counter()
         state = state_after(_annealed(packed, chains, count, Limits(None, AGREEMENT_STEPS, False), 0), chains)
-        span = max(seconds, time.perf_counter() - began)  # long enough for some rounds to end
+        span = seconds
         for seed in range(1, repeats + 1):
-            search = _annealed(packed, chains, count, Limits(span, None, False), seed)
+            while not (search := _annealed(packed, chains, count, Limits(span, None, False), seed)).iterations:
+                span *= 2  # not one round has ended, so there is nothing to count yet
             rates.append(search.moves_tried / max(search.last_round_at, 1e-9))
             times += [at for at, cost in search.improvements if cost.makespan <= quality][:1]
     measurement = Measurement(

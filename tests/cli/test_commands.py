@@ -101,6 +101,11 @@ def test_bench_measures_compares_and_plots(cli, tmp_path):
     assert next(line for line in printed.out.splitlines() if line.startswith("threads ")).endswith("x")
 
 
+def test_bench_waits_for_a_round_that_is_longer_than_a_repeat():
+    (measured,) = railgpu.bench(backends=["threads"], sizes=[200], chains=[2000], seconds=0.001).measurements
+    assert measured.neighbours_per_second.least > 0
+
+
 def test_bench_notices_back_ends_that_disagree(cli, monkeypatch):
     states = iter("ab")
     monkeypatch.setattr("railgpu.benchmarks.throughput.state_after", lambda *_: next(states))

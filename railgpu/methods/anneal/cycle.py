@@ -13,7 +13,8 @@ from railgpu_kernels.layout import NEVER, Cost
 from railgpu_kernels.settings import BURST, Round, Weights
 
 ROUNDS = 32
-LEAST_STEPS_IN_ALL = 49_152  # per round, or the host's own work would show; strict steps take three times as long
+# Per round, or the host's own work would show. More would raise the throughput, but cool in steps too coarse.
+LEAST_STEPS_IN_ALL = 16_384
 # A round that the clock cuts short is lost, so it is kept short for each chain and over all of them.
 MOST_STEPS = 1 << 17
 MOST_STEPS_IN_ALL = 1 << 22
@@ -49,7 +50,7 @@ class Annealer:
         """None if the search ended during the cycle."""
         self._chains.set_starts(np.array([start.plan for start in cycle.starts]))
         best = cheapest(cycle.starts)
-        rounds, steps = self._divide(cycle)
+        rounds, steps = self._divide(cycle.steps)
         rules, effort = self._opening(cycle, best.cost), 0
         hot, cold = (self._scales.temperature(cycle.style, percent) for percent in (cycle.hot, cycle.style.cold))
         for index in range(rounds):
@@ -66,13 +67,12 @@ class Annealer:
             rules = self._following(rules, tally, best.cost, rounds)
         return Outcome(best, effort)
 
-    def _divide(self, cycle: Cycle) -> tuple[int, int]:
+    def _divide(self, steps: int) -> tuple[int, int]:
         """The number of rounds, and the steps of each."""
         # Each round loads and dispatches every plan anew, which a few steps would not repay.
         most = min(MOST_STEPS, max(MOST_STEPS_IN_ALL // self._count, 2 * self._yard.job_count, 4 * STRICT_BLOCK))
-        least = LEAST_STEPS_IN_ALL // (3 if cycle.style.strict else 1) // self._count
-        each = min(most, max(cycle.steps // ROUNDS, least, STRICT_BLOCK))
-        return max(4, cycle.steps // each), each // STRICT_BLOCK * STRICT_BLOCK
+        each = min(most, max(steps // ROUNDS, LEAST_STEPS_IN_ALL // self._count, STRICT_BLOCK))
+        return max(4, steps // each), each // STRICT_BLOCK * STRICT_BLOCK
 
     def _opening(self, cycle: Cycle, best: Cost) -> Round:
         style = cycle.style
