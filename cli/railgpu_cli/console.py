@@ -13,8 +13,8 @@ FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 def reserve_standard_output() -> None:
     """Keep it for Python's own writes. HiGHS now and then prints a debugging line, which would spoil `--json`."""
-    if sys.stdout is not None and sys.stdout is sys.__stdout__:
-        sys.stdout = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding)
+    if (original := sys.__stdout__) is not None and sys.stdout is original:
+        sys.stdout = os.fdopen(os.dup(1), "w", encoding=original.encoding)
         with Path(os.devnull).open("w") as nowhere:
             os.dup2(nowhere.fileno(), 1)
 
