@@ -106,6 +106,8 @@ def _measure(
         span = seconds
         for seed in range(1, repeats + 1):
             while not (search := _annealed(packed, chains, count, Limits(span, None, False), seed)).iterations:
+                if search.stopped_by != "time":  # the first plan is optimal
+                    break
                 span *= 2  # not one round has ended, so there is nothing to count yet
             rates.append(search.moves_tried / max(search.last_round_at, 1e-9))
             times += [at for at, cost in search.improvements if cost.makespan <= quality][:1]
