@@ -1,5 +1,6 @@
 import json
 import logging
+import signal
 import sys
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ from tests.support.instances import MORNING
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
+
+# A shell starts background jobs with Ctrl-C ignored, and the tests of it and their subprocesses would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Printed(NamedTuple):

@@ -44,7 +44,7 @@ class Annealer:
         self._yard = search.packed.yard
         self._scales = Scales.of(search.packed)
         self._rounds = 0
-        self._block = max(STRICT_BLOCK, 1 << self._yard.job_count.bit_length() - 1)  # of styles that are not strict
+        self._block = max(STRICT_BLOCK, 2 ** self._yard.job_count.bit_length() // 2)  # of styles that are not strict
 
     def cool(self, cycle: Cycle) -> Outcome | None:
         """None if the search ended during the cycle."""
