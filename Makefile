@@ -1,50 +1,79 @@
 PYTHON ?= python3
-BIN := .venv/bin
-# With an NVIDIA driver, `make run` adds the GPU packages.
-RUN_EXTRAS := $(shell $(PYTHON) -c "import ctypes; ctypes.CDLL('libcuda.so.1'); print('[gpu]')" 2>/dev/null)
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/pip install --quiet $(PIP_ARGS) --editable
 
-.PHONY: run test format schemas bench gpu-report reproduce
+# Adds gpu or gpu13: the one that is there already, else the one for the driver, else $(1) if that is given.
+add_gpu_extra = extra=$$($(BIN)/python -m railgpu.backends.cuda.probe $(1)) && \
+    { [ -z "$$extra" ] || $(MAKE) --silent $(VENV)/$$extra-installed; }
 
-run: .venv/run-installed
+.PHONY: run test pytest test-cuda13 test-oldest format schemas bench gpu-kit gpu-report reproduce for-users for-developers
+
+run: for-users
 	$(BIN)/railgpu solve $(ARGS)
 
-test: .venv/all-installed
+test: for-developers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@$(MAKE) --no-print-directory pytest
+
+pytest: for-developers
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
-format: .venv/all-installed
+# These two test other ends of the allowed versions, each in a new environment. PYTHON chooses the interpreter.
+test-cuda13:
+	rm -rf .venv-cuda13
+	$(MAKE) .venv-cuda13/gpu13-installed pytest VENV=.venv-cuda13
+
+test-oldest:
+	rm -rf .venv-oldest && mkdir .venv-oldest
+	sed -n 's/.*"\([a-z0-9-]*\)[][a-z0-9]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | sort -u > .venv-oldest/pins.txt
+	$(MAKE) pytest VENV=.venv-oldest PIP_ARGS="--constraint .venv-oldest/pins.txt"
+
+format: for-developers
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
-schemas: .venv/run-installed
+schemas: $(VENV)/run-installed
 	for kind in instance schedule; do \
 	    $(BIN)/python -c "import json, railgpu; print(json.dumps(railgpu.json_schema('$$kind'), indent=1))" \
 	        > docs/schema/$$kind.schema.json; \
 	done
 
-bench: .venv/all-installed
+bench: for-developers
 	$(BIN)/pytest bench $(ARGS)
 
-# Each step goes on after a failure: that is when the report is needed most.
-gpu-report: .venv/all-installed
-	{ nvidia-smi; $(BIN)/pip list 2>/dev/null | grep -iE 'railgpu|numba|cupy|cuda|numpy'; $(BIN)/railgpu devices; \
-	  $(BIN)/pytest -m gpu -rs; $(BIN)/railgpu bench --seconds 1; } 2>&1 | tee gpu-report.txt
-	@echo "Please send us gpu-report.txt."
+# As in `make gpu-kit HOST_PYTHON=3.12`; add HOST_MACHINE=aarch64 for an Arm host.
+HOST_MACHINE := x86_64
+gpu-kit: | $(BIN)/python
+	$(BIN)/python -m bench.gpu_kit gather "$(HOST_PYTHON)" $(HOST_MACHINE)
 
-reproduce: .venv/all-installed
+gpu-report: for-users
+	$(BIN)/python -m bench.gpu_report $(ARGS)
+
+reproduce: for-developers
 	$(BIN)/python -m bench.reproduce $(ARGS)
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+for-users: $(VENV)/run-installed
+	@$(call add_gpu_extra)
 
-.venv/run-installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".$(RUN_EXTRAS)"
+for-developers: $(VENV)/all-installed
+	@$(call add_gpu_extra,gpu)
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/run-installed: pyproject.toml | $(BIN)/python
+	$(INSTALL) .
 	$(BIN)/python -m compileall -q railgpu kernels cli
 	touch $@
 
-.venv/all-installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[gpu,exact,study,cluster,dev]"
+$(VENV)/all-installed: pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[exact,study,cluster,dev]"
 	$(BIN)/python -m compileall -q railgpu kernels cli
-	touch $@ .venv/run-installed
+	touch $@ $(VENV)/run-installed
+
+$(VENV)/gpu-installed $(VENV)/gpu13-installed: $(VENV)/%-installed: pyproject.toml | $(BIN)/python
+	$(INSTALL) ".[$*]"
+	touch $@

@@ -38,5 +38,8 @@ def run_of(schedule: railgpu.Schedule) -> railgpu.Run:
 
 
 def markdown(header: Sequence[object], rows: Iterable[Sequence[object]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines) + "\n"
+    return "".join(markdown_row(line) + "\n" for line in [header, ["---"] * len(header), *rows])
+
+
+def markdown_row(cells: Iterable[object]) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"

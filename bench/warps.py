@@ -1,8 +1,18 @@
-"""How well the annealing kernel fills a warp, from its PTX on the emulated GPU. These are counts, not speeds."""
+"""How well the annealing kernel fills a warp, from its PTX on the emulator. These are counts, not speeds.
+
+python -m tests.gpu.stand_in -m bench.warps
+"""
+
+from dataclasses import replace
 
 import railgpu
 from bench.common import markdown
-from tests.gpu.emulator.driver import emulated_gpu
+from railgpu.backends.cuda.shapes import LaunchShape
+from railgpu.methods import METHODS
+from railgpu.solving.bare_runs import fingerprint
+from railgpu.solving.gpus import open_gpu
+from railgpu.solving.packing import pack
+from tests.gpu.stand_in.machine import machine
 
 CLASSES = {
     "paper, 194 containers": railgpu.table_set()[23],
@@ -10,19 +20,23 @@ CLASSES = {
     "trucks, 168 containers": railgpu.generate_terminal(trucks=0.3),
     "quay, 50 tasks": railgpu.generate_quay(),
 }
-STEPS = 150_000
+CHAINS, STEPS = 32, 150_000
+
+
+def cell(instance: railgpu.Instance, chains_per_warp: int) -> str:
+    gpu = replace(open_gpu(0), launch_shape=LaunchShape(chains_per_warp, 32, "moves"))
+    for steps in (1, STEPS):  # the first run loads the kernel
+        fingerprint(gpu, METHODS["anneal"], pack(instance.terminal), CHAINS, steps)
+        counts = machine.programs["anneal_8"].take_counts()
+    per_step, active = counts.issues * chains_per_warp / CHAINS / STEPS, counts.active_share * 32 / chains_per_warp
+    return f"{per_step:,.0f}; {active:.0%}; {counts.sectors_per_load:.1f}"
 
 
 def main() -> None:
-    rows = []
-    with emulated_gpu() as gpu:
-        for label, instance in CLASSES.items():
-            railgpu.solve(instance, backend="cuda", chains=32, iterations=1)
-            gpu.programs["anneal_8"].take_counts()
-            railgpu.solve(instance, backend="cuda", chains=32, iterations=STEPS)
-            counts = gpu.programs["anneal_8"].take_counts()
-            rows.append((label, f"{counts.active_share:.0%}", f"{counts.sectors_per_load:.1f}"))
-    print(markdown(("Instance", "Active lanes", "Sectors per load"), rows))
+    widths = (32, 8, 4)
+    rows = [(label, *(cell(instance, width) for width in widths)) for label, instance in CLASSES.items()]
+    print("Instructions that a warp issues for a step; the share of its chains that are active; sectors per load.\n")
+    print(markdown(("Instance", *(f"{width} chains in a warp" for width in widths)), rows))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Starting worker processes from a library."""
 
 import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -34,6 +35,17 @@ def spawn(serve: Callable[..., None], *arguments: object) -> Worker:
         process.start()
     theirs.close()
     return Worker(process, ours)  # type: ignore[arg-type, unused-ignore]
+
+
+def end_with_parent() -> None:
+    """For a worker that may be busy for long: after `kill -9` of its parent, nobody is left to stop it."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _run(serve: Callable[..., None], *arguments: object) -> None:

@@ -8,7 +8,7 @@ import hashlib
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -27,28 +27,36 @@ def source_hash(folder: Path = Path(__file__).parent) -> str:
 @cache
 def cache_folder() -> Path | None:
     """The first of these that can be written: $RAILGPU_CACHE or the user's cache, then a private temporary folder."""
-    chosen = os.environ.get("RAILGPU_CACHE") or platformdirs.user_cache_dir("railgpu")
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    temporary = Path(tempfile.gettempdir(), f"railgpu-{user}")
-    for root in (Path(chosen), temporary):
-        try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root == temporary and root.lstat().st_uid != user:
-                continue  # cached code is executed, so it must not come from another user
-            folder = root / source_hash()
+    for make_root in (_chosen_root, _temporary_root):
+        with suppress(OSError, RuntimeError):  # the latter for a user with no home
+            folder = make_root() / source_hash()
             folder.mkdir(exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
+            return folder
     return None
 
 
+def _chosen_root() -> Path:
+    # With no home to be found, platformdirs leaves "~" in the path, and `expanduser` raises.
+    root = Path(os.environ.get("RAILGPU_CACHE") or platformdirs.user_cache_dir("railgpu")).expanduser()
+    root.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return root
+
+
+def _temporary_root() -> Path:
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    root = Path(tempfile.gettempdir(), f"railgpu-{user}")
+    root.mkdir(mode=0o700, exist_ok=True)
+    if root.lstat().st_uid != user:
+        raise PermissionError("cached code is executed, so it must not come from another user")
+    return root
+
+
 @contextmanager
-def own_cache() -> Iterator[bool]:
+def own_cache(subfolder: str = "") -> Iterator[bool]:
     """Functions decorated inside are cached in our folder, if there is one; nobody else's numba cache moves."""
     folder, usual = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or usual)
+    numba.config.CACHE_DIR = str(folder / subfolder) if folder else usual
     try:
         yield folder is not None
     finally:

@@ -1,7 +1,8 @@
 """The programs that a population of chains can run, on either target.
 
 A program is called as `program(yard, work, rules, population, chain, first, stop)` and runs one chain's steps from
-`first` to `stop` of a round. It keeps nothing in `work` from one call to the next.
+`first` to `stop` of a round. It keeps nothing in `work` from one call to the next, and a call from step 0 begins the
+round afresh, so that a device may run a round's first steps several times to time them.
 """
 
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from railgpu_kernels.sync import anneal_chain
 class Program(NamedTuple):
     run: Callable[..., None]
     sample_rules: Any  # shows the types to compile for
+    kind_of_round: Callable[[Any], str] = lambda rules: "any"  # rounds of one kind load a device alike
 
 
 def _zeros(kind: Any, **nested: Any) -> Any:
@@ -27,7 +29,11 @@ def _zeros(kind: Any, **nested: Any) -> Any:
 
 
 PROGRAMS = {
-    "anneal": Program(anneal_chain, _zeros(Round, weights=_zeros(Weights), mix=_zeros(Mix))),
+    "anneal": Program(
+        anneal_chain,
+        _zeros(Round, weights=_zeros(Weights), mix=_zeros(Mix)),
+        lambda rules: "strict" if rules.strict else "estimated",
+    ),
     "sa": Program(sa_chain, _zeros(Baseline)),
     "psa": Program(psa_lane, _zeros(Baseline)),
     "grasp": Program(grasp_chain, _zeros(Baseline)),

@@ -107,9 +107,8 @@ class Backend(ABC):
     def description(self) -> str:
         """The hardware in words."""
 
-    @property
     @abstractmethod
-    def default_chains(self) -> int:
+    def default_chains(self, yard: Yard, program: str) -> int:
         """As many chains as keep the hardware busy."""
 
     @abstractmethod

@@ -48,9 +48,14 @@ def compile_for_cpu(program: str | None) -> None:
     compile_aside(lambda: _run_on_nothing(program), f"{program or 'dispatch'} kernel for this CPU", loading_seconds=1)
 
 
-def _run_on_nothing(program: str | None) -> None:
+def empty_yard() -> Yard:
+    """Shows the types to compile for."""
     moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
-    yard = Yard(moves, jobs, short, luck_table(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+    return Yard(moves, jobs, short, luck_table(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+
+
+def _run_on_nothing(program: str | None) -> None:
+    yard = empty_yard()
     work, population = cpu.new_work(yard), Shape("price", 1).allocate(yard, np.zeros)
     if program:
         cpu.kernel(program)(yard, work, PROGRAMS[program].sample_rules, population, (0, 0), (0, 0))

@@ -17,7 +17,6 @@ from railgpu_kernels.settings import REPORT, Population
 
 POLL_SECONDS = 0.01
 HALT_SECONDS = 0.5
-CHAINS_PER_WORKER = 1
 
 
 class Share:
@@ -88,9 +87,8 @@ class CpuBackend(Backend):
     def description(self) -> str:
         return f"{counted(self.workers, 'worker')} on {cpu_name()}"
 
-    @property
-    def default_chains(self) -> int:
-        return CHAINS_PER_WORKER * self.workers
+    def default_chains(self, yard: Yard, program: str) -> int:
+        return self.workers
 
     @staticmethod
     def require_room(yard: Yard, shape: Shape) -> None:

@@ -1,23 +1,21 @@
 """A batch's workers on this machine: a process for each core, or for each GPU."""
 
 import logging
-import os
 import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from multiprocessing import parent_process
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
 from railgpu.backends.compiling import compile_for_cpu
+from railgpu.batches.gpus import usable_gpus
 from railgpu.batches.tasks import Outcome, Pool, Task, perform, silence
 from railgpu.machine import usable_cores
 from railgpu.methods import method_named
-from railgpu.solving.selection import usable_gpus
 from railgpu.solving.settings import Settings
-from railgpu.spawning import Worker, spawn
+from railgpu.spawning import Worker, end_with_parent, spawn
 
 START_UP_SECONDS = 120  # allowed on top of the usual silence, before a worker's first sign of life
 
@@ -40,10 +38,10 @@ class LocalPool(Pool):
         for program in programs:
             compile_for_cpu(program)  # once, here: the workers find it in the cache
         cores = settings.workers or usable_cores()
-        gpus = set.intersection(*(set(usable_gpus(variant, program)) for program, variant in programs.items()))
+        gpus = usable_gpus(list(programs.values()))
         count = min(runs, len(gpus) or cores)
         # A worker is a process already, and the back ends all give the same moves.
-        places = [{"backend": "cuda", "device": gpu} for gpu in sorted(gpus)] or count * [{"backend": "threads"}]
+        places = [{"backend": "cuda", "device": gpu} for gpu in gpus] or count * [{"backend": "threads"}]
         self._seats = [_Seat({**place, "workers": max(1, cores // count)}) for place in places[:count]]
 
     @property
@@ -102,13 +100,6 @@ def _send(connection: Connection, task: Task) -> None:
 
 def _serve(connection: Connection) -> None:
     logging.getLogger("railgpu").disabled = True
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    end_with_parent()
     while True:
         connection.send(perform(connection.recv(), lambda: connection.send(None)))
-
-
-def _end_with_parent() -> None:
-    """After `kill -9` of the batch, nobody is left to stop a long run."""
-    if parent := parent_process():
-        parent.join()
-        os._exit(1)

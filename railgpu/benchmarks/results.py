@@ -5,6 +5,9 @@ from pathlib import Path
 from statistics import median
 from typing import Literal, Self
 
+from pydantic import Field
+
+from railgpu.benchmarks.classes import PAPER
 from railgpu.files import AnyPath, naming, read_text, require_writable, write_atomically
 from railgpu.formats.json_files import parse_object
 from railgpu.model.record import Record
@@ -31,11 +34,17 @@ class Measurement(Record):
     chains: int
     neighbours_per_second: Spread
     evaluations_per_second: Spread
-    """Full makespan evaluations, by the batched kernel with one candidate for each chain."""
+    """Full makespan evaluations, by the batched kernel. It does not depend on `chains`."""
+    batch_size: int | None = None
+    """The candidates in each call of that kernel. None in format 1, where it was `chains`."""
     seconds_to_quality: Spread | None = None
-    """None unless every repeat reached `quality`."""
+    """None unless it takes a search, and every repeat reached both `quality` and `quality_lateness`."""
     quality: float
-    """A makespan 1% above that of a fixed reference run."""
+    """The makespan after 99% of a fixed run's gain on the first plan. In format 1, 1% above that run's makespan."""
+    quality_lateness: float = 0
+    """The same for the lateness."""
+    needs_search: bool = True
+    """False if that run gained nothing, so that there is no time to measure."""
 
     @property
     def key(self) -> tuple[str, int, int]:
@@ -43,7 +52,9 @@ class Measurement(Record):
 
 
 class Benchmark(Record):
-    format: Literal["railgpu-bench/1"] = "railgpu-bench/1"
+    """What `bench` measured."""
+
+    format: Literal["railgpu-bench/1", "railgpu-bench/2"] = "railgpu-bench/2"
     version: str
     seconds: float
     """Of each repeat."""
@@ -51,6 +62,16 @@ class Benchmark(Record):
     backends_agree: bool | None = None
     """Whether short runs on all the back ends ended in the same state; None if there was only one."""
     measurements: tuple[Measurement, ...]
+    """On the paper's class."""
+    other_classes: dict[str, tuple[Measurement, ...]] = Field(default_factory=dict)
+
+    @property
+    def by_class(self) -> dict[str, tuple[Measurement, ...]]:
+        """The measurements of every class that has some."""
+        return {name: found for name, found in {PAPER: self.measurements, **self.other_classes}.items() if found}
+
+    def __hash__(self) -> int:
+        return hash(self.measurements)
 
     @classmethod
     def read(cls, path: AnyPath) -> Self:
@@ -79,7 +100,9 @@ class Benchmark(Record):
 
             write_plot(self, path)
 
-    def speedups(self, earlier: Self) -> dict[tuple[str, int, int], float]:
+    def speedups(self, earlier: Self, of_class: str = PAPER) -> dict[tuple[str, int, int], float]:
         """Neighbours per second as a multiple of the earlier figure, for the measurements that both have."""
-        before = {m.key: m.neighbours_per_second.median for m in earlier.measurements}
-        return {m.key: m.neighbours_per_second.median / before[m.key] for m in self.measurements if before.get(m.key)}
+        before, now = (
+            {m.key: m.neighbours_per_second.median for m in run.by_class.get(of_class, ())} for run in (earlier, self)
+        )
+        return {key: rate / before[key] for key, rate in now.items() if before.get(key)}

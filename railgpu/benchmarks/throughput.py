@@ -1,32 +1,30 @@
-"""`bench`: throughput and time to quality, for each back end, number of chains and size of instance."""
+"""`bench`: throughput and time to quality, for each back end, number of chains, and class and size of instance."""
 
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.backends.base import Backend, Shape
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.threads import Threads
+from railgpu.benchmarks import measures
+from railgpu.benchmarks.classes import CLASSES, PAPER
 from railgpu.benchmarks.results import Benchmark as Benchmark
 from railgpu.benchmarks.results import Measurement, Spread
-from railgpu.generators import PAPER_WAGONS, generate_paper
+from railgpu.errors import InputError
 from railgpu.machine import usable_cores
-from railgpu.methods import anneal
-from railgpu.methods.starts import paper_start
+from railgpu.model.fields import seconds as in_seconds
 from railgpu.model.limits import MAX_CONTAINERS
 from railgpu.options import require_between, require_whole
+from railgpu.solving.bare_runs import bare_run, state_after
 from railgpu.solving.packing import Packed, pack
-from railgpu.solving.search import Clock, Limits, Search
+from railgpu.solving.search import Limits
 from railgpu.solving.selection import usable_backends
-from railgpu.solving.self_test import state_after
 from railgpu.solving.settings import MAX_CHAINS
-from railgpu.solving.setup import Setup
+from railgpu.text import choose_from, shown
 from railgpu.version import __version__
-from railgpu_kernels.batch import Batch
 
 SIZES = (64, 194, 1000)
-REFERENCE_STEPS_PER_JOB = 2000
 AGREEMENT_STEPS = 256
+PATIENCE = 4  # a repeat may take so many times its `seconds` to reach the quality
 
 
 def bench(
@@ -34,104 +32,82 @@ def bench(
     backends: Sequence[str] | None = None,
     chains: Sequence[int] | None = None,
     sizes: Sequence[int] = SIZES,
+    classes: Sequence[str] = tuple(CLASSES),
     seconds: float = 0.25,
     repeats: int = 3,
     workers: int | None = None,
     device: int | None = None,
     on_progress: Callable[[int, int], object] | None = None,
 ) -> Benchmark:
-    """Measure this machine, on instances of the paper's class with `sizes` containers.
+    """Measure this machine, on generated instances with `sizes` containers.
 
     Args:
         backends: By default all that are usable.
         chains: By default 4096, and as many as the CPU has workers; with a GPU also 65,536.
-        seconds: Of each of the `repeats`, which follow a warm-up.
+        classes: "paper", and "trucks" for a terminal with truck times.
+        seconds: Of each of the `repeats`, which follow a warm-up. To reach the quality, each may take four times that.
         on_progress: Called with the measurements done, and their total.
     """
-    require_between("seconds", seconds, 0.001, 3600)
-    require_whole("repeats", repeats, 1, 1000)
-    for name, values, least, most in (("sizes", sizes, 2, MAX_CONTAINERS), ("chains", chains or (), 1, MAX_CHAINS)):
-        for value in values:
-            require_whole(name, value, least, most)
+    classes = list(dict.fromkeys([classes] if isinstance(classes, str) else classes))
+    _require_valid(chains or (), sizes, classes, seconds, repeats)
     compile_for_cpu(None)
     usable = usable_backends(backends, workers, device)
     on_gpu = [65_536] if any(backend.name == "cuda" for backend in usable) else []
     counts = chains or sorted({workers or usable_cores(), 4096, *on_gpu})
-    measurements: list[Measurement] = []
+    found: dict[str, list[Measurement]] = {name: [] for name in classes}
     states = set()
-    for size in sizes:
-        packed = _instance(size)
-        quality = _reference(packed) * 101 // 100
-        for count, backend in product(counts, usable):
-            measurement, state = _measure(backend, packed, count, quality, seconds, repeats)
-            measurements.append(measurement)
-            states.add((size, count, state))
+    for name, size in product(classes, sizes):
+        for measurement, state in _measurements(pack(CLASSES[name](size).terminal), usable, counts, seconds, repeats):
+            found[name].append(measurement)
+            states.add((name, size, measurement.chains, state))
             if on_progress:
-                on_progress(len(measurements), len(sizes) * len(counts) * len(usable))
-    agree = len(states) == len({state[:2] for state in states}) if len(usable) > 1 else None
+                on_progress(sum(map(len, found.values())), len(classes) * len(sizes) * len(counts) * len(usable))
     return Benchmark(
-        version=__version__, seconds=seconds, repeats=repeats, backends_agree=agree, measurements=tuple(measurements)
+        version=__version__,
+        seconds=seconds,
+        repeats=repeats,
+        backends_agree=len(states) == len({state[:-1] for state in states}) if len(usable) > 1 else None,
+        measurements=tuple(found.pop(PAPER, ())),
+        other_classes={name: tuple(measurements) for name, measurements in found.items()},
     )
 
 
-def _instance(size: int) -> Packed:
-    """194 containers give the paper's largest row, 3-3-97-97; more get longer trains and more cranes."""
-    inbound, wagons = size // 2, max(PAPER_WAGONS, -(-size // 6) + (size > 198))
-    cranes = min(8, max(3, wagons // 30))
-    return pack(
-        generate_paper(cranes=cranes, trains=3, wagons=wagons, inbound=inbound, outbound=size - inbound).terminal
-    )
+def _require_valid(
+    chains: Sequence[int], sizes: Sequence[int], classes: Sequence[str], seconds: float, repeats: int
+) -> None:
+    require_between("seconds", seconds, 0.001, 3600)
+    require_whole("repeats", repeats, 1, 1000)
+    for name, values, least, most in (("sizes", sizes, 2, MAX_CONTAINERS), ("chains", chains, 1, MAX_CHAINS)):
+        for value in values:
+            require_whole(name, value, least, most)
+    for name in classes or [""]:
+        if name not in CLASSES:
+            raise InputError(f"classes: {shown(name)} is not known; {choose_from(str(name), CLASSES)}")
 
 
-def _annealed(packed: Packed, chains: Chains, count: int, limits: Limits, seed: int) -> Search:
-    search = Search(packed, limits, Clock(), None)
-    anneal.run(search, chains, Setup(count, seed))
-    return search
-
-
-def _reference(packed: Packed) -> int:
-    """The same makespan on every machine."""
-    limits = Limits(None, REFERENCE_STEPS_PER_JOB * packed.yard.job_count, False)
-    with Threads(usable_cores()).open(packed.yard, Shape("anneal", 2)) as chains:
-        return _annealed(packed, chains, 2, limits, seed=0).best.cost.makespan
-
-
-def _measure(
-    backend: Backend, packed: Packed, count: int, quality: int, seconds: float, repeats: int
-) -> tuple[Measurement, str]:
-    """Also returns the state after a short fixed run, which doubles as the warm-up."""
-    rates, times = [], []
-    with backend.open(packed.yard, Shape("anneal", count)) as chains:
-        state = state_after(_annealed(packed, chains, count, Limits(None, AGREEMENT_STEPS, False), 0), chains)
-        span = seconds
-        for seed in range(1, repeats + 1):
-            while not (search := _annealed(packed, chains, count, Limits(span, None, False), seed)).iterations:
-                if search.stopped_by != "time":  # the first plan is optimal
-                    break
-                span *= 2  # not one round has ended, so there is nothing to count yet
-            rates.append(search.moves_tried / max(search.last_round_at, 1e-9))
-            times += [at for at, cost in search.improvements if cost.makespan <= quality][:1]
-    measurement = Measurement(
-        backend=backend.name,
-        hardware=backend.description,
-        containers=packed.yard.job_count,
-        chains=count,
-        neighbours_per_second=Spread.of(rates),
-        evaluations_per_second=_evaluation_rate(backend, packed, count, seconds / 4, repeats),
-        seconds_to_quality=Spread.of(times) if len(times) == repeats else None,
-        quality=quality * packed.tick / 1000,
-    )
-    return measurement, state
-
-
-def _evaluation_rate(backend: Backend, packed: Packed, count: int, seconds: float, repeats: int) -> Spread:
-    rates = []
-    with backend.open(packed.yard, Shape("price", count)) as chains:
-        chains.set_starts(paper_start(packed).plan[None])
-        for _ in range(1 + repeats):
-            began, calls = time.perf_counter(), 0
-            while (elapsed := time.perf_counter() - began) < seconds:
-                chains.run_round(Batch(1), 1, 1, lambda: False)
-                calls += 1
-            rates.append(calls * count / elapsed)
-    return Spread.of(rates[1:])
+def _measurements(
+    packed: Packed, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
+) -> Iterator[tuple[Measurement, str]]:
+    """Each with the state after a short fixed run, which doubles as the warm-up."""
+    target, seeds = measures.quality_target(packed), range(1, repeats + 1)
+    batches = {backend: measures.evaluation_rates(backend, packed, seconds / 4, repeats) for backend in backends}
+    for count, backend in product(counts, backends):
+        with backend.open(packed.yard, Shape("anneal", count)) as chains:
+            state = state_after(bare_run(measures.ANNEAL, packed, chains, count, Limits(None, AGREEMENT_STEPS)), chains)
+            rates = [measures.neighbour_rate(packed, chains, count, seconds, seed) for seed in seeds]
+            times = measures.times_to_quality(packed, chains, count, target, PATIENCE * seconds, seeds)
+        batch_size, evaluations = batches[backend]
+        measurement = Measurement(
+            backend=backend.name,
+            hardware=backend.description,
+            containers=packed.yard.job_count,
+            chains=count,
+            neighbours_per_second=Spread.of(rates),
+            evaluations_per_second=Spread.of(evaluations),
+            batch_size=batch_size,
+            seconds_to_quality=Spread.of(times) if times else None,
+            quality=in_seconds(target.cost.makespan * packed.tick),
+            quality_lateness=in_seconds(target.cost.lateness * packed.tick),
+            needs_search=target.needs_search,
+        )
+        yield measurement, state

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 
 from railgpu.backends.base import Shape
 from railgpu.backends.compiling import compile_for_cpu
@@ -14,11 +15,12 @@ from railgpu.methods.bounds.quick import quick_bound
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import Run, Schedule
 from railgpu.model.terminal import Terminal
+from railgpu.solving.easy_plans import is_proved_at_once
 from railgpu.solving.packing import pack
 from railgpu.solving.progress import OnProgress
 from railgpu.solving.schedules import schedule_of, solution_of
 from railgpu.solving.search import Clock, Limits, Search
-from railgpu.solving.selection import Opened, open_chains
+from railgpu.solving.selection import Opened, open_chains, would_open_gpu
 from railgpu.solving.settings import Settings
 from railgpu.solving.setup import Setup
 from railgpu.version import __version__
@@ -48,6 +50,9 @@ def find_schedule(
     start = solution_of(terminal, packed, start_from) if start_from else None
     with ExitStack() as stack:
         with clock.paused():
+            if would_open_gpu(settings) and is_proved_at_once(search, settings, start):
+                log.info("Using the CPU: it proves this plan optimal sooner than a GPU can be opened.")
+                settings = replace(settings, backend="threads")
             opened = open_chains(stack, settings, packed.yard, Shape(method.program, settings.fixed_chains or 0))
         stack.enter_context(search.catching_interrupts())
         if start:

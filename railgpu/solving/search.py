@@ -3,7 +3,7 @@
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -43,7 +43,8 @@ class Clock:
 class Limits(NamedTuple):
     seconds: float | None
     iterations: int | None
-    stop_when_stalled: bool
+    stop_when_stalled: bool = False
+    is_enough: Callable[["Search"], bool] | None = None  # for a measurement, which may end when it has what it needs
 
 
 class Search:
@@ -115,7 +116,7 @@ class Search:
 
     def _reason_to_stop(self) -> StoppedBy | None:
         limits = self.limits
-        if self._interrupted:
+        if self._interrupted or (limits.is_enough and limits.is_enough(self)):
             return "interrupt"
         if self.proved or (self.meets_bound and not self.withholds_proof):
             return "optimal"

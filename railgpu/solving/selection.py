@@ -1,28 +1,28 @@
-"""Chooses the back end, and proves a GPU before trusting it."""
+"""Chooses the back end."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from railgpu.backends import probe
 from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.backends.cuda import probe
+from railgpu.backends.cuda.failures import UnavailableError
 from railgpu.backends.processes import Processes
 from railgpu.backends.threads import Threads
 from railgpu.errors import BackendError
-from railgpu.extras import install_hint
 from railgpu.machine import usable_cores
-from railgpu.methods import METHODS
+from railgpu.solving.gpus import is_any_gpu_open, proven_gpu
 from railgpu.solving.settings import Settings
 from railgpu.text import counted
 from railgpu_kernels.layout import Yard
 
 log = logging.getLogger("railgpu")
 
-LEAST_GPU_CHAINS = 1024  # fewer would leave most of any GPU's multiprocessors without a block
-REFUSAL = "the cuda back end cannot be used: "
+LEAST_GPU_CHAINS = 1024  # a GPU's chain is far slower than a core's, so only many of them can repay it
+
+Result = TypeVar("Result")
 
 
 class Opened(NamedTuple):
@@ -59,13 +59,11 @@ def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape) 
     """A population on the back end that the settings ask for, which `stack` will close. 0 chains means the default."""
 
     def opened(backend: Backend) -> Opened:
-        count = shape.chains or backend.default_chains
+        count = shape.chains or backend.default_chains(yard, shape.program)
         return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count))), count)
 
-    with _falling_back(settings):
-        for number in _candidates(settings, shape.chains)[:1]:
-            return opened(proven_gpu(number, shape.program, yard.crane_count))
-    return opened(_cpu(settings))
+    on_gpu = _on_first_gpu(settings, shape.chains, lambda n: opened(proven_gpu(n, shape.program, yard.crane_count)))
+    return on_gpu or opened(_cpu(settings))
 
 
 def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
@@ -73,66 +71,78 @@ def usable_backends(names: Sequence[str] | None, workers: int | None, device: in
     backends: list[Backend] = []
     for name in names or ("threads", "processes", "auto"):
         settings = Settings(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
-        if name in ("auto", "cuda"):
-            backends += [proven_gpu(number, "anneal", 1) for number in usable_gpus(settings, "anneal")[:1]]
-        else:
+        if name not in ("auto", "cuda"):
             backends.append(_cpu(settings))
+        elif gpu := _on_first_gpu(settings, 0, lambda number: proven_gpu(number, "anneal", 1)):
+            backends.append(gpu)
     return backends or [_cpu(settings)]
 
 
-def _cpu(settings: Settings) -> Backend:
-    return (Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores())
+def would_open_gpu(settings: Settings) -> bool:
+    """Whether `auto` is about to pay for opening a GPU, as far as can be told without starting the driver."""
+    if settings.backend != "auto" or _insists_on_gpu(settings) or probe.simulated() or is_any_gpu_open():
+        return False
+    return not _are_too_few(settings.fixed_chains or 0) and probe.has_driver()
 
 
-def usable_gpus(settings: Settings, program: str) -> list[int]:
-    """All the GPUs that a batch with these settings should use."""
-    usable = []
-    with _falling_back(settings):
-        for number in _candidates(settings, settings.fixed_chains or 0):
-            with _falling_back(settings):
-                proven_gpu(number, program, 1)
-                usable.append(number)
-    return usable
-
-
-def _candidates(settings: Settings, chains: int) -> list[int]:
-    """The GPUs to try."""
+def candidate_gpus(settings: Settings, chains: int) -> list[int]:
+    """The GPUs to try. 0 chains means the default."""
     if settings.device is not None:
         return [settings.device]
     if settings.backend != "cuda" and (settings.backend != "auto" or probe.simulated()):
         return []
-    count = probe.count_devices()
-    if settings.backend == "auto" and 0 < chains < LEAST_GPU_CHAINS:
+    if settings.backend == "auto" and _are_too_few(chains) and probe.has_driver():
         log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(chains, "chain"))
         return []
-    return list(range(count))
+    return list(range(probe.count_devices()))
 
 
 @contextmanager
-def _falling_back(settings: Settings) -> Iterator[None]:
-    """A GPU's failure is an error if the GPU was asked for, and otherwise a notice."""
+def falling_back(settings: Settings) -> Iterator[None]:
+    """A GPU's failure is an error if a GPU was asked for, and otherwise a notice."""
     try:
         yield
     except BackendError as error:
-        if settings.backend == "cuda" or settings.device is not None:
-            raise BackendError(f"{REFUSAL}{str(error).removeprefix(REFUSAL)}") from error
+        if _insists_on_gpu(settings):
+            raise BackendError(f"the cuda back end cannot be used: {error}") from error
         if isinstance(error, probe.NoDriverError):
             log.info("Using the CPU: no NVIDIA driver was found.")
         else:
             log.warning("Using the CPU: %s.", error)
 
 
-@cache
-def proven_gpu(number: int, program: str, cranes: int) -> Backend:
-    """The GPU, after the kernel for that program and number of cranes has given the CPU's result on it."""
-    if number >= (count := probe.count_devices()):
-        raise BackendError(f"there is no GPU {number}; use a device from 0 to {count - 1}")
-    try:
-        from railgpu.backends.cuda import gpu_backend
-    except Exception as error:  # a broken installation can raise anything
-        raise BackendError(f"the GPU packages do not load ({error}); {install_hint('gpu')}") from error
-    from railgpu.solving.self_test import require_agreement
+def tell_of_failures(failures: Mapping[int, str], has_other_gpu: bool) -> None:
+    """A warning for each GPU that is passed over; or, if none is left, a `BackendError`."""
+    if has_other_gpu:
+        for number, reason in failures.items():
+            log.warning("GPU %d is not used: %s.", number, reason)
+    elif len(reasons := set(failures.values())) == 1:
+        raise BackendError(*reasons)
+    elif reasons:
+        raise BackendError(". ".join(f"GPU {number}: {reason}" for number, reason in failures.items()))
 
-    backend = gpu_backend(number)
-    require_agreement(backend, METHODS.get(program, METHODS["anneal"]), cranes)
-    return backend
+
+def _on_first_gpu(settings: Settings, chains: int, use: Callable[[int], Result]) -> Result | None:
+    """Only a GPU that is taken or too old is passed over: any other fault would recur, and leave every GPU open."""
+    result, failures = None, {}
+    with falling_back(settings):
+        for number in candidate_gpus(settings, chains):
+            try:
+                result = use(number)
+                break
+            except UnavailableError as error:
+                failures[number] = str(error)
+        tell_of_failures(failures, has_other_gpu=result is not None)
+    return result
+
+
+def _cpu(settings: Settings) -> Backend:
+    return (Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores())
+
+
+def _insists_on_gpu(settings: Settings) -> bool:
+    return settings.backend == "cuda" or settings.device is not None
+
+
+def _are_too_few(chains: int) -> bool:
+    return 0 < chains < LEAST_GPU_CHAINS

@@ -1,5 +1,6 @@
 """The CPU back ends as a library's user meets them."""
 
+import logging
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import psutil
 import pytest
 
 import railgpu
+from railgpu.backends.cuda import probe
 from tests.support.instances import morning
 
 SCRIPT = """
@@ -48,6 +50,18 @@ def test_an_error_in_the_callback_leaves_no_thread_behind():
     with pytest.raises(ZeroDivisionError):
         railgpu.solve(railgpu.example(), time_limit=1, on_progress=lambda progress: progress.iterations and 1 / 0)
     assert not [thread for thread in threading.enumerate() if thread.name == "railgpu-worker"]
+
+
+def test_without_a_driver_auto_says_so_and_cuda_fails_with_the_cure(monkeypatch, caplog):
+    monkeypatch.setattr(probe, "DRIVER", "no-such-library")
+    with caplog.at_level(logging.INFO, "railgpu"):
+        assert railgpu.solve(morning(), chains=4096, iterations=1).run.backend == "threads"
+    assert "no NVIDIA driver" in caplog.text
+    with pytest.raises(railgpu.BackendError, match=r"no NVIDIA driver.*install one"):
+        railgpu.solve(morning(), backend="cuda")
+    assert [(each.usable, "install one" in each.detail) for each in railgpu.devices()] == [(True, False)] * 2 + [
+        (False, True)
+    ]
 
 
 def test_too_many_chains_for_the_memory_are_refused_with_the_number_that_fit(monkeypatch):

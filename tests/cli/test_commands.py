@@ -87,27 +87,3 @@ def test_generate_is_repeatable(cli, kind):
 
 def test_devices(cli):
     assert [line.split()[0] for line in cli("devices").out.splitlines()][:3] == ["threads", "processes", "cuda"]
-
-
-def test_bench_measures_compares_and_plots(cli, tmp_path):
-    arguments = ["bench", "--backend", "threads,processes", "--sizes", 20, "--chains", 3, "--seconds", 0.02]
-    result = json.loads(cli(*arguments, "--json", "-o", "old.json", "-o", "plot.svg").out)
-    assert (result["backends_agree"], len(result["measurements"])) == (True, 2)
-    assert all(
-        0 < m["evaluations_per_second"]["least"] <= m["evaluations_per_second"]["most"] for m in result["measurements"]
-    )
-    assert "<svg" in (tmp_path / "plot.svg").read_text()
-    printed = cli(*arguments[:2], "threads", *arguments[3:], "--compare", "old.json")
-    assert next(line for line in printed.out.splitlines() if line.startswith("threads ")).endswith("x")
-
-
-def test_bench_waits_for_a_round_that_is_longer_than_a_repeat():
-    (measured,) = railgpu.bench(backends=["threads"], sizes=[200], chains=[2000], seconds=0.001).measurements
-    assert measured.neighbours_per_second.least > 0
-
-
-def test_bench_notices_back_ends_that_disagree(cli, monkeypatch):
-    states = iter("ab")
-    monkeypatch.setattr("railgpu.benchmarks.throughput.state_after", lambda *_: next(states))
-    printed = cli("bench", "--backend", "threads,threads", "--sizes", 20, "--chains", 3, "--seconds", 0.01)
-    assert (printed.status, "DISAGREED" in printed.out) == (1, True)

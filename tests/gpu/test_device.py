@@ -3,12 +3,12 @@
 import pytest
 
 import railgpu
-from railgpu.backends import probe
+from railgpu.backends.cuda import probe
 from railgpu.backends.threads import Threads
 from railgpu.methods import METHODS
+from railgpu.solving.bare_runs import fingerprint
+from railgpu.solving.gpus import proven_gpu
 from railgpu.solving.packing import pack
-from railgpu.solving.selection import proven_gpu
-from railgpu.solving.self_test import fingerprint
 from tests.support.instances import random_instance
 
 pytestmark = pytest.mark.gpu

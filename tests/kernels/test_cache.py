@@ -22,3 +22,12 @@ def test_an_unusable_cache_falls_back_to_a_temporary_folder(tmp_path, monkeypatc
     monkeypatch.setenv("RAILGPU_CACHE", str(tmp_path / "file" / "cache"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     assert cache_folder.__wrapped__().parent.parent == tmp_path
+
+
+def test_a_user_with_no_home_gets_a_temporary_folder_and_no_folder_named_tilde(tmp_path, monkeypatch):
+    for variable in ("HOME", "XDG_CACHE_HOME", "RAILGPU_CACHE"):
+        monkeypatch.delenv(variable, raising=False)
+    monkeypatch.setattr("pwd.getpwuid", {}.__getitem__)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    assert [cache_folder.__wrapped__().parent] == list(tmp_path.iterdir())

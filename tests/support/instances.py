@@ -1,8 +1,7 @@
 """Instances for tests."""
 
-import random
-
 import railgpu
+from bench.random_instances import random_instance as random_instance
 
 MORNING = {
     "format": "railgpu-instance/1",
@@ -37,61 +36,6 @@ def morning(**changes):
 def morning_schedule():
     """Optimal."""
     return railgpu.Schedule(instance="morning", makespan=253, lateness=0, moves=MORNING_MOVES)
-
-
-def random_instance(seed, containers=None, cranes=None, **changes):
-    """A crowded little terminal. Over a few seeds, every rule comes into play."""
-    dice = random.Random(seed)
-    count, cranes = containers or dice.randint(1, 12), cranes or dice.randint(1, 4)
-    trains, wagons, safety = dice.randint(1, 2), max(dice.randint(2, 7), count // 3), dice.randint(0, 1)
-    track_time = dice.choice([0, 1, 3, 2.33])
-    fields = {
-        "trains": trains,
-        "wagons": wagons,
-        "wagon_time": dice.choice([0, 2, 7, 4.66]),
-        "track_time": track_time,
-        "handling": dice.choice([0, 0, 5] if track_time else [5]),
-        "interference": dice.choice(["physical", "physical", "paper"]),
-        "safety": safety,
-        "cranes": _cranes(dice, cranes, safety + 1, trains, wagons),
-        "timetable": [{"train": 1, "arrival": 5, "departure": 15 * count}] if dice.random() < 0.2 else [],
-        "containers": _containers(dice, count, trains, wagons),
-    } | changes
-    try:
-        return railgpu.Instance(**fields)
-    except railgpu.InputError:  # the ranges left a wagon out
-        return railgpu.Instance(**fields | {"cranes": [crane | {"range": None} for crane in fields["cranes"]]})
-
-
-def _cranes(dice, count, spacing, trains, wagons):
-    cranes, wagon = [], dice.randint(0, 2)
-    for _ in range(count):
-        reach = [wagon - dice.randint(0, wagons), wagon + dice.randint(0, wagons)] if dice.random() < 0.3 else None
-        cranes.append(
-            {"wagon": wagon, "row": dice.randint(1, trains + 2), "ready": dice.choice([0, 0, 12]), "range": reach}
-        )
-        wagon += spacing + dice.randint(0, 2)
-    return cranes
-
-
-def _containers(dice, count, trains, wagons):
-    places = [(t, w, s) for t in range(1, trains + 1) for w in range(1, wagons + 1) for s in (1, 2, 3)]
-    slots = dice.sample(places, (2 * count + 2) // 3 if len(places) > count else len(places))
-    chosen = dice.sample([(way, *slot) for slot in slots for way in ("inbound", "outbound")], count)
-    timed, ordered = dice.random() < 0.5, dice.random() < 0.5
-    containers = []
-    for number, (direction, train, wagon, slot) in enumerate(chosen):
-        container = {"id": f"C{number}", "direction": direction, "train": train, "wagon": wagon, "slot": slot}
-        if dice.random() < 0.3:
-            container["handling"] = dice.randint(1, 20)
-        if timed and dice.random() < 0.4:
-            container["release"] = dice.randint(0, 5 * count)
-            container["due"] = dice.choice([None, container["release"] + dice.randint(10, 40)])
-        if ordered and number and dice.random() < 0.3:
-            container["after"] = [f"C{dice.randrange(number)}" for _ in range(dice.randint(1, 2))]
-        containers.append(container)
-    dice.shuffle(containers)
-    return containers
 
 
 def random_candidate(instance, dice):

@@ -12,7 +12,7 @@ from railgpu_cli import console, options
 from railgpu_cli.progress import bar
 
 if TYPE_CHECKING:
-    from railgpu.benchmarks.results import Spread
+    from railgpu.benchmarks.results import Measurement, Spread
 
 _AGREEMENT = {
     True: "The back ends agreed, bit for bit.",
@@ -25,6 +25,7 @@ def bench(
     backend: Annotated[str | None, Option(metavar="LIST", help="Default: all that are usable.")] = None,
     chains: Annotated[str | None, Option(metavar="LIST", help="Default: one for each worker, and 4096.")] = None,
     sizes: Annotated[str, Option(metavar="LIST", help="Containers in each instance.")] = "64,194,1000",
+    classes: Annotated[str, Option(metavar="LIST", help="Of instances.")] = "paper,trucks",
     seconds: Annotated[float, Option(metavar="S", help="Of each repeat.")] = 0.25,
     repeats: Annotated[int, Option(metavar="N", help="After a warm-up.")] = 3,
     workers: options.Workers = None,
@@ -45,6 +46,7 @@ def bench(
             backends=options.words(backend) if backend else None,
             chains=options.numbers("chains", chains, int) if chains else None,
             sizes=options.numbers("sizes", sizes, int),
+            classes=options.words(classes),
             seconds=seconds,
             repeats=repeats,
             workers=workers,
@@ -62,17 +64,28 @@ def bench(
 
 
 def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> str:
-    header = ["Back end", "Containers", "Chains", "M neighbours/s", "k evaluations/s", "ms to quality"]
+    from railgpu.benchmarks.throughput import PATIENCE
+
+    header = ["Back end", "Class", "Containers", "Chains", "M neighbours/s", "k evaluations/s", "ms to quality"]
     rows: list[list[object]] = [[*header, *(["Neighbours/s vs earlier"] if earlier else [])]]
-    speedups = result.speedups(earlier) if earlier else {}
-    for m in result.measurements:
-        rates = _spread(m.neighbours_per_second, 1e-6), _spread(m.evaluations_per_second, 1e-3)
-        rows.append([*m.key, *rates, _spread(m.seconds_to_quality, 1e3)])
-        if earlier:
-            rows[-1].append(f"{speedups[m.key]:.2f}x" if m.key in speedups else "-")
-    hardware = [f"{name}: {words}" for name, words in {m.backend: m.hardware for m in result.measurements}.items()]
-    method = f"Median (least-most) of {result.repeats} repeats after a warm-up. Quality: within 1% of a fixed run."
-    return "\n".join([*hardware, "", console.table(rows), "", method, _AGREEMENT[result.backends_agree]])
+    hardware = {}
+    for name, measurements in result.by_class.items():
+        speedups = result.speedups(earlier, name) if earlier else {}
+        for m in measurements:
+            hardware[m.backend] = f"{m.backend}: {m.hardware}"
+            rows.append([m.backend, name, m.containers, m.chains, *_figures(m)])
+            if earlier:
+                rows[-1].append(f"{speedups[m.key]:.2f}x" if m.key in speedups else "-")
+    method = [
+        f"Median (least-most) of {result.repeats} repeats after a warm-up. Evaluations are in full batches.",
+        f"Quality: 99% of what a fixed run gains on the first plan, within {PATIENCE * result.seconds:g} s.",
+    ]
+    return "\n".join([*hardware.values(), "", console.table(rows, 2), "", *method, _AGREEMENT[result.backends_agree]])
+
+
+def _figures(m: "Measurement") -> tuple[str, str, str]:
+    quality = _spread(m.seconds_to_quality, 1e3) if m.needs_search else "needs no search"
+    return _spread(m.neighbours_per_second, 1e-6), _spread(m.evaluations_per_second, 1e-3), quality
 
 
 def _spread(spread: "Spread | None", scale: float) -> str:

@@ -24,7 +24,7 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
         log.warning("This instance is too large for the exact model, so it is annealed instead.")
         anneal.run(search, chains, setup)
         return
-    seconds, iterations, _ = search.limits
+    seconds, iterations = search.limits.seconds, search.limits.iterations
     if seconds is None:
         seconds = DEFAULT_SECONDS
     if iterations is None:

@@ -6,6 +6,7 @@ meanings are those of NVIDIA's PTX ISA manual.
 
 import re
 from collections import Counter
+from pathlib import Path
 
 from tests.gpu.emulator.layout import lay_out
 
@@ -53,7 +54,8 @@ class Translator:
         return "\n".join(
             [
                 f"#define REGISTERS {len(self.slots) + 1}\n#define LOCAL_BYTES {self.kernel.local_bytes + 16}",
-                f'#define BLOCKS {len(order)}\n#define ENTRY {rank[0]}\n#include "runtime.c"',
+                f"#define BLOCKS {len(order)}\n#define ENTRY {rank[0]}",
+                Path(__file__).with_name("runtime.c").read_text(),
                 *functions,
                 f"Step steps[] = {{{', '.join(f'block{place}' for place in range(len(order)))}}};",
                 f"const int sizes[] = {{{', '.join(map(str, sizes))}}};",

@@ -1,0 +1,77 @@
+"""The GPU has to end every run just as the CPU does: with the same best plan, and the same report from every chain."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+import railgpu
+from bench.gpu_report.context import Context, table
+from bench.random_instances import random_instance
+from railgpu.backends.threads import Threads
+from railgpu.machine import usable_cores
+from railgpu.methods import METHODS
+from railgpu.solving.bare_runs import fingerprint
+from railgpu.solving.packing import pack
+
+# Between them: both interference rules, ranges, ready times, pairs, releases, due times, a timetable, precedence.
+SEEDS = (10, 3, 9)
+METHOD = "The best plan and every chain's last report are compared with the CPU's."
+
+
+def small_instance(seed: int) -> railgpu.Instance:
+    return random_instance(seed, containers=10, cranes=3)
+
+
+def of_annealer(context: Context) -> None:
+    table(METHOD, "Instance", "Launch shapes", "Result")
+    for seed in SEEDS:
+        label, in_every_shape = f"every rule, seed {seed}", seed == SEEDS[0]
+        compare = partial(_compare, context, "anneal", small_instance(seed), in_every_shape)
+        context.row([label, "each in turn" if in_every_shape else "as tuned"], [compare])
+    for label, instance in list(context.instances().items())[:3]:
+        context.row([label, "as tuned"], [partial(_compare, context, "anneal", instance)])
+    context.row(["a timed run, replayed on the CPU", "as tuned"], [partial(_replay, context)])
+
+
+def of_other_kernels(context: Context) -> None:
+    table(f"{METHOD} Each of these kernels is compiled first, for both.", "Kernel", "Result")
+    many_cranes = random_instance(7, containers=context.scale.containers[1], cranes=9)
+    context.row(["anneal, for more than 8 cranes"], [partial(_compare, context, "anneal", many_cranes)])
+    context.row(["price"], [partial(_compare_prices, context)])
+    for method in ("psa", "sa", "dabc", "grasp"):
+        context.row([method], [partial(_compare, context, method, small_instance(SEEDS[0]))])
+
+
+def _compare(context: Context, method: str, instance: railgpu.Instance, in_every_shape: bool = False) -> str:
+    gpu, packed = context.gpu, pack(instance.terminal)
+    steps = context.scale.steps if method == "anneal" else context.scale.steps // 32
+    state_on = partial(
+        fingerprint, method=METHODS[method], packed=packed, count=context.scale.chains + 3, iterations=steps
+    )
+    expected, shapes = state_on(Threads(usable_cores())), gpu.occupancy(packed.yard, METHODS[method].program).shapes
+    tried = shapes if in_every_shape else [None]
+    differing = [shape for shape in tried if state_on(replace(gpu, launch_shape=shape)) != expected]
+    return _equal(not differing, f" in {differing}" if in_every_shape else "")
+
+
+def _replay(context: Context) -> str:
+    instance, chains = small_instance(SEEDS[0]), context.scale.chains // 4
+    timed = railgpu.solve(instance, device=context.device, chains=chains, time_limit=context.scale.seconds / 5)
+    assert timed.run and not timed.was_interrupted
+    replayed = railgpu.solve(instance, backend="threads", chains=chains, iterations=timed.run.iterations)
+    return _equal(replayed.moves == timed.moves)
+
+
+def _compare_prices(context: Context) -> str:
+    instance = next(iter(context.instances().values()))
+    dice, size = np.random.default_rng(0), (context.scale.chains + 3, len(instance.containers))
+    orders, cranes = np.argsort(dice.random(size)), dice.integers(1, len(instance.terminal.cranes) + 1, size)
+    on_gpu = railgpu.price(instance, orders, cranes, device=context.device)
+    return _equal(np.array_equal(on_gpu, railgpu.price(instance, orders, cranes, backend="threads")))
+
+
+def _equal(is_equal: bool, where: str = "") -> str:
+    if not is_equal:
+        raise railgpu.BackendError(f"the GPU DIFFERS from the CPU{where}")
+    return "equal"

@@ -1,0 +1,54 @@
+"""How long the real command takes, the first time and later."""
+
+import json
+import subprocess
+import sys
+import time
+import timeit
+from dataclasses import replace
+from functools import partial
+from statistics import median
+
+import railgpu
+from bench.gpu_report.context import Context, table
+from railgpu.backends.base import Shape
+from railgpu.methods.starts import paper_start
+from railgpu.solving.packing import pack
+from railgpu_kernels.programs import PROGRAMS
+
+EMPTY_ROUNDS = 20
+
+
+def measure(context: Context) -> None:
+    method = "`railgpu solve` on the bundled example. A back end's first run compiles, into an empty cache."
+    table(method, "Options", "Run", "Back end: seconds beside the solving")
+    timed = f"--chains {context.scale.chains} --time-limit {context.scale.time_limit / 3:.2g}"
+    for options in (f"{timed} --backend threads", f"{timed} --device {context.device}"):
+        for run in ("first", "second"):
+            context.row([options, run], [partial(_overhead, options)])
+    context.row([timed, "third"], [partial(_overhead, timed)])
+    print()
+    _describe_kernel(context)  # only now, since a GPU in exclusive mode serves one process at a time
+
+
+def _overhead(options: str) -> str:
+    began = time.perf_counter()
+    command = [sys.executable, "-m", "railgpu_cli", "solve", "--json", *options.split()]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode or "Warning" in done.stderr:
+        raise railgpu.BackendError(f"exit status {done.returncode}: {done.stderr}")
+    run = json.loads(done.stdout)["run"]
+    return f"{run['backend']}: {time.perf_counter() - began - run['seconds']:.1f}"
+
+
+def _describe_kernel(context: Context) -> None:
+    gpu, count, packed = context.gpu, context.scale.chains, pack(railgpu.example().terminal)
+    yard = packed.yard
+    occupancy = gpu.occupancy(yard, "anneal")
+    print(f"- The annealer takes {occupancy.registers} registers, so the device holds {occupancy.warps:,} warps of it.")
+    print(f"- The default is {gpu.default_chains(yard, 'anneal'):,} chains.")
+    with replace(gpu, launch_shape=occupancy.likely_best(count)).open(yard, Shape("anneal", count)) as chains:
+        chains.set_starts(paper_start(packed).plan[None])
+        rules = PROGRAMS["anneal"].sample_rules._replace(restart=1, block=1)
+        seconds = timeit.repeat(lambda: chains.run_round(rules, 0, 1, lambda: False), repeat=EMPTY_ROUNDS, number=1)
+    print(f"- A round of no steps on {count:,} chains takes {1000 * median(seconds):.2f} ms.")

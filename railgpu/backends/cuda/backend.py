@@ -1,0 +1,90 @@
+"""A GPU as a back end: its kernels, how many chains suit it, and whether they fit."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from railgpu.backends.base import Backend, Shape
+from railgpu.backends.compiling import compile_aside, empty_yard
+from railgpu.backends.cuda.chains import CudaChains
+from railgpu.backends.cuda.device import Device
+from railgpu.backends.cuda.failures import UnavailableError, device_errors
+from railgpu.backends.cuda.population import DevicePopulation, bytes_per_chain
+from railgpu.backends.cuda.probe import simulated
+from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
+from railgpu.backends.cuda.simulator import SIMULATED_SHAPE, SimulatedDevice
+from railgpu_kernels import cuda as kernels
+from railgpu_kernels.layout import Yard
+from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.tiles import WARP
+
+# A fuller warp prices more neighbours, but its lanes wait for each other, so that each chain gets less far.
+DEFAULT_CHAINS_PER_WARP = 8
+RESERVE_BYTES = 64 * 2**20
+
+
+@dataclass(frozen=True)
+class Cuda(Backend):
+    device: Device
+    launch_shape: LaunchShape | None = None  # None to let the device choose
+    name = "cuda"
+
+    @property
+    def description(self) -> str:
+        return self.device.name
+
+    def occupancy(self, yard: Yard, program: str) -> Occupancy:
+        return Occupancy(self.device.multiprocessors, self._kernel(yard, program)[1], yard)
+
+    def default_chains(self, yard: Yard, program: str) -> int:
+        """Some in each warp that the device can hold, as far as half of its free memory allows."""
+        filling = DEFAULT_CHAINS_PER_WARP * self.occupancy(yard, program).warps
+        return max(1, min(filling, self._room(yard, Shape(program, filling)) // 2))
+
+    def open(self, yard: Yard, shape: Shape) -> CudaChains:
+        occupancy = self.occupancy(yard, shape.program)  # first, since loading a kernel takes memory too
+        if shape.chains > (fit := self._room(yard, shape)):
+            cure = f"use {fit:,} or fewer" if fit else "end the other programs on it, or choose another device"
+            raise UnavailableError(
+                f"{shape.chains:,} chains do not fit in the free memory of {self.description}; {cure}"
+            )
+        with device_errors("allocating memory"), self.device.current():
+            return CudaChains(self.device, self._kernel(yard, shape.program)[0], occupancy, shape, self.launch_shape)
+
+    def _room(self, yard: Yard, shape: Shape) -> int:
+        """The chains that fit in the free memory, in whole warps."""
+        with device_errors("allocating memory"), self.device.current():
+            return max(0, self.device.free_memory() - RESERVE_BYTES) // bytes_per_chain(yard, shape) // WARP * WARP
+
+    def _kernel(self, yard: Yard, program: str) -> tuple[Any, int]:
+        return _loaded(self.device, program, min(size for size in kernels.CRANE_CAPACITIES if size >= yard.crane_count))
+
+
+@cache
+def gpu_backend(number: int) -> Cuda:
+    """Opens that GPU, and no other."""
+    if simulated():
+        return Cuda(SimulatedDevice(number), SIMULATED_SHAPE)
+    with device_errors("being opened"):
+        device = Device(number)
+        with device.current():
+            return Cuda(device)
+
+
+@cache
+def _loaded(device: Device, program: str, capacity: int) -> tuple[Any, int]:
+    """The kernel and its registers, after compiling and loading it by a launch on no chains."""
+
+    def launch_on_nothing() -> None:
+        with device.current(), ExitStack() as stack:
+            population = DevicePopulation(device, empty_yard(), Shape(program, 1), stack)
+            shape = LaunchShape(1, WARP, "nothing")
+            population.launch(kernel, shape, PROGRAMS[program].sample_rules, (0, 0), (0, 0))
+            population.add_up()
+
+    with device_errors("compiling its kernels"):
+        kernel = kernels.kernel(program, capacity)
+        compile_aside(launch_on_nothing, f"{program} kernel for the GPU", loading_seconds=4)
+        with device.current():
+            return kernel, device.registers_of(kernel)

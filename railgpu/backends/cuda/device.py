@@ -1,0 +1,158 @@
+"""A GPU as the CUDA back end uses it. Every call to CuPy, and to numba-cuda's host side, is in this file.
+
+numba-cuda holds the context and launches; CuPy allocates and copies, on whichever device's context is current. Both
+work on CUDA's default stream, so their operations run in order. Three things of CuPy's are avoided:
+
+- `with cupy.cuda.Device(n)`, which on leaving selects the previous device, and so opens GPU 0;
+- its memory pools, which free their blocks at exit, with no context current, and so open GPU 0;
+- anything for which it compiles a kernel, which needs CUDA's headers and a cache in the home folder.
+"""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numba import cuda
+
+from railgpu.backends.cuda.shapes import Multiprocessors
+from railgpu_kernels.cache import cache_folder
+from railgpu_kernels.layout import Array
+
+
+class DeviceArray:
+    """A zeroed array on the device, stored with the first index varying fastest.
+
+    It is allocated as bytes, since CuPy has no record types. `view` is what a kernel is given.
+    """
+
+    def __init__(self, device: "Device", shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+        self._device, self._shape, self._dtype = device, shape, dtype
+        # Never a single row: numba would call that C-contiguous, and compile the kernel a second time.
+        self._stored = (max(2, shape[0]), *shape[1:]) if len(shape) > 1 else shape
+        self._bytes = device.allocate(prod(self._stored) * dtype.itemsize)
+        self.view = device.view(self._bytes, self._stored, dtype)
+
+    def view_as(self, dtype: np.dtype[Any]) -> Any:
+        """The same memory, as a flat array of another type."""
+        return self._device.view(self._bytes, (len(self._bytes) // dtype.itemsize,), dtype)
+
+    def write(self, values: Array) -> None:
+        """Fill the first rows."""
+        whole = np.zeros(self._stored, self._dtype, order="F")
+        whole[: len(values)] = values
+        self._device.upload(self._bytes, whole.ravel("K").view(np.uint8))
+
+    def read(self) -> Array:
+        return self._device.download(self._bytes).view(self._dtype).reshape(self._stored, order="F")[: self._shape[0]]
+
+    def read_row(self, row: int) -> Array:
+        """Only that row crosses the bus."""
+        return self._device.download_every(self._bytes, self._dtype, row, self._stored[0])
+
+    def free(self) -> None:
+        self._device.free(self._bytes)
+
+
+def _import_cupy() -> Any:
+    """Its import makes a cache folder at home, and fails where it cannot. There it is given ours instead."""
+    try:
+        Path(os.environ.get("CUPY_CACHE_DIR") or "~/.cupy/kernel_cache").expanduser().mkdir(parents=True, exist_ok=True)
+    except (OSError, RuntimeError):
+        os.environ["CUPY_CACHE_DIR"] = str(cache_folder() or Path.cwd())
+    import cupy
+
+    return cupy
+
+
+class Device:
+    """One GPU. Making this object does not open it; all but `current` must be called inside `current`."""
+
+    def __init__(self, number: int) -> None:
+        self._cupy, self._gpu = _import_cupy(), cuda.gpus[number]
+        self._spare_events: list[Any] = []
+        self.number, self.model = number, str(self._gpu.name)
+        self.name = f"GPU {number}, {self.model}"
+        self.capability: tuple[int, ...] = tuple(self._gpu.compute_capability)
+        self.multiprocessors = Multiprocessors(
+            self._gpu.MULTIPROCESSOR_COUNT,
+            self._gpu.MAX_REGISTERS_PER_MULTIPROCESSOR,
+            self._gpu.MAX_THREADS_PER_MULTIPROCESSOR,
+            self._gpu.MAX_BLOCKS_PER_MULTIPROCESSOR,
+            self._gpu.MAX_SHARED_MEMORY_PER_MULTIPROCESSOR,
+        )
+
+    @contextmanager
+    def current(self) -> Iterator[None]:
+        """Make this the calling thread's device, in both packages."""
+        with self._gpu, self._cupy.cuda.Stream.null:
+            yield
+
+    def free_memory(self) -> int:
+        return self._cupy.cuda.runtime.memGetInfo()[0]
+
+    def allocate(self, size: int) -> Any:
+        """So many zero bytes, which stay until they are given to `free`."""
+        gpu = self._cupy.cuda
+        pointer = gpu.MemoryPointer(gpu.UnownedMemory(gpu.runtime.malloc(size), size, self, self.number), 0)
+        pointer.memset(0, size)
+        return self._cupy.ndarray(size, np.uint8, pointer)
+
+    def free(self, memory: Any) -> None:
+        self._cupy.cuda.runtime.free(memory.data.ptr)
+
+    def view(self, memory: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
+        """`memory` as numba's kind of device array, made once and not at every launch."""
+        owned = cuda.as_cuda_array(memory, sync=False).gpu_data
+        strides = tuple(dtype.itemsize * prod(shape[:axis]) for axis in range(len(shape)))
+        return cuda.devicearray.DeviceNDArray(shape, strides, dtype, gpu_data=owned)
+
+    def upload(self, memory: Any, values: Array) -> None:
+        memory.data.copy_from_host(values.ctypes.data, values.nbytes)
+
+    def download(self, memory: Any) -> Array:
+        """Waits for the launches, so this is where their errors surface."""
+        values = np.empty(memory.nbytes, np.uint8)
+        memory.data.copy_to_host(values.ctypes.data, values.nbytes)
+        return values
+
+    def download_every(self, memory: Any, dtype: np.dtype[Any], first: int, stride: int) -> Array:
+        """Every `stride`-th item from the `first`."""
+        runtime, width = self._cupy.cuda.runtime, dtype.itemsize
+        values = np.empty(memory.nbytes // width // stride, dtype)
+        source, pitch = memory.data.ptr + first * width, stride * width
+        runtime.memcpy2D(values.ctypes.data, width, source, pitch, width, len(values), runtime.memcpyDeviceToHost)
+        return values
+
+    def compiler_version(self) -> tuple[int, int]:
+        return cuda.runtime.get_version()
+
+    def registers_of(self, kernel: Any) -> int:
+        """For each thread, of a kernel that has been launched."""
+        return max(kernel.get_regs_per_thread().values())
+
+    def launch(self, kernel: Any, blocks: int, threads: int, shared_bytes: int, *arguments: Any) -> None:
+        """Returns without waiting for the kernel."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "(?s).*Grid size")  # a small grid is the user's choice of chains
+            kernel[blocks, threads, 0, shared_bytes](*arguments)
+
+    def mark(self) -> Any:
+        """A mark behind the launches so far, to be given once to `seconds_between`."""
+        try:
+            event = self._spare_events.pop()
+        except IndexError:
+            event = cuda.event()
+        event.record()
+        return event
+
+    def seconds_between(self, earlier: Any, later: Any) -> float:
+        """Wait until the device has passed both marks."""
+        later.synchronize()
+        seconds = earlier.elapsed_time(later) / 1000
+        self._spare_events += earlier, later
+        return seconds

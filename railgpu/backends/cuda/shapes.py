@@ -1,0 +1,113 @@
+"""Launch shapes: the ways to place chains on a device. All give the same results, so only their speed counts."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+from railgpu_kernels.layout import Yard
+from railgpu_kernels.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, words_per_chain
+
+CHAINS_PER_WARP = (1, 2, 4, 8, 16, WARP)
+THREADS = (WARP, 2 * WARP, MOST_THREADS)
+SHARED = ("nothing", "moves", "moves+work")
+USUAL_THREADS = 2 * WARP
+
+# The same on every GPU from compute capability 7.0 on.
+MOST_SHARED_BYTES = 48 * 1024  # for a block that does not ask for more
+RESERVED_SHARED_BYTES = 1024  # by the driver, for each block, at most
+SCHEDULERS = 4  # of a multiprocessor, each with its own quarter of the registers
+REGISTER_GRANULE = 8
+
+
+class LaunchShape(NamedTuple):
+    chains_per_warp: int
+    threads: int  # in a block
+    shared: str  # what sits in shared memory
+
+    @property
+    def chains_per_block(self) -> int:
+        return self.threads // WARP * self.chains_per_warp
+
+    @property
+    def placement(self) -> Placement:
+        return Placement(self.chains_per_warp, int("moves" in self.shared), int("work" in self.shared))
+
+    def shared_bytes(self, yard: Yard) -> int:
+        _, shares_moves, shares_work = self.placement
+        work_bytes = self.chains_per_block * words_per_chain(yard) * WORD_BYTES
+        return shares_moves * yard.moves.nbytes + shares_work * work_bytes
+
+
+EVERY_SHAPE = tuple(map(LaunchShape._make, product(CHAINS_PER_WARP, THREADS, SHARED)))
+
+
+class Multiprocessors(NamedTuple):
+    """How many a device has, and what one of them can hold."""
+
+    number: int
+    registers: int
+    threads: int
+    blocks: int
+    shared_bytes: int
+
+
+@dataclass(frozen=True)
+class Occupancy:
+    """What a device can run at once, of a kernel with so many `registers` a thread, on one instance."""
+
+    multiprocessors: Multiprocessors
+    registers: int
+    yard: Yard
+
+    @property
+    def warps(self) -> int:
+        """On the whole device, as far as the registers decide it."""
+        each = self.multiprocessors
+        per_warp = WARP * -(-self.registers // REGISTER_GRANULE) * REGISTER_GRANULE
+        return each.number * min(each.registers // SCHEDULERS // per_warp * SCHEDULERS, each.threads // WARP)
+
+    @cached_property
+    def shapes(self) -> list[LaunchShape]:
+        """All that can be launched."""
+        return [shape for shape in EVERY_SHAPE if shape.shared_bytes(self.yard) <= MOST_SHARED_BYTES]
+
+    def resident_chains(self, shape: LaunchShape) -> int:
+        each = self.multiprocessors
+        by_registers = self.warps // each.number * WARP // shape.threads
+        by_memory = each.shared_bytes // (shape.shared_bytes(self.yard) + RESERVED_SHARED_BYTES)
+        return each.number * min(by_registers, by_memory, each.blocks) * shape.chains_per_block
+
+    def waves(self, shape: LaunchShape, chains: int) -> int:
+        """How many times the device has to be filled."""
+        return -(-chains // self.resident_chains(shape))
+
+    def likely_best(self, chains: int) -> LaunchShape:
+        """Run all chains at once if possible, and in as many warps as possible, which then diverge less."""
+
+        def rank(shape: LaunchShape) -> tuple[int, int, int, bool]:
+            return (
+                self.waves(shape, chains),
+                shape.chains_per_warp,
+                -SHARED.index(shape.shared),
+                shape.threads != USUAL_THREADS,
+            )
+
+        return min(self.shapes, key=rank)
+
+    def alternatives(self, shape: LaunchShape, field: str, chains: int) -> Iterator[LaunchShape]:
+        """For each other value of that field the nearest shape that has it, unless that takes far more waves."""
+        hopeful = [other for other in self.shapes if self.waves(other, chains) <= 2 * self.waves(shape, chains)]
+        for value in dict.fromkeys(getattr(other, field) for other in hopeful):
+            if value != getattr(shape, field):
+                yield min((other for other in hopeful if getattr(other, field) == value), key=lambda s: _gap(s, shape))
+
+
+def _gap(shape: LaunchShape, other: LaunchShape) -> tuple[int, bool, int]:
+    """Rather another block size than other shared memory, and rather that than other warps."""
+    return (
+        abs(shape.chains_per_warp - other.chains_per_warp),
+        shape.shared != other.shared,
+        abs(shape.threads - other.threads),
+    )

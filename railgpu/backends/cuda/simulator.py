@@ -1,0 +1,59 @@
+"""numba's simulator as a device, with NumPy in CuPy's place. It interprets the kernels as Python."""
+
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from railgpu.backends.cuda.device import Device
+from railgpu.backends.cuda.shapes import LaunchShape, Multiprocessors
+from railgpu_kernels.layout import Array
+from railgpu_kernels.tiles import WARP
+
+SIMULATED_SHAPE = LaunchShape(WARP, WARP, "nothing")  # it starts a thread for each lane, so none should be idle
+
+
+class SimulatedDevice(Device):
+    def __init__(self, number: int) -> None:
+        self.number, self.capability = number, (7, 5)
+        self.name = self.model = "numba's CUDA simulator"
+        self.multiprocessors = Multiprocessors(1, registers=2**16, threads=1024, blocks=32, shared_bytes=2**16)
+
+    @contextmanager
+    def current(self) -> Iterator[None]:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "overflow encountered")  # the random numbers wrap around on purpose
+            yield
+
+    def free_memory(self) -> int:
+        return 2**30
+
+    def allocate(self, size: int) -> Any:
+        return np.zeros(size, np.uint8)
+
+    def free(self, memory: Any) -> None:
+        pass
+
+    def view(self, memory: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
+        return memory.view(dtype).reshape(shape, order="F")
+
+    def upload(self, memory: Any, values: Array) -> None:
+        memory[:] = values
+
+    def download(self, memory: Any) -> Array:
+        return memory.copy()
+
+    def download_every(self, memory: Any, dtype: np.dtype[Any], first: int, stride: int) -> Array:
+        return memory.view(dtype)[first::stride].copy()
+
+    def registers_of(self, kernel: Any) -> int:
+        return 255
+
+    def mark(self) -> Any:
+        return time.perf_counter()
+
+    def seconds_between(self, earlier: Any, later: Any) -> float:
+        return later - earlier

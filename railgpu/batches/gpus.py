@@ -1,0 +1,66 @@
+"""Finds the GPUs for a batch's workers, without opening any in this process.
+
+A GPU in exclusive mode serves one process at a time. So each is proved in a process of its own, which has ended
+before its worker starts.
+"""
+
+import logging
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
+from multiprocessing.connection import Connection
+
+from railgpu.errors import BackendError
+from railgpu.methods import method_named
+from railgpu.solving.gpus import proven_gpu
+from railgpu.solving.selection import candidate_gpus, falling_back, tell_of_failures
+from railgpu.solving.settings import Settings
+from railgpu.spawning import Worker, end_with_parent, spawn
+from railgpu.text import counted
+
+log = logging.getLogger("railgpu")
+
+PROOF_SECONDS = 600  # for compiling every kernel on a busy machine
+
+
+def usable_gpus(variants: Sequence[Settings]) -> list[int]:
+    """Those that suit every variant, and have passed the test run of every method."""
+    with falling_back(variants[0]):
+        numbers = set.intersection(*(set(candidate_gpus(each, each.fixed_chains or 0)) for each in variants))
+        failures = _failures(sorted(numbers), [method_named(each.method).program for each in variants])
+        usable = sorted(numbers - failures.keys())
+        tell_of_failures(failures, has_other_gpu=bool(usable))
+        return usable
+    return []
+
+
+def _failures(numbers: list[int], programs: list[str]) -> dict[int, str]:
+    if numbers:
+        log.info("Testing %s. The first time, compiling takes a minute.", counted(len(numbers), "GPU"))
+    with ExitStack() as stack:
+        workers, deadline = {}, time.monotonic() + PROOF_SECONDS
+        for number in numbers:
+            workers[number] = spawn(_prove, number, programs)
+            stack.callback(workers[number].end)
+        return {number: failure for number, worker in workers.items() if (failure := _verdict(worker, deadline))}
+
+
+def _verdict(worker: Worker, deadline: float) -> str | None:
+    try:
+        if worker.connection.poll(max(0, deadline - time.monotonic())):
+            return worker.connection.recv()
+    except (EOFError, OSError):
+        worker.process.join(1)
+        return f"its test run died with exit status {worker.process.exitcode}; see what `railgpu devices` says"
+    return f"its test run did not end in {PROOF_SECONDS} s; see what nvidia-smi says"
+
+
+def _prove(connection: Connection, number: int, programs: list[str]) -> None:
+    end_with_parent()
+    try:
+        for program in programs:
+            proven_gpu(number, program, 1)
+    except BackendError as error:
+        connection.send(str(error))
+    else:
+        connection.send(None)

@@ -1,0 +1,59 @@
+"""Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture."""
+
+import re
+
+import pytest
+from cuda.core import Linker, LinkerOptions, ObjectCode
+
+from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
+from railgpu.solving.gpus import open_gpu
+from railgpu.solving.packing import pack
+from railgpu_kernels.programs import PROGRAMS
+from tests.gpu.emulator.ptx import parse
+from tests.gpu.stand_in.machine import libraries
+from tests.support.instances import random_instance
+
+LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)]
+MOST_PARAMETER_BYTES = 4096
+
+
+def assemble(ptx, architecture):
+    """What nvJitLink's assembler says of it."""
+    options = LinkerOptions(arch="sm_{}{}".format(*architecture), verbose=True, no_cache=True)
+    linker = Linker(ObjectCode.from_ptx(ptx.encode()), options=options)
+    linker.link("cubin")
+    return linker.get_info_log()
+
+
+def loaded(gpu, program, cranes):
+    gpu.executes = False
+    return open_gpu(0).occupancy(pack(random_instance(0, cranes=cranes).terminal).yard, program)
+
+
+def require_clean(name):
+    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for the annealer."""
+    architectures = [OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]], *LATER_ARCHITECTURES]
+    for architecture in architectures:
+        ptx = libraries[name].get_asm_str(cc=architecture if name == "anneal_8" else architectures[0])
+        assert not re.findall(r"\.b?f(?:16|32|64)\b", ptx), "floating point"
+        assert sum(-(-size // 8) * 8 for size in parse(ptx).parameter_sizes) <= MOST_PARAMETER_BYTES
+        assert set(re.findall(r"(\d+) bytes spill", assemble(ptx, architecture))) == {"0"}, architecture
+
+
+@pytest.mark.parametrize(("cranes", "capacity"), [(2, 8), (9, 32)])
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_a_programs_kernel(gpu, program, cranes, capacity):
+    loaded(gpu, program, cranes)
+    require_clean(f"{program}_{capacity}")
+
+
+def test_the_kernel_that_adds_up(gpu):
+    loaded(gpu, "price", 2)
+    require_clean("add_up_reports")
+
+
+def test_the_host_knows_the_registers_that_the_assembler_gave_the_kernel(gpu):
+    registers = loaded(gpu, "anneal", 2).registers
+    with open_gpu(0).device.current():
+        log = assemble(libraries["anneal_8"].get_asm_str(), (9, "0a"))
+    assert registers == int(re.search(r"[Uu]sed (\d+) registers", log)[1])

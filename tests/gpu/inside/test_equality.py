@@ -1,0 +1,91 @@
+"""The real host code, NVIDIA's packages and the compiled PTX, against the CPU."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import railgpu
+from bench.gpu_report.equality import SEEDS, small_instance
+from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
+from railgpu.backends.threads import Threads
+from railgpu.methods import METHODS
+from railgpu.solving.bare_runs import fingerprint
+from railgpu.solving.gpus import open_gpu
+from railgpu.solving.packing import pack
+from railgpu_kernels import cuda as kernels
+from tests.support.instances import morning, random_candidate, random_instance
+
+RANDOM_MULTIPLIER = 0xBF58476D1CE4E5B9 - 2**64  # of the generator, as PTX spells it
+
+
+def states(method, instance, chains, iterations, shapes=(None,)):
+    """The different states in which the CPU and the GPU end, the latter in each launch shape."""
+    backends = [Threads(2), *(replace(open_gpu(0), launch_shape=shape) for shape in shapes)]
+    return {fingerprint(each, METHODS[method], pack(instance.terminal), chains, iterations) for each in backends}
+
+
+def shapes_of(gpu, kernel):
+    return {(launch.blocks, launch.threads, launch.shared_bytes) for launch in gpu.launches if launch.kernel == kernel}
+
+
+def test_the_instances_use_every_rule():
+    terminals = [small_instance(seed).terminal for seed in SEEDS]
+    jobs, cranes = [j for t in terminals for j in t.jobs], [c for t in terminals for c in t.cranes]
+    assert {terminal.physical for terminal in terminals} == {True, False}
+    assert all(any(getattr(job, field) for job in jobs) for field in ("partner", "release", "due", "after"))
+    assert any(crane.ready for crane in cranes) and any(crane.highest < 100 for crane in cranes)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_thousand_chains_equal_the_cpus_bit_for_bit(gpu, seed):
+    assert len(states("anneal", small_instance(seed), 1003, 2600)) == 1
+    assert sum("anneal" in launch.kernel for launch in gpu.launches) > 30
+
+
+def test_every_launch_shape_equals_the_cpu(gpu):
+    """131 chains leave a last warp and a last block partly filled in every shape; the steps reach strict rounds."""
+    assert len(EVERY_SHAPE) == 54
+    assert len(states("anneal", small_instance(SEEDS[0]), 131, 1024, EVERY_SHAPE)) == 1
+    assert len(shapes_of(gpu, "anneal_8")) >= 45  # a few look alike from outside
+
+
+@pytest.mark.parametrize("method", ["sa", "psa", "grasp", "dabc"])
+def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
+    assert len(states(method, small_instance(SEEDS[0]), 1003, 50)) == 1
+    assert len(shapes_of(gpu, f"{method}_8")) > 2
+
+
+def test_many_cranes_and_a_table_too_large_for_shared_memory(gpu):
+    assert len(states("anneal", railgpu.generate_terminal(cranes=9, wagons=200, containers=1100), 9, 1200)) == 1
+    assert {launch.shared_bytes for launch in gpu.launches} == {0}
+
+
+def test_a_block_may_fill_its_shared_memory(gpu):
+    instance, shape = railgpu.generate_terminal(containers=252), LaunchShape(4, 64, "moves+work")
+    assert len(states("anneal", instance, 11, 512, [shape])) == 1
+    assert max(launch.shared_bytes for launch in gpu.launches) == 48 * 1024
+
+
+def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu, monkeypatch):
+    assert len(states("anneal", small_instance(SEEDS[0]), 1, 3000)) == 1
+    monkeypatch.setattr("railgpu.backends.cuda.chains.MOST_WAVES", 1)
+    monkeypatch.setattr("railgpu.backends.cuda.pacing.LAUNCH_SECONDS", 0)
+    assert len(states("anneal", small_instance(SEEDS[0]), 100, 3000, [LaunchShape(1, 64, "moves")])) == 1
+    assert len(kernels.kernel("anneal", 8).overloads) == 1
+
+
+def test_batched_prices_equal_the_cpus():
+    instance, dice = random_instance(1, containers=10, cranes=3), random.Random(0)
+    orders, cranes = zip(*(random_candidate(instance, dice) for _ in range(1030)), strict=True)
+    on_gpu, on_cpu = (railgpu.price(instance, orders, cranes, backend=backend) for backend in ("cuda", "threads"))
+    assert [column.tolist() for column in on_gpu] == [column.tolist() for column in on_cpu]
+
+
+def test_altered_device_code_is_caught_and_auto_falls_back(gpu, caplog):
+    gpu.alteration = str(RANDOM_MULTIPLIER), str(RANDOM_MULTIPLIER ^ 2)
+    assert len(states("anneal", small_instance(SEEDS[0]), 64, 500)) == 2
+    assert railgpu.solve(morning(), chains=1024, iterations=1).run.backend == "threads"
+    assert "another result than the CPU" in caplog.text
+    with pytest.raises(railgpu.BackendError, match="another result than the CPU"):
+        railgpu.solve(morning(), backend="cuda")

@@ -1,0 +1,123 @@
+"""What the host asks of a device: its choice, its memory, its launches, and the waits between them."""
+
+import itertools
+from dataclasses import replace
+
+import pytest
+
+import railgpu
+from bench.gpu_report.equality import SEEDS, small_instance
+from railgpu.backends.base import Shape
+from railgpu.backends.cuda.backend import RESERVE_BYTES
+from railgpu.backends.cuda.chains import MOST_QUEUED
+from railgpu.backends.cuda.population import bytes_per_chain
+from railgpu.backends.cuda.shapes import LaunchShape
+from railgpu.methods import METHODS
+from railgpu.methods.starts import paper_start
+from railgpu.solving.bare_runs import bare_run
+from railgpu.solving.gpus import open_gpu, proven_gpu
+from railgpu.solving.packing import pack
+from railgpu.solving.search import Limits
+from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.settings import REPORT
+from tests.support.instances import morning
+
+INSTANCE = small_instance(SEEDS[0])
+PACKED = pack(INSTANCE.terminal)
+RULES = PROGRAMS["anneal"].sample_rules._replace(restart=1, block=16)
+PINNED = LaunchShape(8, 64, "moves")
+
+
+def annealing(gpu):
+    return [launch for launch in gpu.launches if launch.kernel == "anneal_8"]
+
+
+def pinned_chains(count):
+    chains = replace(open_gpu(0), launch_shape=PINNED).open(PACKED.yard, Shape("anneal", count))
+    chains.set_starts(paper_start(PACKED).plan[None])
+    return chains
+
+
+def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
+    assert railgpu.solve(INSTANCE, chains=64, iterations=64).run.backend == "threads"
+    assert railgpu.devices()[-1] == railgpu.DeviceInfo("cuda", True, "GPU 0, emulated stand-in")
+    proven_gpu(0, "anneal", 3)  # its test run reads every report
+    gpu.largest_download = 0
+    assert railgpu.solve(INSTANCE, chains=1024, iterations=256).run.backend == "cuda"
+    assert gpu.largest_download == REPORT.itemsize
+
+
+def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu):
+    registers = open_gpu(0).occupancy(PACKED.yard, "anneal").registers
+    warps = 4 * (65_536 // 4 // (32 * -(-registers // 8) * 8))
+    assert railgpu.solve(INSTANCE, time_limit=0.01, backend="cuda").run.chains == gpu.multiprocessors * warps * 8
+    gpu.free_bytes = RESERVE_BYTES + 64 * bytes_per_chain(PACKED.yard, Shape("anneal", 1))
+    assert open_gpu(0).default_chains(PACKED.yard, "anneal") == 32
+
+
+def test_a_short_round_is_waited_for_once(gpu):
+    with pinned_chains(20) as chains:
+        chains.run_round(RULES, 16, 16, lambda: False)
+        gpu.reset()
+        chains.run_round(RULES, 16, 16, lambda: False)
+    assert (len(gpu.launches), gpu.waits) == (3, 1)
+
+
+def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled(gpu, monkeypatch):
+    monkeypatch.setattr("railgpu.backends.cuda.pacing.LAUNCH_SECONDS", 0)
+    with pinned_chains(20) as chains:
+        gpu.reset()
+        asked = itertools.count()
+        assert chains.run_round(RULES, 16_000, 16, lambda: next(asked) == 10) is None
+        assert (len(gpu.launches), gpu.waits, gpu.most_queued) == (10, 10 - MOST_QUEUED, MOST_QUEUED)
+        assert chains.run_round(RULES, 32, 16, lambda: False).priced > 0
+
+
+def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instance(gpu, monkeypatch):
+    def seconds(device, before, after):
+        """This device likes blocks of 128 threads and no shared memory, which is not what the host expects."""
+        launch = annealing(gpu)[-1]
+        return 1e-6 * (1 + (launch.threads != 128) + (launch.shared_bytes > 0))
+
+    def shapes_of_a_run(packed, steps):
+        gpu.launches.clear()
+        with open_gpu(0).open(packed.yard, Shape("anneal", 90)) as chains:
+            bare_run(METHODS["anneal"], packed, chains, 90, Limits(None, steps))
+        return [launch[2:] for launch in annealing(gpu)]
+
+    monkeypatch.setattr("railgpu.backends.cuda.device.Device.seconds_between", seconds)
+    first, second = shapes_of_a_run(PACKED, 8000), shapes_of_a_run(PACKED, 2000)
+    assert first[0] != first[-1] == (128, 0)
+    assert set(second) == {(128, 0)}
+    assert shapes_of_a_run(pack(railgpu.generate_quay(containers=20).terminal), 1)[0] != (128, 0)
+
+
+def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
+    gpu.free_bytes = RESERVE_BYTES + 1000 * bytes_per_chain(pack(morning().terminal).yard, Shape("anneal", 1))
+    with pytest.raises(railgpu.BackendError, match="use 992 or fewer"):
+        railgpu.solve(morning(), backend="cuda", chains=4096)
+    assert railgpu.solve(morning(), backend="cuda", chains=992, iterations=1).run.backend == "cuda"
+    assert railgpu.solve(morning(), chains=4096, iterations=1).run.backend == "threads"
+    assert "992 or fewer" in caplog.text
+
+
+def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch):
+    backend = proven_gpu(0, "anneal", 3)
+    monkeypatch.setattr("railgpu.backends.cuda.device.Device.free_memory", lambda device: 2**40)
+    gpu.free_bytes = 1000 * bytes_per_chain(PACKED.yard, Shape("anneal", 1))
+    with pytest.raises(railgpu.BackendError, match=r"cudaErrorMemoryAllocation.*its memory is full"):
+        backend.open(PACKED.yard, Shape("anneal", 1500))
+
+
+def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
+    yard, shape = pack(railgpu.generate_terminal(containers=200).terminal).yard, Shape("anneal", 65_536)
+    with open_gpu(0).open(yard, shape):
+        assert gpu.allocated_bytes == pytest.approx(65_536 * bytes_per_chain(yard, shape), rel=0.001)
+        assert gpu.allocated_bytes < 10**9
+
+
+def test_bench_compares_the_gpu_with_the_cpu(monkeypatch):
+    monkeypatch.setattr("railgpu.benchmarks.measures.REFERENCE_STEPS", 1000)
+    result = railgpu.bench(backends=["threads", "cuda"], chains=[9], sizes=[12], seconds=0.01, repeats=1)
+    assert result.backends_agree
+    assert [[m.backend for m in found] for found in result.by_class.values()] == 2 * [["threads", "cuda"]]

@@ -1,0 +1,97 @@
+"""The stand-in driver, seen from inside a process that has it. Importing this loads it, and nothing slow."""
+
+import ctypes
+import gc
+import json
+import os
+import traceback
+from functools import cache
+from typing import NamedTuple
+
+ILLEGAL_ADDRESS, LAUNCH_TIMEOUT, LAUNCH_FAILED = 700, 702, 719
+MOST_ALLOCATIONS = 256
+
+driver = ctypes.CDLL("libcuda.so.1")
+
+
+class Launch(NamedTuple):
+    kernel: str
+    blocks: int
+    threads: int
+    shared_bytes: int
+
+
+class Machine(ctypes.Structure):
+    """What kind of machine it is, how it misbehaves, and what has been done with it."""
+
+    _fields_ = tuple(
+        (name, ctypes.c_int64)
+        for name in (
+            *("cuda", "init_status", "gpus", "capability", "multiprocessors", "free_bytes"),
+            *("launch_count", "waits", "most_queued", "largest_download", "allocated_bytes", "fault"),
+        )
+    )
+
+    def reset(self, **settings):
+        self.cuda, self.init_status, self.gpus, self.capability = 13000, 0, 1, 90
+        self.multiprocessors, self.free_bytes = 2, 2**33
+        self.waits = self.most_queued = self.largest_download = 0
+        self.executes = True
+        self.fails_at_launch, self.failure = None, LAUNCH_FAILED
+        self.alteration = None  # a text in the PTX, and what to put in its place
+        self.launches, self.programs = [], {}
+        for name, value in settings.items():
+            getattr(self, name)
+            setattr(self, name, value)
+
+
+machine = Machine.in_dll(driver, "machine")
+machine.reset(**json.loads(os.environ["STAND_IN_SETTINGS"]))
+libraries = {}  # numba-cuda's code for each kernel that has been launched, by the kernel's name
+
+
+@ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_char_p, *3 * [ctypes.c_uint], ctypes.POINTER(ctypes.c_void_p), ctypes.c_int)
+def _launch(entry, blocks, threads, shared_bytes, values, device):
+    """Returns the kernel's fault, if it has one."""
+    from tests.gpu.emulator.program import IllegalAccessError
+
+    try:
+        library = _library_of(entry.decode())
+        libraries[library.name] = library
+        machine.launches.append(Launch(library.name, blocks, threads, shared_bytes))
+        if len(machine.launches) == machine.fails_at_launch:
+            return machine.failure
+        if machine.executes:
+            program = machine.programs[library.name] = _program_of(library, *machine.alteration or ())
+            parameters = [ctypes.string_at(values[i], size) for i, size in enumerate(program.parameter_sizes)]
+            program.run(blocks, threads, shared_bytes, parameters, _allocations_on(device))
+    except IllegalAccessError:
+        return ILLEGAL_ADDRESS
+    except BaseException:  # ctypes would swallow it
+        traceback.print_exc()
+        return LAUNCH_FAILED
+    return 0
+
+
+ctypes.c_void_p.in_dll(driver, "launch_hook").value = ctypes.cast(_launch, ctypes.c_void_p).value
+
+
+@cache
+def _library_of(entry):
+    """A driver gets only machine code, so the PTX behind it is looked up in numba-cuda's memory."""
+    from numba.cuda.codegen import CUDACodeLibrary
+
+    return next(each for each in gc.get_objects() if type(each) is CUDACodeLibrary and each._entry_name == entry)
+
+
+@cache
+def _program_of(library, old="", new=""):
+    from tests.gpu.emulator.program import Program
+
+    assert not library._lto, "with LTO a device would run other code than this PTX"
+    return Program(library.get_asm_str().replace(old, new))
+
+
+def _allocations_on(device):
+    table = (ctypes.c_uint64 * 3 * MOST_ALLOCATIONS).in_dll(driver, "allocations")
+    return [(start, size) for start, size, owner in table if size and owner == device]
