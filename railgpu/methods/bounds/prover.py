@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 log = logging.getLogger("railgpu")
 
 SHORTEST_RUN = 1.5  # seconds: in a shorter one the search has better use for the cores
-HEAD_START = 0.3  # by then the search has a good plan, which makes for stronger cuts, or it has already ended
 FLOW_SHARE = 0.25  # of the time limit
 IDLE_ROUNDS = 3  # of cuts that do not raise the bound, before they are given up
 MOST_ARCS = 100_000
@@ -38,17 +37,26 @@ class Effort(NamedTuple):
     most_arcs: int  # over all cranes
     # Seconds for each try. HiGHS cannot be stopped, so the thread may outlive the search by that long.
     tries: tuple[float, ...]
+    head_start: float = 0.3  # by then the search has a good plan, which makes for stronger cuts, or it has ended
 
 
 USUAL = Effort(most_cranes=3, most_arcs=6_000, tries=(2,))
 THOROUGH = Effort(most_cranes=4, most_arcs=30_000, tries=(2, 12, 40))
 
 
+def will_prove(search: Search) -> bool:
+    """Whether the time limit and the instance's size allow it."""
+    packed, limit = search.packed, search.limits.seconds
+    if not packed.yard.job_count or (limit is not None and limit < SHORTEST_RUN):
+        return False
+    return len(np.unique(packed.plain_moves["wagon"])) <= MOST_LENGTH and arc_estimate(packed) <= MOST_ARCS
+
+
 @contextmanager
 def proving(search: Search, effort: Effort) -> Iterator[None]:
-    """Work on `search.bound` while the block runs, if the time limit and the instance's size allow."""
+    """Work on `search.bound` while the block runs, if `will_prove`."""
     limit, over = search.limits.seconds, threading.Event()
-    if not search.packed.yard.job_count or (limit is not None and limit < SHORTEST_RUN):
+    if not will_prove(search):
         yield
         return
     prover = _Prover(search, effort, limit or DEFAULT_SECONDS, over)
@@ -78,9 +86,7 @@ class _Prover:
 
     def run(self) -> None:
         packed = self.search.packed
-        if self.over.wait(HEAD_START):
-            return
-        if arc_estimate(packed) > MOST_ARCS or len(np.unique(packed.plain_moves["wagon"])) > MOST_LENGTH:
+        if self.over.wait(self.effort.head_start):
             return
         try:
             from railgpu.methods.bounds.flow import Relaxation  # SciPy's solvers take a while to import

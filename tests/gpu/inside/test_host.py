@@ -13,6 +13,7 @@ from railgpu.backends.cuda.chains import MOST_QUEUED
 from railgpu.backends.cuda.population import bytes_per_chain
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.methods import METHODS
+from railgpu.methods.bounds.quick import quick_bound
 from railgpu.methods.starts import paper_start
 from railgpu.solving.bare_runs import bare_run
 from railgpu.solving.gpus import open_gpu, proven_gpu
@@ -45,6 +46,14 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
     gpu.largest_download = 0
     assert railgpu.solve(INSTANCE, chains=1024, iterations=256).run.backend == "cuda"
     assert gpu.largest_download == REPORT.itemsize
+
+
+def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
+    monkeypatch.setattr("railgpu.solving.easy_plans.TRIAL_SECONDS", 100)
+    instance = railgpu.generate_paper(cranes=1, trains=1, wagons=6)
+    packed, schedule = pack(instance.terminal), railgpu.solve(instance, time_limit=100)
+    assert quick_bound(packed) * packed.tick < 1000 * schedule.makespan
+    assert (schedule.run.backend, schedule.run.stopped_by, gpu.launches) == ("threads", "optimal", [])
 
 
 def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu):
