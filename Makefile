@@ -28,7 +28,7 @@ test-cuda13:
 
 test-oldest:
 	rm -rf .venv-oldest && mkdir .venv-oldest
-	sed -n 's/.*"\([a-z0-9-]*\)[][a-z0-9]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | sort -u > .venv-oldest/pins.txt
+	sed -n 's/.*"\([a-z][a-z0-9-]*\)[][a-z0-9]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | sort -u > .venv-oldest/pins.txt
 	$(MAKE) pytest VENV=.venv-oldest PIP_ARGS="--constraint .venv-oldest/pins.txt"
 
 format: for-developers

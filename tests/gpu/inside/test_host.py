@@ -50,7 +50,7 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
 
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
     monkeypatch.setattr("railgpu.solving.easy_plans.TRIAL_SECONDS", 100)
-    instance = railgpu.generate_paper(cranes=1, trains=1, wagons=6)
+    instance = railgpu.generate_paper(cranes=1, trains=2, wagons=5)
     packed, schedule = pack(instance.terminal), railgpu.solve(instance, time_limit=100)
     assert quick_bound(packed) * packed.tick < 1000 * schedule.makespan
     assert (schedule.run.backend, schedule.run.stopped_by, gpu.launches) == ("threads", "optimal", [])
