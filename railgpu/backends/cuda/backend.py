@@ -67,9 +67,7 @@ def gpu_backend(number: int) -> Cuda:
     if simulated():
         return Cuda(SimulatedDevice(number), SIMULATED_SHAPE)
     with device_errors("being opened"):
-        device = Device(number)
-        with device.current():
-            return Cuda(device)
+        return Cuda(Device(number))
 
 
 @cache

@@ -70,10 +70,12 @@ def _import_cupy() -> Any:
 
 
 class Device:
-    """One GPU. Making this object does not open it; all but `current` must be called inside `current`."""
+    """One GPU, which stays open until the process ends. Call the other methods inside `current`."""
 
     def __init__(self, number: int) -> None:
         self._cupy, self._gpu = _import_cupy(), cuda.gpus[number]
+        # Open it here, since some releases of cuda-core drop the driver's reason when they cannot.
+        cuda.cudadrv.driver.driver.cuDevicePrimaryCtxRetain(number)
         self._spare_events: list[Any] = []
         self.number, self.model = number, str(self._gpu.name)
         self.name = f"GPU {number}, {self.model}"
