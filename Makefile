@@ -55,8 +55,9 @@ gpu-report: for-users
 reproduce: for-developers
 	$(BIN)/python -m bench.reproduce $(ARGS)
 
+# Where the GPU packages cannot be had, railgpu says so itself, and goes on with the CPU.
 for-users: $(VENV)/run-installed
-	@$(call add_gpu_extra)
+	-@$(call add_gpu_extra)
 
 for-developers: $(VENV)/all-installed
 	@$(call add_gpu_extra,gpu)

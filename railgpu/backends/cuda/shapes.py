@@ -77,7 +77,7 @@ class Occupancy:
         each = self.multiprocessors
         by_registers = self.warps // each.number * WARP // shape.threads
         by_memory = each.shared_bytes // (shape.shared_bytes(self.yard) + RESERVED_SHARED_BYTES)
-        return each.number * min(by_registers, by_memory, each.blocks) * shape.chains_per_block
+        return each.number * max(1, min(by_registers, by_memory, each.blocks)) * shape.chains_per_block
 
     def waves(self, shape: LaunchShape, chains: int) -> int:
         """How many times the device has to be filled."""
