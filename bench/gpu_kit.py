@@ -49,6 +49,9 @@ def gather(python: str, machine: str, kit: Path = KIT) -> None:
         command += ["--python-version", python, *(f"--platform={each}_{machine}" for each in PLATFORMS)]
         if subprocess.call([*command, *small_requirements()]):
             raise KitError(f"pip got no wheels for Python {python} on {machine}; check the network and both names")
+        for name in FROM_HOST:  # another wheel may need one of them
+            for wheel in Path(folder).glob(f"{name}-*"):
+                wheel.unlink()
         wheels = list(Path(folder).iterdir())
         if (size := sum(wheel.stat().st_size for wheel in wheels)) > MOST_BYTES:
             raise KitError(f"the wheels take {size >> 20} MiB, and the limit is {MOST_BYTES >> 20}; extend FROM_HOST")

@@ -17,7 +17,11 @@ PYTHON = "{}.{}".format(*sys.version_info)
 def kit(tmp_path, monkeypatch):
     """Gathered for this Python, by the real pip, from a folder that stands in for the package index."""
     (index := tmp_path / "index").mkdir()
-    for name, needs in (("lacking", "Requires-Dist: its_need\n"), ("its_need", "")):
+    for name, needs in (
+        ("lacking", "Requires-Dist: its_need\n"),
+        ("its_need", "Requires-Dist: numpy\n"),
+        ("numpy", ""),
+    ):
         with zipfile.ZipFile(index / f"{name}-1.0-py3-none-any.whl", "w") as wheel:
             wheel.writestr(f"{name}.py", "")
             wheel.writestr(
@@ -37,6 +41,10 @@ def test_the_kit_leaves_the_large_packages_to_the_host():
     names = [line.partition(">")[0] for line in gpu_kit.small_requirements()]
     assert {"pydantic", "platformdirs", "tomli-w", "openpyxl"} <= set(names)
     assert not {"numpy", "numba", "scipy"} & set(names)
+
+
+def test_it_does_so_even_where_a_small_one_needs_them(kit):
+    assert sorted(wheel.name.partition("-")[0] for wheel in kit.glob("*.whl")) == ["its_need", "lacking"]
 
 
 def test_a_python_that_lacks_a_package_gets_the_kit_and_this_checkout(kit, tmp_path):
