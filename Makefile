@@ -16,6 +16,7 @@ test: for-developers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 	@$(MAKE) --no-print-directory pytest
 
 pytest: for-developers

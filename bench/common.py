@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import railgpu
-from railgpu.solving.progress import OnProgress
+from railgpu.search.progress import OnProgress
 
 
 class Case(NamedTuple):

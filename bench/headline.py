@@ -9,12 +9,12 @@ from ortools.sat.python import cp_model
 
 import railgpu
 from bench.common import markdown, read_suite, run_of, stop_at
-from railgpu.machine import usable_cores
+from railgpu.encoding.arrays import pack
 from railgpu.methods.exact.model import Model, horizon
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
-from railgpu.solving.packing import pack
-from railgpu.solving.settings import Settings
-from railgpu_kernels.layout import Cost
+from railgpu.solver.options import Settings
+from railgpu.support.machine import usable_cores
+from railgpu_kernels.state.layout import Cost
 
 ROWS = (1, 3, 5, 6, 7, 9, 14, 21, 29)  # of the paper's tables: 20 to 97 containers, limits of 4 to 94 s
 SEEDS = 5

@@ -11,7 +11,7 @@ from railgpu.batches.batch import run_batch
 from railgpu.batches.statistics import Line
 from railgpu.methods import method_named
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
-from railgpu.solving.settings import Settings
+from railgpu.solver.options import Settings
 from railgpu_cli.batch_progress import watching_batch
 
 METHODS = ("dabc", "grasp", "sa", "psa", "anneal")

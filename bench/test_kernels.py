@@ -4,15 +4,15 @@ import pytest
 
 import railgpu
 from railgpu.backends.base import Shape
+from railgpu.encoding.arrays import pack
 from railgpu.methods import starts
-from railgpu.methods.anneal import styles
+from railgpu.methods.anneal import presets as styles
 from railgpu.methods.anneal.cycle import RIVALRY
-from railgpu.solving.packing import pack
-from railgpu.solving.selection import usable_backends
-from railgpu_kernels.batch import Batch
-from railgpu_kernels.layout import NEVER
-from railgpu_kernels.programs import PROGRAMS
-from railgpu_kernels.settings import Weights
+from railgpu.solver.selection import usable_backends
+from railgpu_kernels.programs.batch import Batch
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.state.settings import Weights
 
 PACKED = pack(railgpu.table_set()[23].terminal)  # 3-3-97-97
 

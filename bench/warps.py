@@ -8,10 +8,10 @@ from dataclasses import replace
 import railgpu
 from bench.common import markdown
 from railgpu.backends.cuda.shapes import LaunchShape
+from railgpu.encoding.arrays import pack
 from railgpu.methods import METHODS
-from railgpu.solving.bare_runs import fingerprint
-from railgpu.solving.gpus import open_gpu
-from railgpu.solving.packing import pack
+from railgpu.solver.bare_runs import fingerprint
+from railgpu.solver.gpus import open_gpu
 from tests.gpu.stand_in.machine import machine
 
 CLASSES = {

@@ -7,7 +7,7 @@ from typing import Any
 
 from railgpu.model import limits
 from railgpu.model.instance import Instance
-from railgpu.options import require_between
+from railgpu.support.arguments import require_between
 
 # The paper does not publish these. They are inferred from its results; see docs/paper.md.
 PAPER_WAGONS = 33

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import railgpu
 from bench.common import markdown, markdown_row
-from railgpu.benchmarks.classes import paper_class, truck_class
-from railgpu.solving.gpus import open_gpu
+from railgpu.solver.gpus import open_gpu
+from railgpu.throughput.classes import paper_class, truck_class
 
 if TYPE_CHECKING:
     from railgpu.backends.cuda.backend import Cuda

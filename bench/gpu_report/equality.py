@@ -9,10 +9,10 @@ import railgpu
 from bench.gpu_report.context import Context, table
 from bench.random_instances import random_instance
 from railgpu.backends.threads import Threads
-from railgpu.machine import usable_cores
+from railgpu.encoding.arrays import pack
 from railgpu.methods import METHODS
-from railgpu.solving.bare_runs import fingerprint
-from railgpu.solving.packing import pack
+from railgpu.solver.bare_runs import fingerprint
+from railgpu.support.machine import usable_cores
 
 # Between them: both interference rules, ranges, ready times, pairs, releases, due times, a timetable, precedence.
 SEEDS = (10, 3, 9)

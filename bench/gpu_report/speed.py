@@ -7,11 +7,11 @@ from bench.gpu_report.context import Context, table
 from railgpu.backends.base import Shape
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
-from railgpu.benchmarks.measures import ANNEAL, for_seconds, neighbour_rate, rate_of
-from railgpu.machine import usable_cores
-from railgpu.solving.bare_runs import bare_run
-from railgpu.solving.packing import Packed, pack
-from railgpu.solving.search import Limits, Search
+from railgpu.encoding.arrays import Packed, pack
+from railgpu.search.running import Limits, Search
+from railgpu.solver.bare_runs import bare_run
+from railgpu.support.machine import usable_cores
+from railgpu.throughput.measures import ANNEAL, for_seconds, neighbour_rate, rate_of
 
 CPU_CHAINS_PER_CORE = (1, 8, 64)  # the GPU is compared with the fastest of these
 MOST_TUNING = 3  # times the length of a measurement

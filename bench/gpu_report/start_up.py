@@ -12,9 +12,9 @@ from statistics import median
 import railgpu
 from bench.gpu_report.context import Context, table
 from railgpu.backends.base import Shape
+from railgpu.encoding.arrays import pack
 from railgpu.methods.starts import paper_start
-from railgpu.solving.packing import pack
-from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.programs.registry import PROGRAMS
 
 EMPTY_ROUNDS = 20
 

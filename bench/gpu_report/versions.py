@@ -11,8 +11,8 @@ from importlib.metadata import distributions
 import railgpu
 from bench.gpu_report.context import Context
 from railgpu.backends.cuda import probe
-from railgpu.machine import cpu_name, usable_cores
-from railgpu_kernels.cache import source_hash
+from railgpu.support.machine import cpu_name, usable_cores
+from railgpu_kernels.targets.cache import source_hash
 
 PACKAGES = re.compile(r"numpy|scipy|pydantic|llvmlite|numba.*|cupy.*|cuda.*|nvidia.(cuda|nvvm|nvjitlink).*")
 VARIABLES = re.compile(r"(CUDA|CUPY|NUMBA)_(?!.*(TOKEN|KEY|SECRET)).*")

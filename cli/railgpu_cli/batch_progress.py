@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import typer
 
 import railgpu
-from railgpu.text import counted, decimal, printable
+from railgpu.support.text import counted, decimal, printable
 from railgpu_cli import console
 from railgpu_cli.progress import bar
 

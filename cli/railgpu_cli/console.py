@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from railgpu.text import printable
+from railgpu.support.text import printable
 
 FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Option
 
 from railgpu.errors import InputError, OutputError
-from railgpu.text import shown
+from railgpu.support.text import shown
 
 Number = TypeVar("Number", int, float)
 Command = Callable[..., None]
@@ -135,7 +135,7 @@ def require_distinct(outputs: Iterable[Path], *inputs: Path | None) -> None:
 
 def require_outputs(outputs: list[Path], *inputs: Path | None) -> None:
     """Check before a search that its schedule can be written."""
-    from railgpu.formats.writing import require_schedule_output
+    from railgpu.reports.outputs import require_schedule_output
 
     for path in outputs:
         require_schedule_output(path)

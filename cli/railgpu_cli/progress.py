@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from railgpu.text import decimal
+from railgpu.support.text import decimal
 
 if TYPE_CHECKING:
     from railgpu import Progress

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from math import ceil
 
 import railgpu
+from railgpu.checking.figures import certainty
 from railgpu.formats.clock import Clock
-from railgpu.model.figures import certainty
-from railgpu.text import counted, decimal, duration
+from railgpu.support.text import counted, decimal, duration
 from railgpu_cli.console import table
 
 _STOPS = {

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from railgpu_kernels.layout import Array, Cost, Yard
-from railgpu_kernels.settings import REPORT, Population
+from railgpu_kernels.state.layout import Array, Cost, Yard
+from railgpu_kernels.state.settings import REPORT, Population
 
 MOST_STARTS = 8
 
@@ -18,7 +18,7 @@ Allocate = Callable[[tuple[int, ...], np.dtype[Any]], Any]
 class Shape(NamedTuple):
     """What a population runs, and how large it is."""
 
-    program: str  # a key of `railgpu_kernels.programs.PROGRAMS`
+    program: str  # a key of `railgpu_kernels.programs.registry.PROGRAMS`
     chains: int
     starts: int = MOST_STARTS
 
@@ -38,7 +38,7 @@ class Shape(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """A round's reports, added up: the fields of `railgpu_kernels.settings.REPORT`."""
+    """A round's reports, added up: the fields of `railgpu_kernels.state.settings.REPORT`."""
 
     energy: int
     leader: int

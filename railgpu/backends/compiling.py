@@ -10,10 +10,10 @@ from functools import cache
 import numpy as np
 
 from railgpu.backends.base import Shape
-from railgpu_kernels import cpu
-from railgpu_kernels.dice import luck_table
-from railgpu_kernels.layout import JOB, MOVE, Yard
-from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.layout import JOB, MOVE, Yard
+from railgpu_kernels.state.randomness import luck_table
+from railgpu_kernels.targets import cpu
 
 log = logging.getLogger("railgpu")
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from railgpu.backends.base import Backend, Cancelled, Chains, Shape, Tally, turned
 from railgpu.errors import BackendError
-from railgpu.machine import cpu_name, free_memory
-from railgpu.text import counted
-from railgpu_kernels import cpu
-from railgpu_kernels.layout import Array, Yard
-from railgpu_kernels.settings import REPORT, Population
+from railgpu.support.machine import cpu_name, free_memory
+from railgpu.support.text import counted
+from railgpu_kernels.state.layout import Array, Yard
+from railgpu_kernels.state.settings import REPORT, Population
+from railgpu_kernels.targets import cpu
 
 POLL_SECONDS = 0.01
 HALT_SECONDS = 0.5

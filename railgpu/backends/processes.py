@@ -14,9 +14,9 @@ from railgpu.backends.base import Chains, Shape
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import POLL_SECONDS, CpuBackend, CpuChains, Share, spans
 from railgpu.errors import BackendError
-from railgpu.spawning import Worker, spawn
-from railgpu_kernels.layout import Array, Yard
-from railgpu_kernels.settings import Population
+from railgpu.support.spawning import Worker, spawn
+from railgpu_kernels.state.layout import Array, Yard
+from railgpu_kernels.state.settings import Population
 
 
 class Processes(CpuBackend):

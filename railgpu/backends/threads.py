@@ -9,7 +9,7 @@ import numpy as np
 from railgpu.backends.base import Chains, Shape
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import CpuBackend, CpuChains, Share, spans
-from railgpu_kernels.layout import Yard
+from railgpu_kernels.state.layout import Yard
 
 Orders = SimpleQueue[tuple[Any, int] | None]
 

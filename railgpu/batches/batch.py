@@ -21,14 +21,14 @@ from railgpu.batches.sources import find_sources
 from railgpu.batches.statistics import Summary, summarise
 from railgpu.batches.tasks import Pool
 from railgpu.errors import InputError
-from railgpu.files import AnyPath
 from railgpu.methods import method_named
 from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.schedule import Schedule
-from railgpu.options import require_between
-from railgpu.solving.settings import Settings
-from railgpu.text import counted
+from railgpu.solver.options import Settings
+from railgpu.support.arguments import require_between
+from railgpu.support.files import AnyPath
+from railgpu.support.text import counted
 
 log = logging.getLogger("railgpu")
 

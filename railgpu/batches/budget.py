@@ -5,8 +5,8 @@ from datetime import datetime, time, timedelta
 
 from railgpu.errors import InputError
 from railgpu.model.limits import MAX_SECONDS
-from railgpu.options import require_between
-from railgpu.text import shown
+from railgpu.support.arguments import require_between
+from railgpu.support.text import shown
 
 RUN_OVERHEAD = 0.02  # seconds
 CLOSING_SECONDS = 2  # for the report

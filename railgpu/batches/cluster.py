@@ -11,9 +11,9 @@ from typing import Any
 from railgpu import version
 from railgpu.batches.tasks import Outcome, Pool, Task, perform, silence
 from railgpu.errors import BackendError
-from railgpu.extras import require_extra
-from railgpu.text import printable
-from railgpu_kernels.cache import source_hash
+from railgpu.support.extras import require_extra
+from railgpu.support.text import printable
+from railgpu_kernels.targets.cache import source_hash
 
 with require_extra("cluster", "a batch on a scheduler"):
     import distributed

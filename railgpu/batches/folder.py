@@ -10,14 +10,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from railgpu.batches.results import Result
+from railgpu.checking.rules import check
 from railgpu.errors import InputError, OutputError
-from railgpu.files import TEMPORARY_FILES, naming, read_text, unwritable, write_atomically
 from railgpu.formats import json_files
 from railgpu.formats.spreadsheets import csv_lines
 from railgpu.model.instance import Instance
-from railgpu.model.rules import check
 from railgpu.model.schedule import Schedule
-from railgpu.text import printable, shown
+from railgpu.support.files import TEMPORARY_FILES, naming, read_text, unwritable, write_atomically
+from railgpu.support.text import printable, shown
 
 FORMAT = "railgpu-batch/1"
 MARKER, RESULTS, REPORT, SCHEDULES = "batch.json", "results.csv", "report.html", "schedules"

@@ -12,11 +12,11 @@ from multiprocessing.connection import Connection
 
 from railgpu.errors import BackendError
 from railgpu.methods import method_named
-from railgpu.solving.gpus import proven_gpu
-from railgpu.solving.selection import candidate_gpus, falling_back, tell_of_failures
-from railgpu.solving.settings import Settings
-from railgpu.spawning import Worker, end_with_parent, spawn
-from railgpu.text import counted
+from railgpu.solver.gpus import proven_gpu
+from railgpu.solver.options import Settings
+from railgpu.solver.selection import candidate_gpus, falling_back, tell_of_failures
+from railgpu.support.spawning import Worker, end_with_parent, spawn
+from railgpu.support.text import counted
 
 log = logging.getLogger("railgpu")
 

@@ -12,10 +12,10 @@ from typing import Any
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.batches.gpus import usable_gpus
 from railgpu.batches.tasks import Outcome, Pool, Task, perform, silence
-from railgpu.machine import usable_cores
 from railgpu.methods import method_named
-from railgpu.solving.settings import Settings
-from railgpu.spawning import Worker, end_with_parent, spawn
+from railgpu.solver.options import Settings
+from railgpu.support.machine import usable_cores
+from railgpu.support.spawning import Worker, end_with_parent, spawn
 
 START_UP_SECONDS = 120  # allowed on top of the usual silence, before a worker's first sign of life
 

@@ -14,7 +14,7 @@ from railgpu.batches.tasks import Task
 from railgpu.errors import InputError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.solving.settings import Settings
+from railgpu.solver.options import Settings
 
 
 @dataclass(slots=True)

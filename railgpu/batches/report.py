@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from railgpu.batches.results import Result
 from railgpu.batches.statistics import Summary
-from railgpu.text import figure
+from railgpu.support.text import figure
 
 Table = list[tuple[object, ...]]
 

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 
 from railgpu.batches.folder import is_batch_folder
 from railgpu.errors import InputError
-from railgpu.files import AnyPath, decoded, naming, read_bytes
 from railgpu.formats import json_files, sheets
 from railgpu.formats.reading import read
 from railgpu.model.instance import Instance
-from railgpu.model.limits import MAX_FILE_BYTES, MAX_SECONDS
-from railgpu.options import require_between
-from railgpu.text import printable
+from railgpu.model.limits import MAX_SECONDS
+from railgpu.support.arguments import require_between
+from railgpu.support.files import MAX_FILE_BYTES, AnyPath, decoded, naming, read_bytes
+from railgpu.support.text import printable
 
 SET_SUFFIXES = (".jsonl", ".ndjson")
 _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)

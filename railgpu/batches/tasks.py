@@ -8,8 +8,8 @@ from typing import NamedTuple
 from railgpu.errors import BackendError, RailgpuError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.solving.settings import Settings
-from railgpu.solving.solver import solve_with
+from railgpu.solver.options import Settings
+from railgpu.solver.solving import solve_with
 
 PULSE_SECONDS = 0.5
 

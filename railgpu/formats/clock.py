@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
 from railgpu.formats.numbers import read_number
-from railgpu.text import decimal
+from railgpu.support.text import decimal
 
 DAY = timedelta(days=1)
 # A time of day this shortly before the start may as well be meant for today as for tomorrow.

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from railgpu.errors import InputError
-from railgpu.files import read_text
 from railgpu.formats.clock import read_start
 from railgpu.model.instance import Instance
 from railgpu.model.record import field_name
 from railgpu.model.schedule import Schedule
-from railgpu.text import shown
+from railgpu.support.files import read_text
+from railgpu.support.text import shown
 
 Kind = Literal["instance", "schedule"]
 _CLASSES: dict[Kind, type[Instance] | type[Schedule]] = {"instance": Instance, "schedule": Schedule}

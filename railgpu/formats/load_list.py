@@ -15,7 +15,7 @@ from railgpu.formats.numbers import read_whole
 from railgpu.formats.tables import BLANKS, Columns, Faults, Row, Table, read_id, read_tables
 from railgpu.formats.terminal_file import train_number
 from railgpu.model.instance import Container, Instance, direction_of
-from railgpu.text import shown, suggestion
+from railgpu.support.text import shown, suggestion
 
 log = logging.getLogger("railgpu")
 

@@ -10,7 +10,7 @@ from typing import Any
 from railgpu.errors import InputError
 from railgpu.formats.json_files import instance_from
 from railgpu.model.instance import Instance
-from railgpu.text import shown
+from railgpu.support.text import shown
 
 LISTS = ("header", "processing times", "bays", "crane ready times", "crane start bays")
 

@@ -4,10 +4,10 @@ from importlib.resources import as_file, files
 from pathlib import Path
 
 from railgpu.errors import InputError
-from railgpu.files import AnyPath, naming, read_bytes, read_text
 from railgpu.formats import json_files, load_list, quay_text, sheets, terminal_file, work_list
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
+from railgpu.support.files import AnyPath, naming, read_bytes, read_text
 
 
 def read(path: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None) -> Instance:

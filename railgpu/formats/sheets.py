@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from railgpu.errors import InputError
-from railgpu.files import read_bytes, read_text
-from railgpu.model.limits import MAX_CONTAINERS, MAX_FILE_BYTES
+from railgpu.model.limits import MAX_CONTAINERS
+from railgpu.support.files import MAX_FILE_BYTES, read_bytes, read_text
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 SEPARATORS = ",;\t|"

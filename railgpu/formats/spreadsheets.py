@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from railgpu.text import decimal
+from railgpu.support.text import decimal
 
 Rows = Sequence[Sequence[object]]
 

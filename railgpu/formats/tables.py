@@ -11,7 +11,7 @@ from railgpu.errors import InputError
 from railgpu.formats.numbers import decimal_mark_in
 from railgpu.formats.sheets import HEADER_ROWS, Sheet, Unreadable, is_filled, read_sheets
 from railgpu.formats.spreadsheets import undefused
-from railgpu.text import counted, shown, suggestion
+from railgpu.support.text import counted, shown, suggestion
 
 Value = TypeVar("Value")
 

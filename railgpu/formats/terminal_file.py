@@ -9,13 +9,13 @@ from typing import Any
 import tomli_w
 
 from railgpu.errors import InputError
-from railgpu.files import read_text
 from railgpu.formats import json_files
 from railgpu.formats.clock import Clock
 from railgpu.formats.numbers import read_number, read_whole
 from railgpu.model.instance import Instance
 from railgpu.model.record import field_name
-from railgpu.text import choose_from, shown
+from railgpu.support.files import read_text
+from railgpu.support.text import choose_from, shown
 
 # Each time may instead be given as metres, and metres per minute.
 MEASURES = {"wagon_time": ("wagon_length", "gantry_speed"), "track_time": ("track_spacing", "trolley_speed")}

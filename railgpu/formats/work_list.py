@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from railgpu.checking.figures import figures
+from railgpu.checking.rules import totalled
 from railgpu.formats import spreadsheets
 from railgpu.formats.clock import DAY, Clock
 from railgpu.formats.load_list import ID_SPELLINGS, WORDS
 from railgpu.formats.numbers import read_whole
 from railgpu.formats.tables import Columns, Faults, read_id, read_tables
 from railgpu.model.fields import milliseconds, seconds
-from railgpu.model.figures import figures
 from railgpu.model.instance import Instance
-from railgpu.model.rules import totalled
 from railgpu.model.schedule import Move, Schedule
 from railgpu.model.terminal import Job
 

@@ -1,29 +1,22 @@
-"""Writes instances and schedules, choosing the format by the extension. A format is a line in a table here."""
+"""Writes instances, choosing the format by the extension. A format is a line in the table here."""
 
 import logging
 from collections.abc import Callable, Iterable, Mapping
 from importlib.resources import as_file, files
 from pathlib import Path
-from pkgutil import resolve_name
 from typing import TypeVar
 
 from railgpu.errors import InputError, OutputError
-from railgpu.files import AnyPath, read_text, require_writable, write_atomically
-from railgpu.formats import json_files, load_list, sheets, spreadsheets, terminal_file, work_list
+from railgpu.formats import json_files, load_list, sheets, spreadsheets, terminal_file
 from railgpu.formats.reading import read
 from railgpu.model.instance import Instance
-from railgpu.model.rules import check
-from railgpu.model.schedule import Schedule
-from railgpu.text import printable
+from railgpu.support.files import AnyPath, read_text, require_writable, write_atomically
+from railgpu.support.text import printable
 
 log = logging.getLogger("railgpu")
 
 Entry = TypeVar("Entry")
 Content = str | bytes
-
-
-def _picture(kind: str) -> Callable[[Instance, Schedule], Content]:
-    return lambda instance, schedule: resolve_name("railgpu.reports.pictures:picture")(instance, schedule, kind)
 
 
 _INSTANCE_WRITERS: dict[str, Callable[[Instance], Content]] = {
@@ -32,14 +25,6 @@ _INSTANCE_WRITERS: dict[str, Callable[[Instance], Content]] = {
     ".csv": lambda instance: spreadsheets.csv_file(load_list.to_rows(instance, True), ","),
     ".tsv": lambda instance: spreadsheets.csv_file(load_list.to_rows(instance, True), "\t"),
     ".xlsx": lambda instance: spreadsheets.workbook({"Load list": load_list.to_rows(instance, False)}),
-}
-_SCHEDULE_WRITERS: dict[str, Callable[[Instance, Schedule], Content]] = {
-    ".json": lambda instance, schedule: json_files.to_json(schedule),
-    ".csv": lambda instance, schedule: work_list.to_text(instance, schedule, ","),
-    ".tsv": lambda instance, schedule: work_list.to_text(instance, schedule, "\t"),
-    ".xlsx": work_list.to_workbook,
-    ".html": lambda instance, schedule: resolve_name("railgpu.reports.page:page")(instance, schedule),
-    **{f".{kind}": _picture(kind) for kind in ("png", "svg", "pdf")},
 }
 
 
@@ -70,16 +55,16 @@ def write_instance(instance: Instance, path: AnyPath) -> None:
     if path.suffix.lower() in sheets.SUFFIXES:
         _write_load_list(instance, path, terminal_file.to_toml(instance, with_containers=False))
     else:
-        write_atomically(path, _by_suffix(_INSTANCE_WRITERS, path)(instance))
+        write_atomically(path, by_suffix(_INSTANCE_WRITERS, path)(instance))
 
 
 def write_set(instances: Iterable[Instance], path: AnyPath) -> None:
     """Write instances as JSON Lines, which `batch` takes."""
-    write_atomically(path, _by_suffix({".jsonl": json_files.to_json_lines}, path)(instances))
+    write_atomically(path, by_suffix({".jsonl": json_files.to_json_lines}, path)(instances))
 
 
 def _write_load_list(instance: Instance, path: Path, settings: str) -> None:
-    beside, content = path.with_suffix(".toml"), _by_suffix(_INSTANCE_WRITERS, path)(instance)
+    beside, content = path.with_suffix(".toml"), by_suffix(_INSTANCE_WRITERS, path)(instance)
     require_writable(path)
     if not beside.exists():
         write_atomically(beside, settings)
@@ -100,30 +85,8 @@ def _has_settings_of(path: Path, instance: Instance) -> bool:
         return False
 
 
-def write_schedule(schedule: Schedule, path: AnyPath, instance: Instance | None) -> None:
-    writer = _by_suffix(_SCHEDULE_WRITERS, path)
-    if Path(path).suffix.lower() == ".json":
-        write_atomically(path, json_files.to_json(schedule))
-    elif instance is None:
-        raise OutputError(f"{printable(str(path))}: this format needs the instance; use schedule.of(instance).write")
-    elif violations := check(instance, schedule):
-        raise InputError(f"the schedule is not valid for this instance ({violations[0]}); see `railgpu check`")
-    else:
-        write_atomically(path, writer(instance, schedule))
-
-
-def report(instance: Instance, schedule: Schedule, path: AnyPath) -> None:
-    """Write a valid schedule as a page (.html), a picture (.png, .svg, .pdf) or work lists (.xlsx, .csv, .tsv)."""
-    write_schedule(schedule, path, instance)
-
-
-def require_schedule_output(path: AnyPath) -> None:
-    """Raise an `OutputError` unless a schedule can be written there."""
-    require_writable(path)
-    _by_suffix(_SCHEDULE_WRITERS, path)
-
-
-def _by_suffix(table: Mapping[str, Entry], path: AnyPath) -> Entry:
+def by_suffix(table: Mapping[str, Entry], path: AnyPath) -> Entry:
+    """The entry for the file's extension. Raises an `OutputError` that lists them if there is none."""
     suffix = Path(path).suffix.lower()
     if suffix not in table:
         what = f"the extension {printable(suffix)} names no format" if suffix else "the name has no extension"

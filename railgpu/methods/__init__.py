@@ -6,18 +6,18 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 from railgpu.errors import InputError
-from railgpu.text import choose_from, shown
+from railgpu.support.text import choose_from, shown
 
 if TYPE_CHECKING:
     from railgpu.backends.base import Chains
-    from railgpu.solving.search import Search
-    from railgpu.solving.setup import Setup
+    from railgpu.methods.setup import Setup
+    from railgpu.search.running import Search
 
 
 class Method(NamedTuple):
     name: str
     function: str  # imported when it is used
-    program: str  # what its chains run; see `railgpu_kernels.programs`
+    program: str  # what its chains run; see `railgpu_kernels.programs.registry`
     chains: int | None  # by default; None for as many as suit the machine
     parameters: Mapping[str, float] = MappingProxyType({})  # the options that it takes, with their defaults
     seeks_proof: bool = False

@@ -5,15 +5,15 @@ from decimal import Context, Decimal
 import numpy as np
 
 from railgpu.backends.base import Chains
+from railgpu.encoding.plans import cheapest, priced, with_courtesy
+from railgpu.methods.setup import Setup
 from railgpu.methods.starts import paper_start
-from railgpu.solving.plans import cheapest, priced, with_courtesy
-from railgpu.solving.search import Search
-from railgpu.solving.setup import Setup
-from railgpu.solving.streams import stream_of
-from railgpu_kernels.baselines.common import CERTAIN, Baseline
-from railgpu_kernels.baselines.sa import COOLING_BITS
-from railgpu_kernels.dice import DEGREE
-from railgpu_kernels.layout import NOBODY
+from railgpu.methods.streams import stream_of
+from railgpu.search.running import Search
+from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
+from railgpu_kernels.programs.baselines.sa import COOLING_BITS
+from railgpu_kernels.state.layout import NOBODY
+from railgpu_kernels.state.randomness import DEGREE
 
 EXACT = Context(prec=28)  # decimal arithmetic has the same digits on every machine
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from railgpu.solving.ordering import feasible_order
-from railgpu.solving.packing import Packed
-from railgpu.solving.plans import Solution, build_plans, priced
-from railgpu.solving.streams import stream_of
-from railgpu_kernels.layout import DOWNWARD, NOBODY, SWEPT, Array
+from railgpu.encoding.arrays import Packed
+from railgpu.encoding.plans import Solution, build_plans, priced
+from railgpu.methods.streams import stream_of
+from railgpu.support.precedence import feasible_order
+from railgpu_kernels.state.layout import DOWNWARD, NOBODY, SWEPT, Array
 
 
 def wagon_zones(packed: Packed) -> Array:

@@ -5,10 +5,10 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
+from railgpu.encoding.arrays import Packed
+from railgpu.encoding.plans import Solution
 from railgpu.methods.starts import in_order_of
-from railgpu.solving.packing import Packed
-from railgpu.solving.plans import Solution
-from railgpu_kernels.layout import NEVER, NONE, Array
+from railgpu_kernels.state.layout import NEVER, NONE, Array
 
 AMPLE = 6  # a truck can wait while it has time for so many of the moves that would go first
 

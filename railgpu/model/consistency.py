@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from railgpu.model.limits import MAX_PRECEDENCES, MAX_SECONDS
 from railgpu.model.terminal import Terminal
-from railgpu.text import counted, decimal, shown, suggestion
+from railgpu.support.text import counted, decimal, shown, suggestion
 
 if TYPE_CHECKING:
     from railgpu.model.instance import Instance

@@ -14,7 +14,7 @@ from railgpu.model.consistency import require_consistent
 from railgpu.model.fields import NUMERIC, Name, Seconds, Whole, lower_case
 from railgpu.model.record import Record
 from railgpu.model.terminal import Terminal, resolve
-from railgpu.text import choose_from, counted
+from railgpu.support.text import choose_from, counted
 
 _DIRECTIONS = {"inbound": "inbound", "outbound": "outbound", "load": "inbound", "unload": "outbound"}
 

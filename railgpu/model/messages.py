@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from railgpu.model.limits import MAX_SECONDS
-from railgpu.text import shown
+from railgpu.support.text import shown
 
 _ITEMS = {"containers": "container", "cranes": "crane", "timetable": "timetable entry", "moves": "move"}
 _CURES = {

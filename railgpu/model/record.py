@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from railgpu.errors import InputError
 from railgpu.model.messages import explain
-from railgpu.text import choose_from, shown
+from railgpu.support.text import choose_from, shown
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass

@@ -82,7 +82,7 @@ class Schedule(Record):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the schedule atomically, in the format that the extension names."""
-        from railgpu.formats.writing import write_schedule
+        from railgpu.reports.outputs import write_schedule
 
         write_schedule(self, path, self._instance)
 

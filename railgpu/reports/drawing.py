@@ -11,9 +11,9 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from railgpu.errors import OutputError
-from railgpu.files import AnyPath, require_writable
 from railgpu.reports.colours import colour as colour
-from railgpu.text import printable
+from railgpu.support.files import AnyPath, require_writable
+from railgpu.support.text import printable
 
 KINDS = ("png", "svg", "pdf")
 LINES = ("-", "--", "-.", ":")

@@ -5,15 +5,15 @@ from typing import Any
 
 from plotly.offline import get_plotlyjs
 
+from railgpu.checking.figures import Figures, certainty, figures
+from railgpu.checking.paths import crane_paths
 from railgpu.formats.clock import Clock
 from railgpu.formats.work_list import Step, steps_of
-from railgpu.model.figures import Figures, certainty, figures
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.reports.colours import KIND_COLOURS, LATE, crane_colour
-from railgpu.reports.paths import crane_paths
 from railgpu.reports.rendering import render
-from railgpu.text import counted, decimal, duration, span
+from railgpu.support.text import counted, decimal, duration, span
 
 
 def page(instance: Instance, schedule: Schedule) -> str:

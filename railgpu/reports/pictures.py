@@ -6,15 +6,15 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
+from railgpu.checking.figures import figures
+from railgpu.checking.paths import crane_paths
 from railgpu.formats.clock import Clock
 from railgpu.formats.work_list import Step, steps_of
-from railgpu.model.figures import figures
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.reports.colours import KIND_COLOURS, LATE, crane_colour
 from railgpu.reports.drawing import drawing, saved
-from railgpu.reports.paths import crane_paths
-from railgpu.text import duration, printable
+from railgpu.support.text import duration, printable
 
 TICK_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 28800, 86400)
 MOST_OUTLINED = 400  # moves of one crane; the outlines of more would hide the bars

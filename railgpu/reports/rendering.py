@@ -5,7 +5,7 @@ from functools import cache
 
 import jinja2
 
-from railgpu.text import printable
+from railgpu.support.text import printable
 from railgpu.version import __version__
 
 

@@ -13,11 +13,11 @@ from railgpu.batches.results import Result
 from railgpu.batches.runner import BatchProgress
 from railgpu.batches.statistics import percent_above
 from railgpu.errors import InputError
-from railgpu.extras import require_extra
-from railgpu.files import AnyPath, write_atomically
 from railgpu.formats.spreadsheets import csv_lines
-from railgpu.solving.settings import Settings
+from railgpu.solver.options import Settings
 from railgpu.study.paper_sets import tuning_set
+from railgpu.support.extras import require_extra
+from railgpu.support.files import AnyPath, write_atomically
 
 if TYPE_CHECKING:
     from railgpu.study.anova import Effect

@@ -5,7 +5,7 @@ import pytest
 import railgpu
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape, Multiprocessors, Occupancy
 from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
-from railgpu.solving.packing import pack
+from railgpu.encoding.arrays import pack
 
 H100 = Multiprocessors(132, registers=65_536, threads=2048, blocks=32, shared_bytes=228 * 1024)
 

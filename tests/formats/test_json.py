@@ -7,7 +7,7 @@ import jsonschema
 import pytest
 
 import railgpu
-from railgpu.model.limits import MAX_FILE_BYTES
+from railgpu.support.files import MAX_FILE_BYTES
 from tests.support.instances import MORNING, morning, morning_schedule, random_instance
 
 DOCS = Path(__file__).parents[2] / "docs"

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import railgpu
-from railgpu_kernels.cache import cache_folder
+from railgpu_kernels.targets.cache import cache_folder
 from tests.support import processes
 
 HARD = railgpu.generate_terminal(wagons=10, trucks=0.3)
@@ -122,7 +122,7 @@ def test_a_batch_that_insists_on_a_busy_gpu_says_so_before_it_begins(host, tmp_p
 
 
 BREAKING = """
-import numpy, railgpu, railgpu_kernels.cuda
+import numpy, railgpu, railgpu_kernels.targets.cuda
 del numpy.row_stack
 railgpu.solve(railgpu.example(), backend="cuda")
 """

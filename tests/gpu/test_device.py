@@ -5,10 +5,10 @@ import pytest
 import railgpu
 from railgpu.backends.cuda import probe
 from railgpu.backends.threads import Threads
+from railgpu.encoding.arrays import pack
 from railgpu.methods import METHODS
-from railgpu.solving.bare_runs import fingerprint
-from railgpu.solving.gpus import proven_gpu
-from railgpu.solving.packing import pack
+from railgpu.solver.bare_runs import fingerprint
+from railgpu.solver.gpus import proven_gpu
 from tests.support.instances import random_instance
 
 pytestmark = pytest.mark.gpu

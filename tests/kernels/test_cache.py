@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import railgpu_kernels
-from railgpu_kernels.cache import cache_folder, source_hash
+from railgpu_kernels.targets.cache import cache_folder, source_hash
 
 
 def test_a_change_to_any_kernel_file_changes_the_folder(tmp_path):

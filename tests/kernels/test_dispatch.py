@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import railgpu
+from railgpu.encoding.arrays import pack
+from railgpu.encoding.plans import build_plans, priced
+from railgpu.encoding.schedules import schedule_of
 from railgpu.methods import starts
-from railgpu.solving.packing import pack
-from railgpu.solving.plans import build_plans, priced
-from railgpu.solving.schedules import schedule_of
-from railgpu_kernels.layout import DOWNWARD, NEVER, NOBODY, SWEPT
+from railgpu_kernels.state.layout import DOWNWARD, NEVER, NOBODY, SWEPT
 from tests.support import plain
 from tests.support.instances import morning, random_candidate, random_instance
 

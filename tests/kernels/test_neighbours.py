@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
+from railgpu.encoding.arrays import pack
 from railgpu.methods import starts
-from railgpu.methods.anneal import styles
-from railgpu.solving.packing import pack
-from railgpu_kernels import cpu
-from railgpu_kernels.burst import make, search
-from railgpu_kernels.dice import DEGREE, roll, threshold
-from railgpu_kernels.estimate import calibrate, estimated_energy
-from railgpu_kernels.layout import NEVER
-from railgpu_kernels.programs import PROGRAMS
-from railgpu_kernels.settings import BURST, Weights
-from railgpu_kernels.timing import travel
+from railgpu.methods.anneal import presets as styles
+from railgpu_kernels.decoding.estimate import calibrate, estimated_energy
+from railgpu_kernels.decoding.timing import travel
+from railgpu_kernels.programs.burst import make, search
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.state.randomness import DEGREE, roll, threshold
+from railgpu_kernels.state.settings import BURST, Weights
+from railgpu_kernels.targets import cpu
 from tests.support.instances import morning, random_instance
 
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # the random numbers wrap around on purpose

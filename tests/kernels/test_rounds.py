@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 from railgpu.backends.base import Shape, turned
+from railgpu.encoding.arrays import pack
+from railgpu.encoding.plans import priced
 from railgpu.methods import starts
-from railgpu.methods.anneal import styles
+from railgpu.methods.anneal import presets as styles
 from railgpu.methods.anneal.cycle import RIVALRY
-from railgpu.solving.packing import pack
-from railgpu.solving.plans import priced
-from railgpu_kernels import cpu
-from railgpu_kernels.baselines.common import CERTAIN, Baseline
-from railgpu_kernels.baselines.sa import cooled
-from railgpu_kernels.dice import DEGREE
-from railgpu_kernels.layout import NEVER
-from railgpu_kernels.programs import PROGRAMS
-from railgpu_kernels.settings import Weights
+from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
+from railgpu_kernels.programs.baselines.sa import cooled
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.state.randomness import DEGREE
+from railgpu_kernels.state.settings import Weights
+from railgpu_kernels.targets import cpu
 from tests.support.instances import random_instance
 
 ANNEAL = PROGRAMS["anneal"].sample_rules._replace(

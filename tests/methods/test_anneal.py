@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import railgpu
+from railgpu.encoding.arrays import pack
 from railgpu.methods import starts
-from railgpu.methods.anneal.strands import _luby
+from railgpu.methods.anneal.strategies import _luby
 from railgpu.model import limits
-from railgpu.solving.packing import pack
-from railgpu.solving.settings import Settings
+from railgpu.solver.options import Settings
 from tests.support.instances import morning
 
 

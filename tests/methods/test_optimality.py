@@ -5,11 +5,11 @@ from functools import cache
 import pytest
 
 import railgpu
-from railgpu.methods.bounds.fleet import fleet_bound
-from railgpu.methods.bounds.flow import Relaxation
-from railgpu.methods.bounds.quick import quick_bound
+from railgpu.bounds.fleet import fleet_bound
+from railgpu.bounds.flow import Relaxation
+from railgpu.bounds.quick import quick_bound
+from railgpu.encoding.arrays import pack
 from railgpu.model.fields import milliseconds
-from railgpu.solving.packing import pack
 from tests.support import plain
 from tests.support.instances import morning, random_instance
 
@@ -60,7 +60,7 @@ def test_no_bound_is_above_the_brute_force_makespan():
 
 def test_bounds_hold_against_exact_where_rehandling_pays(monkeypatch):
     # Without the bounds, so that the exact method is a witness of its own.
-    monkeypatch.setattr("railgpu.solving.search.Search.raise_bound", lambda search, bound: None)
+    monkeypatch.setattr("railgpu.search.running.Search.raise_bound", lambda search, bound: None)
     rehandled = 0
     for seed in range(16):
         instance = railgpu.generate_paper(cranes=1 + seed % 2, trains=2, wagons=3, inbound=4, outbound=3, seed=seed)

@@ -45,7 +45,7 @@ def all_breaks(old, new):
 
 
 def test_every_name_and_type_still_takes_and_has_what_it_did(recorded, tmp_path, monkeypatch):
-    monkeypatch.setattr("railgpu.benchmarks.measures.REFERENCE_STEPS", 100)
+    monkeypatch.setattr("railgpu.throughput.measures.REFERENCE_STEPS", 100)
     now = describing.names() | describing.types_inside(describing.results(tmp_path))
     assert all_breaks(recorded("names") | recorded("types"), now) == []
 

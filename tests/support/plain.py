@@ -2,8 +2,8 @@
 
 from itertools import combinations, permutations, product
 
+from railgpu.checking.rules import totalled
 from railgpu.model.fields import seconds
-from railgpu.model.rules import totalled
 from railgpu.model.schedule import Move
 from tests.support.instances import cranes_for
 

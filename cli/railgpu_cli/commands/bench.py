@@ -12,7 +12,7 @@ from railgpu_cli import console, options
 from railgpu_cli.progress import bar
 
 if TYPE_CHECKING:
-    from railgpu.benchmarks.results import Measurement, Spread
+    from railgpu.throughput.results import Measurement, Spread
 
 _AGREEMENT = {
     True: "The back ends agreed, bit for bit.",
@@ -64,7 +64,7 @@ def bench(
 
 
 def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> str:
-    from railgpu.benchmarks.throughput import PATIENCE
+    from railgpu.throughput.benchmarking import PATIENCE
 
     header = ["Back end", "Class", "Containers", "Chains", "M neighbours/s", "k evaluations/s", "ms to quality"]
     rows: list[list[object]] = [[*header, *(["Neighbours/s vs earlier"] if earlier else [])]]

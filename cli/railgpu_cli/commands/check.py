@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import railgpu
-from railgpu.text import counted, duration
+from railgpu.support.text import counted, duration
 from railgpu_cli import console, options
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import railgpu
-from railgpu.text import choose_from, shown
+from railgpu.support.text import choose_from, shown
 from railgpu_cli import console, options
 
 KINDS = {

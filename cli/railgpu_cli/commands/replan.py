@@ -22,7 +22,7 @@ def replan(
     cranes: options.Cranes = None,
 ) -> None:
     """Keep the moves that started before a time, and plan the rest again."""
-    from railgpu.solving.settings import Settings
+    from railgpu.solver.options import Settings
     from railgpu_cli.summary import change_summary, command_line, summary
 
     settings, problem = Settings(**search), railgpu.read(instance, terminal).with_cranes(cranes)

@@ -19,7 +19,7 @@ def report(
     cranes: options.Cranes = None,
 ) -> None:
     """Draw a schedule, or write its work lists."""
-    from railgpu.files import naming
+    from railgpu.support.files import naming
 
     problem = railgpu.read(instance, terminal).with_cranes(cranes)
     plan = railgpu.read_schedule(schedule, problem)

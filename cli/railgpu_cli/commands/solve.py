@@ -27,7 +27,7 @@ def solve(
     ] = None,
 ) -> None:
     """Find the schedule with the least lateness, then the least makespan."""
-    from railgpu.solving.settings import Settings
+    from railgpu.solver.options import Settings
     from railgpu_cli.summary import command_line, summary
 
     counts = options.numbers("cranes", cranes, int) if cranes is not None else []

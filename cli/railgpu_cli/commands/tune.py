@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import railgpu
-from railgpu.text import figure
+from railgpu.support.text import figure
 from railgpu_cli import console, options
 from railgpu_cli.batch_progress import end_batch, watching_batch
 

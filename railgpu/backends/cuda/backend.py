@@ -14,10 +14,10 @@ from railgpu.backends.cuda.population import DevicePopulation, bytes_per_chain
 from railgpu.backends.cuda.probe import simulated
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.simulator import SIMULATED_SHAPE, SimulatedDevice
-from railgpu_kernels import cuda as kernels
-from railgpu_kernels.layout import Yard
-from railgpu_kernels.programs import PROGRAMS
-from railgpu_kernels.tiles import WARP
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.targets import cuda as kernels
+from railgpu_kernels.targets.tiles import WARP
 
 # A fuller warp prices more neighbours, but its lanes wait for each other, so that each chain gets less far.
 DEFAULT_CHAINS_PER_WARP = 8

@@ -12,8 +12,8 @@ from railgpu.backends.cuda.pacing import Pacer
 from railgpu.backends.cuda.population import DevicePopulation, Span
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
-from railgpu_kernels.layout import Array
-from railgpu_kernels.programs import PROGRAMS
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.layout import Array
 
 MOST_WAVES = 4  # in one launch: more would only make it longer
 MOST_QUEUED = 2  # launches: the device has the next one at hand, and a cancelled round still ends soon

@@ -20,8 +20,8 @@ import numpy as np
 from numba import cuda
 
 from railgpu.backends.cuda.shapes import Multiprocessors
-from railgpu_kernels.cache import cache_folder
-from railgpu_kernels.layout import Array
+from railgpu_kernels.state.layout import Array
+from railgpu_kernels.targets.cache import cache_folder
 
 
 class DeviceArray:

@@ -8,10 +8,10 @@ import numpy as np
 from railgpu.backends.base import Shape, Tally, turned
 from railgpu.backends.cuda.device import Device, DeviceArray
 from railgpu.backends.cuda.shapes import LaunchShape
-from railgpu_kernels import cuda as kernels
-from railgpu_kernels.layout import Array, Yard
-from railgpu_kernels.settings import REPORT, Population
-from railgpu_kernels.tiles import WARP, WORD_BYTES, Scratch, words_per_chain
+from railgpu_kernels.state.layout import Array, Yard
+from railgpu_kernels.state.settings import REPORT, Population
+from railgpu_kernels.targets import cuda as kernels
+from railgpu_kernels.targets.tiles import WARP, WORD_BYTES, Scratch, words_per_chain
 
 SUBTOTALS = 128
 

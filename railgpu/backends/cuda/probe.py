@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from railgpu.backends.cuda.failures import UnavailableError, driver_failure
 from railgpu.backends.cuda.packages import EXTRAS, OLDEST_CAPABILITIES, installed_cupys
 from railgpu.errors import BackendError
-from railgpu.extras import install_hint
+from railgpu.support.extras import install_hint
 
 DRIVER = "nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1"
 OLDEST_DRIVERS = {12: 525, 13: 580}  # by CUDA's major version

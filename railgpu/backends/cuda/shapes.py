@@ -6,8 +6,8 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from railgpu_kernels.layout import Yard
-from railgpu_kernels.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, words_per_chain
+from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, words_per_chain
 
 CHAINS_PER_WARP = (1, 2, 4, 8, 16, WARP)
 THREADS = (WARP, 2 * WARP, MOST_THREADS)

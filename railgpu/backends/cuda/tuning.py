@@ -13,9 +13,9 @@ from pathlib import Path
 
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.errors import OutputError
-from railgpu.files import write_atomically
-from railgpu_kernels.cache import cache_folder
-from railgpu_kernels.layout import Yard
+from railgpu.support.files import write_atomically
+from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.targets.cache import cache_folder
 
 FIELDS = ("chains_per_warp", "shared", "threads")  # in the order in which they are settled
 REPEATS = 2  # of each timing, since the first finds the caches cold

@@ -7,8 +7,8 @@ and styles follow from the instance and the results so far, never from the time 
 from railgpu.backends.base import Chains
 from railgpu.methods.anneal.cycle import Annealer
 from railgpu.methods.anneal.portfolio import Portfolio
-from railgpu.solving.search import Search
-from railgpu.solving.setup import Setup
+from railgpu.methods.setup import Setup
+from railgpu.search.running import Search
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from railgpu.backends.base import Chains, Tally
-from railgpu.methods.anneal.styles import WEIGHT, Scales, Style
-from railgpu.solving.plans import Solution, cheapest
-from railgpu.solving.search import Search
-from railgpu.solving.streams import stream_of
-from railgpu_kernels.layout import NEVER, Cost
-from railgpu_kernels.settings import BURST, Round, Weights
+from railgpu.encoding.plans import Solution, cheapest
+from railgpu.methods.anneal.presets import WEIGHT, Scales, Style
+from railgpu.methods.streams import stream_of
+from railgpu.search.running import Search
+from railgpu_kernels.state.layout import NEVER, Cost
+from railgpu_kernels.state.settings import BURST, Round, Weights
 
 ROUNDS = 32
 # Per round, or the host's own work would show. More would raise the throughput, but cool in steps too coarse.

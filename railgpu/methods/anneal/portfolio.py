@@ -1,13 +1,13 @@
 """Chooses the strand for each cycle. They take turns, and those that find the best plans get most of the effort."""
 
+from railgpu.encoding.arrays import Packed
+from railgpu.encoding.plans import Solution, cheapest, priced, with_courtesy
 from railgpu.methods import starts
 from railgpu.methods.anneal.cycle import STRICT_BLOCK
-from railgpu.methods.anneal.strands import Reheats, Restarts, Strand, Sweeps, Tangles
+from railgpu.methods.anneal.strategies import Reheats, Restarts, Strand, Sweeps, Tangles
+from railgpu.methods.setup import Setup
 from railgpu.methods.truck_start import serve_trucks
-from railgpu.solving.packing import Packed
-from railgpu.solving.plans import Solution, cheapest, priced, with_courtesy
-from railgpu.solving.setup import Setup
-from railgpu_kernels.layout import NOBODY
+from railgpu_kernels.state.layout import NOBODY
 
 MOST_JOBS_TO_RESTART = 300
 

@@ -3,11 +3,11 @@
 import logging
 
 from railgpu.backends.base import Chains
-from railgpu.extras import require_extra
 from railgpu.methods import anneal
-from railgpu.solving.search import Limits, Search
-from railgpu.solving.settings import DEFAULT_SECONDS
-from railgpu.solving.setup import Setup
+from railgpu.methods.setup import Setup
+from railgpu.model.limits import DEFAULT_SECONDS
+from railgpu.search.running import Limits, Search
+from railgpu.support.extras import require_extra
 
 with require_extra("exact", "the exact method"):
     from railgpu.methods.exact.model import fits

@@ -6,9 +6,9 @@ from itertools import combinations, product
 import numpy as np
 from ortools.sat.python import cp_model
 
-from railgpu.solving.packing import Packed
-from railgpu.solving.plans import Solution, build_plans, priced, timing_of
-from railgpu_kernels.layout import NEVER, NONE, Cost
+from railgpu.encoding.arrays import Packed
+from railgpu.encoding.plans import Solution, build_plans, priced, timing_of
+from railgpu_kernels.state.layout import NEVER, NONE, Cost
 
 MOST_CONSTRAINTS = 600_000
 

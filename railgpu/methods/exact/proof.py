@@ -6,14 +6,14 @@ from queue import SimpleQueue
 
 from ortools.sat.python import cp_model
 
+from railgpu.bounds.flow import rounded_up
+from railgpu.encoding.plans import Solution
 from railgpu.errors import SolverError
-from railgpu.methods.bounds.flow import rounded_up
 from railgpu.methods.exact.model import Model, horizon
 from railgpu.methods.exact.strengthening import strengthen
-from railgpu.solving.plans import Solution
-from railgpu.solving.search import Search
-from railgpu.solving.setup import Setup
-from railgpu_kernels.layout import Cost
+from railgpu.methods.setup import Setup
+from railgpu.search.running import Search
+from railgpu_kernels.state.layout import Cost
 
 POLL_SECONDS = 0.02
 

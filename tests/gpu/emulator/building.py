@@ -4,7 +4,7 @@ import hashlib
 import os
 import subprocess
 
-from railgpu_kernels.cache import cache_folder
+from railgpu_kernels.targets.cache import cache_folder
 
 
 def shared_library(source, name, options=()):

@@ -6,9 +6,9 @@ import pytest
 from cuda.core import Linker, LinkerOptions, ObjectCode
 
 from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
-from railgpu.solving.gpus import open_gpu
-from railgpu.solving.packing import pack
-from railgpu_kernels.programs import PROGRAMS
+from railgpu.encoding.arrays import pack
+from railgpu.solver.gpus import open_gpu
+from railgpu_kernels.programs.registry import PROGRAMS
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
 from tests.support.instances import random_instance

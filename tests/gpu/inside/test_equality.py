@@ -9,11 +9,11 @@ import railgpu
 from bench.gpu_report.equality import SEEDS, small_instance
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
+from railgpu.encoding.arrays import pack
 from railgpu.methods import METHODS
-from railgpu.solving.bare_runs import fingerprint
-from railgpu.solving.gpus import open_gpu
-from railgpu.solving.packing import pack
-from railgpu_kernels import cuda as kernels
+from railgpu.solver.bare_runs import fingerprint
+from railgpu.solver.gpus import open_gpu
+from railgpu_kernels.targets import cuda as kernels
 from tests.support.instances import morning, random_candidate, random_instance
 
 RANDOM_MULTIPLIER = 0xBF58476D1CE4E5B9 - 2**64  # of the generator, as PTX spells it

@@ -12,15 +12,15 @@ from railgpu.backends.cuda.backend import RESERVE_BYTES
 from railgpu.backends.cuda.chains import MOST_QUEUED
 from railgpu.backends.cuda.population import bytes_per_chain
 from railgpu.backends.cuda.shapes import LaunchShape
+from railgpu.bounds.quick import quick_bound
+from railgpu.encoding.arrays import pack
 from railgpu.methods import METHODS
-from railgpu.methods.bounds.quick import quick_bound
 from railgpu.methods.starts import paper_start
-from railgpu.solving.bare_runs import bare_run
-from railgpu.solving.gpus import open_gpu, proven_gpu
-from railgpu.solving.packing import pack
-from railgpu.solving.search import Limits
-from railgpu_kernels.programs import PROGRAMS
-from railgpu_kernels.settings import REPORT
+from railgpu.search.running import Limits
+from railgpu.solver.bare_runs import bare_run
+from railgpu.solver.gpus import open_gpu, proven_gpu
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.state.settings import REPORT
 from tests.support.instances import morning
 
 INSTANCE = small_instance(SEEDS[0])
@@ -49,7 +49,7 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
 
 
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
-    monkeypatch.setattr("railgpu.solving.easy_plans.TRIAL_SECONDS", 100)
+    monkeypatch.setattr("railgpu.solver.easy_plans.TRIAL_SECONDS", 100)
     instance = railgpu.generate_paper(cranes=1, trains=2, wagons=5)
     packed, schedule = pack(instance.terminal), railgpu.solve(instance, time_limit=100)
     assert quick_bound(packed) * packed.tick < 1000 * schedule.makespan
@@ -126,7 +126,7 @@ def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
 
 
 def test_bench_compares_the_gpu_with_the_cpu(monkeypatch):
-    monkeypatch.setattr("railgpu.benchmarks.measures.REFERENCE_STEPS", 1000)
+    monkeypatch.setattr("railgpu.throughput.measures.REFERENCE_STEPS", 1000)
     result = railgpu.bench(backends=["threads", "cuda"], chains=[9], sizes=[12], seconds=0.01, repeats=1)
     assert result.backends_agree
     assert [[m.backend for m in found] for found in result.by_class.values()] == 2 * [["threads", "cuda"]]

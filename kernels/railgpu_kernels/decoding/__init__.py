@@ -1,0 +1,1 @@
+"""From routes to times: travel, interference, and a plan's cost and energy."""

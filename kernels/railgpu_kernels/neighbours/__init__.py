@@ -1,0 +1,1 @@
+"""The small changes to a plan that a search tries."""

@@ -1,0 +1,154 @@
+"""The one edit of a sequence: two segments, of which the second may be empty, change places."""
+
+from typing import NamedTuple
+
+from railgpu_kernels.decoding.timing import travel
+from railgpu_kernels.state.layout import NONE, Work, Yard
+from railgpu_kernels.state.plans import crane_of, crane_state, job_at, move_at, position_of, put
+from railgpu_kernels.state.portable import int64, portable, uint64
+
+
+class Segment(NamedTuple):
+    """Consecutive positions of one crane's route. An empty one is the gap before `start`."""
+
+    crane: int
+    start: int
+    length: int
+
+
+class Exchange(NamedTuple):
+    """`first` is empty only where there is no exchange to make."""
+
+    first: Segment
+    second: Segment
+
+
+@portable
+def no_exchange() -> Exchange:
+    return Exchange(Segment(0, 0, 0), Segment(0, 0, 0))
+
+
+@portable
+def busy_changes(yard: Yard, work: Work, exchange: Exchange) -> tuple[int, int]:
+    """The change in travel and work at each segment's place. The segments must not touch."""
+    first, second = exchange
+    shifted = 0 if first.crane == second.crane else _workload(yard, work, second) - _workload(yard, work, first)
+    return _travel_change(yard, work, first, second) + shifted, _travel_change(yard, work, second, first) - shifted
+
+
+@portable
+def _travel_change(yard: Yard, work: Work, leaving: Segment, coming: Segment) -> int:
+    before, after = move_at(work, leaving.start - 1), move_at(work, leaving.start + leaving.length)
+    return _links(yard, work, before, coming, after) - _links(yard, work, before, leaving, after)
+
+
+@portable
+def _links(yard: Yard, work: Work, before: int, segment: Segment, after: int) -> int:
+    """The travel into and out of a segment that lies between two moves."""
+    if segment.length == 0:
+        return travel(yard, before, after)
+    head, tail = move_at(work, segment.start), move_at(work, segment.start + segment.length - 1)
+    return travel(yard, before, head) + travel(yard, tail, after)
+
+
+@portable
+def _workload(yard: Yard, work: Work, segment: Segment) -> int:
+    total = 0
+    for position in range(segment.start, segment.start + segment.length):
+        total += yard.moves[move_at(work, position)].duration
+        if position > segment.start:
+            total += travel(yard, move_at(work, position - 1), move_at(work, position))
+    return total
+
+
+@portable
+def is_allowed(yard: Yard, work: Work, exchange: Exchange, may_turn_pairs: bool) -> bool:
+    """Whether the jobs stay in their cranes' ranges, and in order with those they are tied to on the same crane."""
+    first, second = exchange
+    return _may_replace(yard, work, first, second, may_turn_pairs) and _may_replace(
+        yard, work, second, first, may_turn_pairs
+    )
+
+
+@portable
+def _may_replace(yard: Yard, work: Work, moving: Segment, place: Segment, may_turn_pairs: bool) -> bool:
+    for position in range(moving.start, moving.start + moving.length):
+        move = move_at(work, position)
+        facts = yard.jobs[move >> 1]
+        if not facts.lowest_crane <= place.crane <= facts.highest_crane:
+            return False
+        # A re-handled pair may always be put straight by its own crane.
+        if facts.partner != NONE and not (may_turn_pairs or (move & 1 and moving.crane == place.crane)):
+            partner_leads = (move & 1) != facts.inbound
+            if not _stays_in_order(work, int64(facts.partner), partner_leads, moving, place):
+                return False
+        for tie in range(facts.first_tie, facts.end_tie):
+            if not _stays_in_order(work, int64(yard.ties[uint64(tie)]), tie < facts.first_follower, moving, place):
+                return False
+    return True
+
+
+@portable
+def _stays_in_order(work: Work, other: int, leads: bool, moving: Segment, place: Segment) -> bool:
+    """Whether job `other` still `leads` (or follows) a job of `moving` that has gone to `place`."""
+    position = position_of(work, other)
+    if crane_of(work, other) != place.crane or moving.start <= position < moving.start + moving.length:
+        return True
+    if place.start <= position < place.start + place.length:
+        return moving.crane != place.crane
+    return (position < place.start) == leads
+
+
+@portable
+def apply_exchange(work: Work, exchange: Exchange) -> Exchange:
+    """Make the exchange, and return the one that undoes it."""
+    low, high = exchange
+    if low.start > high.start:
+        low, high = high, low
+    growth = high.length - low.length
+    _set_aside(work, low, 0, high.crane)
+    _set_aside(work, high, low.length, low.crane)
+    _slide(work, low.start + low.length, high.start, growth)
+    for offset in range(high.length):
+        put(work, low.start + offset, int64(work.spare[uint64(low.length + offset)]))
+    for offset in range(low.length):
+        put(work, high.start + growth + offset, int64(work.spare[offset]))
+    return Exchange(Segment(low.crane, low.start, high.length), Segment(high.crane, high.start + growth, low.length))
+
+
+@portable
+def _set_aside(work: Work, segment: Segment, at: int, new_crane: int) -> None:
+    for offset in range(segment.length):
+        move = move_at(work, segment.start + offset)
+        work.spare[uint64(at + offset)] = move
+        work.crane_of[move >> 1] = new_crane
+
+
+@portable
+def _slide(work: Work, start: int, stop: int, by: int) -> None:
+    """Shift the moves between the segments, starting from the end that they shift towards."""
+    step, position = (-1, stop - 1) if by > 0 else (1, start)
+    for _ in range(stop - start if by != 0 else 0):
+        put(work, position + by, move_at(work, position))
+        position += step
+
+
+@portable
+def turn_pairs(yard: Yard, work: Work, segment: Segment) -> None:
+    """Where a job of `segment` has passed its partner on the same crane, switch both to or from re-handling."""
+    for position in range(segment.start, segment.start + segment.length):
+        facts = yard.jobs[job_at(work, position)]
+        if facts.partner != NONE and crane_of(work, int64(facts.partner)) == segment.crane:
+            partner_position = position_of(work, int64(facts.partner))
+            rehandled = (position < partner_position) == (facts.inbound == 1)
+            if rehandled != (move_at(work, position) & 1 == 1):
+                change = _switch_form(yard, work, position) + _switch_form(yard, work, partner_position)
+                crane_state(work, segment.crane).busy += change
+
+
+@portable
+def _switch_form(yard: Yard, work: Work, position: int) -> int:
+    old, following = move_at(work, position), move_at(work, position + 1)
+    work.sequence[uint64(position)] = old ^ 1
+    new_time = yard.moves[old ^ 1].duration + travel(yard, old ^ 1, following)
+    return new_time - yard.moves[old].duration - travel(yard, old, following)

@@ -1,0 +1,1 @@
+"""The arrays and records that kernels work on, their accessors, and random numbers. Start with `layout.py`."""

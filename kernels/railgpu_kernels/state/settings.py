@@ -1,0 +1,77 @@
+"""What the host decides for one round of annealing, and what the chains report back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railgpu_kernels.state.layout import Array, record_type
+
+BURST = 16  # steps in which a chain makes at most one exchange
+
+
+class Weights(NamedTuple):
+    """The energy: a sum over the cranes, so that an exchange changes at most two terms."""
+
+    busy: int
+    level: int  # `balance` weighs a crane's finish beyond this
+    balance: int
+    target: int  # `excess` weighs it beyond this
+    excess: int
+    lateness: int
+
+
+class Mix(NamedTuple):
+    """How often each neighbour is drawn: running totals out of 256, the rest going to handovers."""
+
+    shift: int
+    swap: int
+    stretch: int
+    turn: int
+    wild: int
+    boundary: int
+
+
+class Round(NamedTuple):
+    """The same for every chain."""
+
+    stream: int  # of random numbers
+    temperature: int
+    weights: Weights
+    mix: Mix
+    block: int  # steps between two dispatches, a multiple of BURST
+    strict: int  # 1: a block makes one compound move and is judged by its dispatch alone
+    kick: int  # strict blocks: the temperature at which the first part of that move is drawn
+    courtesy: int  # strict blocks: how many in 256 change a courtesy
+    returns: int  # how many handovers in 256 move work to or from the sweep's way back
+    restart: int  # how many starts the chains take instead of a plan of the last round; 0 for none
+    rivalry: int  # how many chains in 256 compare themselves with a random rival
+    best_lateness: int  # a chain records only plans that beat these two
+    best_makespan: int
+
+
+# One chain's round. Reports are added up into one of the same type.
+REPORT = record_type(
+    energy=np.int64,
+    leader=np.int64,  # the chain with the least energy
+    level=np.int64,  # the leader's sum of finish times
+    lateness=np.int64,  # the leader's
+    best_lateness=np.int64,
+    best_makespan=np.int64,
+    best_chain=np.int64,
+    priced=np.int64,
+    dispatches=np.int64,
+    rollbacks=np.int64,
+    cursor=np.int64,  # these two are notes that some methods carry from round to round
+    failures=np.int64,
+)
+
+
+class Population(NamedTuple):
+    """A plan or a report for each chain. A round reads the `old` ones and writes the others."""
+
+    old_plans: Array
+    plans: Array
+    best_plans: Array
+    old_reports: Array
+    reports: Array
+    starts: Array

@@ -1,0 +1,1 @@
+"""The entry points on the CPU and on a GPU, and their cache: the only files that name a target."""

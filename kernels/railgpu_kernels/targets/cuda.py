@@ -1,0 +1,89 @@
+"""The kernels' entry points on a GPU: one thread runs one chain.
+
+A population's arrays are indexed [chain, item] as on the CPU, but stored with the chain varying fastest, so that a warp
+that reads one item of each of its chains reads adjacent memory. `tiles.py` lays out the scratch space.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+from numba import config, cuda
+
+from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.programs.sync import add_up
+from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, Array, Yard
+from railgpu_kernels.state.portable import int64, portable
+from railgpu_kernels.state.settings import Population
+from railgpu_kernels.targets.cache import own_cache
+from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, Placement, Scratch, shared_scratch, work_in
+
+Span = tuple[int, int]
+
+# The driver reserves local memory for every thread that the device could hold, so most terminals get a small array.
+CRANE_CAPACITIES = (8, MAX_CRANES)
+SIMULATED = bool(config.ENABLE_CUDASIM)
+
+# numba-cuda 0.30 looks this alias up before it compiles anything, and NumPy 2.5 has removed it.
+vars(np).setdefault("row_stack", np.vstack)
+
+
+def _compiled(function: Callable[..., None]) -> Any:
+    if SIMULATED:
+        return cuda.jit(function)
+    # A cached kernel is a pickle of these packages' objects, and numba does not look at their versions.
+    with own_cache("-".join(f"{name}-{version(name)}" for name in ("numba-cuda", "cuda-core"))) as cached:
+        # Without LTO the machine code comes from the PTX that the tests check; `jit(lto=False)(f)` drops that option.
+        # Asking for only one block on each multiprocessor lets ptxas take the registers that it needs, and not spill.
+        return cuda.jit(function, cache=cached, lto=False, launch_bounds=(MOST_THREADS, 1))
+
+
+@cache
+def kernel(program: str, capacity: int) -> Any:
+    """The kernel that runs a span of a round's steps on a span of chains, for up to `capacity` cranes."""
+    run_chain = PROGRAMS[program].run
+
+    def run_chains(
+        yard: Yard, scratch: Scratch, place: Placement, rules: Any, population: Population, chains: Span, steps: Span
+    ) -> None:
+        # numba aligns an array of records to one byte unless it is told otherwise; its simulator cannot be told.
+        if SIMULATED:
+            shared, cranes = cuda.shared.array(0, MOVE), cuda.local.array(capacity, CRANE)
+        else:
+            shared, cranes = cuda.shared.array(0, MOVE, alignment=8), cuda.local.array(capacity, CRANE, alignment=8)
+        moves, thread = yard.moves, int64(cuda.threadIdx.x)
+        if place.shares_moves:
+            _copy_moves(moves, shared, thread, cuda.blockDim.x)
+            moves = shared
+        cuda.syncthreads()
+        tile, lane = int64(cuda.grid(1)) // WARP, thread % WARP
+        chain = chains[0] + tile * place.chains_per_warp + lane
+        if lane >= place.chains_per_warp or chain >= chains[1]:
+            return
+        if place.shares_work:  # all dynamic shared arrays begin at one address
+            scratch = shared_scratch(yard, cuda.shared.array(0, np.int64), cuda.shared.array(0, np.uint16))
+            tile = thread // WARP
+        work = work_in(yard, scratch, tile, lane, place.chains_per_warp, cranes)
+        run_chain(Yard(moves, *yard[1:]), work, rules, population, chain, steps[0], steps[1])
+
+    run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own
+    return _compiled(run_chains)
+
+
+@_compiled
+def add_up_reports(reports: Array, totals: Array) -> None:
+    """Add the reports up into fewer, a thread for each total."""
+    index = cuda.grid(1)
+    if index < len(totals):
+        add_up(reports, index, len(totals), totals[index])
+
+
+@portable
+def _copy_moves(source: Array, target: Array, thread: int, threads: int) -> None:
+    index = thread
+    while index < len(source):
+        move, copy = source[index], target[index]
+        copy.duration, copy.wagon, copy.pick, copy.drop = move.duration, move.wagon, move.pick, move.drop
+        index += threads

@@ -1,0 +1,105 @@
+"""Where each crane is at every instant.
+
+A schedule says only where a crane is during its moves. Between them it waits, and leaves just in time. Under the
+physical rule it also gives way, no further than it must: it is pushed up by the crane below, and held under a ceiling
+from which it, and every crane above, can still reach its next move.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from railgpu.checking.rules import timed_moves
+from railgpu.model.instance import Instance
+from railgpu.model.schedule import Schedule
+from railgpu_kernels.state.layout import Array
+
+INSTANT = 0.2  # milliseconds taken from each end of a move, for a crane that travels in no time at all
+
+
+class CranePath(NamedTuple):
+    """A line through these points: seconds, and wagons with fractions."""
+
+    times: Array
+    wagons: Array
+
+    def at(self, times: Array) -> Array:
+        return np.interp(times, self.times, self.wagons)
+
+
+class _Stay(NamedTuple):
+    start: float
+    end: float
+    wagon: float
+
+
+def crane_paths(instance: Instance, schedule: Schedule) -> list[CranePath]:
+    """From 0 to the makespan, for a valid schedule."""
+    terminal, stays = instance.terminal, _stays(instance, schedule)
+    wagons = [stay.wagon for route in stays for stay in route]
+    pace = terminal.wagon_time or INSTANT / (max(wagons) - min(wagons) + 1)
+    horizon = max(stay.end for route in stays for stay in route) + 1
+    paths = [_just_in_time(route, pace, horizon) for route in stays]
+    if terminal.physical:
+        ceilings = [_ceiling(route, pace, horizon) for route in stays]
+        for crane in reversed(range(len(paths) - 1)):
+            ceilings[crane] = _combined(np.minimum, ceilings[crane], ceilings[crane + 1])
+        for crane, path in enumerate(paths):
+            pushed = _combined(np.maximum, path, paths[crane - 1]) if crane else path
+            paths[crane] = _combined(np.minimum, pushed, ceilings[crane])
+    return [_until(path, schedule.makespan, crane * terminal.spacing) for crane, path in enumerate(paths)]
+
+
+def _stays(instance: Instance, schedule: Schedule) -> list[list[_Stay]]:
+    """In milliseconds, and less the room for the lower cranes: then keeping the spacing is just keeping the order."""
+    terminal = instance.terminal
+    margin = 0 if terminal.wagon_time else INSTANT
+    stays = [
+        [_Stay(-1, crane.ready - margin, crane.wagon - k * terminal.spacing)] for k, crane in enumerate(terminal.cranes)
+    ]
+    for move in sorted(timed_moves(terminal, schedule), key=lambda move: move.start):
+        stays[move.crane].append(
+            _Stay(move.start + margin, move.end - margin, move.job.wagon - move.crane * terminal.spacing)
+        )
+    return stays
+
+
+def _just_in_time(route: list[_Stay], pace: float, horizon: float) -> CranePath:
+    points = [(route[0].start, route[0].wagon)]
+    for stay in route[1:]:
+        wagon = points[-1][1]
+        points += [(stay.start - abs(stay.wagon - wagon) * pace, wagon), (stay.start, stay.wagon)]
+    return CranePath(*np.array([*points, (horizon, route[-1].wagon)]).T)
+
+
+def _ceiling(route: list[_Stay], pace: float, horizon: float) -> CranePath:
+    """The highest that the crane can be: between two stays it goes up at full speed, and comes back down."""
+    points = []
+    for stay, following in zip(route, [*route[1:], None], strict=True):
+        turn = (stay.end + following.start + (following.wagon - stay.wagon) * pace) / 2 if following else horizon
+        points += [(stay.start, stay.wagon), (stay.end, stay.wagon), (turn, stay.wagon + (turn - stay.end) / pace)]
+    return CranePath(*np.array(points).T)
+
+
+def _combined(choose: Callable[[Array, Array], Array], one: CranePath, other: CranePath) -> CranePath:
+    """The lower or the higher of two paths at each time, with a point wherever they cross."""
+    times = np.union1d(one.times, other.times)
+    apart = one.at(times) - other.at(times)
+    before = np.flatnonzero(apart[:-1] * apart[1:] < 0)
+    crossings = times[before] + np.diff(times)[before] * apart[before] / (apart[before] - apart[before + 1])
+    times = np.union1d(times, crossings)
+    return _without_idle_points(CranePath(times, choose(one.at(times), other.at(times))))
+
+
+def _without_idle_points(path: CranePath) -> CranePath:
+    """Drop the points in the middle of a standstill."""
+    still = np.diff(path.wagons) == 0
+    kept = np.concatenate([[True], ~(still[:-1] & still[1:]), [True]])
+    return CranePath(path.times[kept], path.wagons[kept])
+
+
+def _until(path: CranePath, makespan: float, room: int) -> CranePath:
+    inner = path.times[(path.times > 0) & (path.times < 1000 * makespan)]
+    times = np.concatenate([[0], np.unique(inner), [1000 * makespan]])
+    return CranePath(times / 1000, path.at(times) + room)

@@ -1,0 +1,201 @@
+"""The rule checker. Plain Python that shares no logic with the kernels, so that it can catch their faults."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from railgpu.errors import SolverError
+from railgpu.model.fields import milliseconds, seconds
+from railgpu.model.instance import Instance
+from railgpu.model.schedule import Move, Schedule
+from railgpu.model.terminal import Job, Terminal
+from railgpu.support.text import decimal, shown
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule: its name, what is wrong, and the containers involved."""
+
+    rule: str
+    message: str
+    containers: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        return f"{self.rule}: {self.message}"
+
+
+class TimedMove(NamedTuple):
+    """A move in milliseconds, with its crane counted from 0."""
+
+    job: Job
+    crane: int
+    start: int
+    end: int
+    rehandled: bool
+
+
+def check(instance: Instance, schedule: Schedule) -> list[Violation]:
+    """Every rule that `schedule` breaks; an empty list if it is valid."""
+    terminal = instance.terminal
+    if violations := list(_coverage(terminal, schedule)):
+        return violations
+    moves = timed_moves(terminal, schedule)
+    return [
+        *_pairs(moves),
+        *_single_moves(terminal, moves),
+        *_travel(terminal, moves),
+        *_standing_cranes(terminal, moves),
+        *_interference(terminal, moves),
+        *_totals(schedule, moves),
+    ]
+
+
+def require_valid(instance: Instance, schedule: Schedule) -> Schedule:
+    """The schedule as a user may see it: checked, and bound to its instance."""
+    if violations := check(instance, schedule):
+        raise SolverError(f"railgpu made an invalid schedule ({violations[0]}); please report this with the instance")
+    return schedule.model_copy(update={"instance": instance.name}).of(instance)
+
+
+def timed_moves(terminal: Terminal, schedule: Schedule) -> list[TimedMove]:
+    """The move of each of `terminal.jobs`, from a schedule that has them all."""
+    by_id = {move.container: move for move in schedule.moves}
+    return [
+        TimedMove(job, move.crane - 1, milliseconds(move.start), milliseconds(move.end), move.rehandled)
+        for job in terminal.jobs
+        for move in [by_id[job.id]]
+    ]
+
+
+def totalled(instance: Instance, moves: Sequence[Move]) -> Schedule:
+    """The schedule of these moves, with the makespan and the lateness that they give."""
+    due = {job.id: job.due for job in instance.terminal.jobs if job.due is not None}
+    late = (max(0, milliseconds(move.end) - due[move.container]) for move in moves if move.container in due)
+    makespan = max((move.end for move in moves), default=0)
+    return Schedule(instance=instance.name, makespan=makespan, lateness=seconds(sum(late)), moves=tuple(moves))
+
+
+def _time(moment: int) -> str:
+    return f"{decimal(moment / 1000)} s"
+
+
+def _broken(rule: str, move: TimedMove, message: str, *others: TimedMove) -> Violation:
+    return Violation(rule, f"{shown(move.job.id)} {message}", tuple(m.job.id for m in (move, *others)))
+
+
+def _coverage(terminal: Terminal, schedule: Schedule) -> Iterator[Violation]:
+    counts = Counter(move.container for move in schedule.moves)
+    for job in terminal.jobs:
+        if (count := counts.pop(job.id, 0)) != 1:
+            how = f"moved {count} times" if count else "never moved"
+            yield Violation("once", f"{shown(job.id)} is {how}", (job.id,))
+    for name in counts:
+        yield Violation("once", f"{shown(name)} is not in the instance", (name,))
+    for move in schedule.moves:
+        if not 1 <= move.crane <= len(terminal.cranes):
+            message = f"is on crane {shown(move.crane)}, but the cranes are 1 to {len(terminal.cranes)}"
+            yield Violation("crane", f"{shown(move.container)} {message}", (move.container,))
+
+
+def _is_rehandled(move: TimedMove, moves: Sequence[TimedMove]) -> bool:
+    if move.job.partner is None:
+        return False
+    partner = moves[move.job.partner]
+    load, unload = (move, partner) if move.job.inbound else (partner, move)
+    return load.start < unload.start
+
+
+def _pairs(moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    for move in moves:
+        if move.job.inbound and move.job.partner is not None:
+            unload = moves[move.job.partner]
+            if move.start < unload.end and unload.start < move.end:
+                yield _broken("pair", move, f"and {shown(unload.job.id)} share a slot, but overlap in time", unload)
+        if move.rehandled != _is_rehandled(move, moves):
+            truth = "is not re-handled, but marked so" if move.rehandled else "is re-handled, but not marked so"
+            yield _broken("re-handling", move, truth)
+
+
+def _single_moves(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    for move in moves:
+        job, crane = move.job, terminal.cranes[move.crane]
+        duration = terminal.shape(job, _is_rehandled(move, moves)).duration
+        if move.end - move.start != duration:
+            yield _broken("duration", move, f"lasts {_time(move.end - move.start)}, but must last {_time(duration)}")
+        if move.start < job.release:
+            yield _broken("release", move, f"starts at {_time(move.start)}, before its release at {_time(job.release)}")
+        for earlier in (moves[index] for index in job.after):
+            if move.start < earlier.end:
+                message = f"starts at {_time(move.start)}, before {shown(earlier.job.id)} ends at {_time(earlier.end)}"
+                yield _broken("precedence", move, message, earlier)
+        if not crane.lowest <= job.wagon <= crane.highest:
+            yield _broken("range", move, f"is at wagon {job.wagon}, which crane {move.crane + 1} cannot reach")
+
+
+def _travel(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    whereabouts = [(crane.wagon, crane.row, crane.ready) for crane in terminal.cranes]
+    for move in sorted(moves, key=lambda move: (move.start, move.end)):
+        wagon, row, free = whereabouts[move.crane]
+        shape = terminal.shape(move.job, _is_rehandled(move, moves))
+        arrival = free + terminal.travel(move.job.wagon - wagon, shape.pick - row)
+        if move.start < arrival:
+            message = (
+                f"starts at {_time(move.start)}, but crane {move.crane + 1} cannot be there before {_time(arrival)}"
+            )
+            yield _broken("travel", move, message)
+        whereabouts[move.crane] = (move.job.wagon, shape.drop, move.end)
+
+
+def _clearance(terminal: Terminal, move: TimedMove, crane: int, wagon: int) -> int | None:
+    """The time that must part `move` from work of another `crane` at `wagon`; None if they may be simultaneous."""
+    if crane == move.crane:
+        return None
+    crossed = move.job.wagon - wagon if move.crane < crane else wagon - move.job.wagon
+    depth = crossed + abs(crane - move.crane) * terminal.spacing
+    if depth <= 0:
+        return None
+    return depth * terminal.wagon_time if terminal.physical else 0
+
+
+def _standing_cranes(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    for number, crane in enumerate(terminal.cranes if terminal.physical else ()):
+        for move in moves:
+            wait = _clearance(terminal, move, number, crane.wagon)
+            if wait is not None and move.start < crane.ready + wait:
+                message = (
+                    f"starts at {_time(move.start)}, but crane {number + 1} cannot give way from its start at"
+                    f" wagon {crane.wagon} before {_time(crane.ready + wait)}"
+                )
+                yield _broken("interference", move, message)
+
+
+def _interference(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    """Compare each move with every other crane's latest move that started no later.
+
+    That is enough if the travel rule holds: a crane that has since gone to another wagon has spent on the way the
+    time that it needed to give way.
+    """
+    latest: dict[int, TimedMove] = {}
+    for move in sorted(moves, key=lambda move: move.start):
+        for other in latest.values():
+            wait = _clearance(terminal, move, other.crane, other.job.wagon)
+            if wait is not None and move.start < other.end + wait:
+                message = (
+                    f"(crane {move.crane + 1}, wagon {move.job.wagon}) starts at {_time(move.start)}, but"
+                    f" {shown(other.job.id)} (crane {other.crane + 1}, wagon {other.job.wagon}) is in the way"
+                    f" until {_time(other.end + wait)}"
+                )
+                yield _broken("interference", move, message, other)
+        latest[move.crane] = move
+
+
+def _totals(schedule: Schedule, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    makespan = max((move.end for move in moves), default=0)
+    lateness = sum(max(0, move.end - move.job.due) for move in moves if move.job.due is not None)
+    for rule, stated, actual in (("makespan", schedule.makespan, makespan), ("lateness", schedule.lateness, lateness)):
+        # Through seconds, as a file's figure went: past 2^53 ms a float cannot tell neighbours apart.
+        if milliseconds(stated) != actual and abs(stated - actual / 1000) > abs(stated) * 2**-51:
+            yield Violation(rule, f"stated as {decimal(stated)} s, but the moves give {_time(actual)}")
+    if schedule.lower_bound is not None and milliseconds(schedule.lower_bound) > makespan:
+        yield Violation("lower bound", f"{decimal(schedule.lower_bound)} s is above the makespan, {_time(makespan)}")

@@ -1,0 +1,1 @@
+"""From a problem to the kernels' arrays, and from their plans back to schedules."""

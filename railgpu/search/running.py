@@ -1,0 +1,156 @@
+"""A running search: its limits, its clock and the best plan so far. Every method works through this."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from railgpu.backends.base import Chains, Tally
+from railgpu.encoding.arrays import Packed
+from railgpu.encoding.plans import Solution
+from railgpu.model.fields import seconds
+from railgpu.model.schedule import StoppedBy
+from railgpu.search.progress import OnProgress, Progress
+from railgpu_kernels.state.layout import NEVER, Cost
+
+PROGRESS_SECONDS = 0.1
+STALL_FACTOR = 4  # stalled: this many times as long without a better plan as it took to find the best
+STALL_STEPS_PER_JOB = 400_000  # but not before so many steps in all
+
+
+class Clock:
+    """Solving time, which leaves out start-up and compiling."""
+
+    def __init__(self) -> None:
+        self._zero = time.perf_counter()
+        self._paused_at: float | None = None
+
+    def __call__(self) -> float:
+        return (self._paused_at or time.perf_counter()) - self._zero
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._paused_at = paused_at = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._zero += time.perf_counter() - paused_at
+            self._paused_at = None
+
+
+class Limits(NamedTuple):
+    seconds: float | None
+    iterations: int | None
+    stop_when_stalled: bool = False
+    is_enough: Callable[["Search"], bool] | None = None  # for a measurement, which may end when it has what it needs
+
+
+class Search:
+    """A method offers its plans here, and asks whether to go on."""
+
+    def __init__(self, packed: Packed, limits: Limits, clock: Clock, on_progress: OnProgress | None) -> None:
+        self.packed, self.limits, self.clock = packed, limits, clock
+        self.best = Solution(Cost(NEVER, NEVER), packed.yard.ties)
+        self.bound = 0  # a makespan in ticks that no schedule beats
+        self.proved = False  # by a method that proves more than a bound can: the least lateness
+        self.withholds_proof = False  # while a method's best plan is not yet the one that it would find again
+        self.iterations = self.moves_tried = 0
+        self.last_round_at = 0.0
+        self.improvements: list[tuple[float, Cost]] = []
+        self.stopped_by: StoppedBy | None = None
+        self._on_progress, self._reported_at = on_progress, 0.0
+        self._steps = self._steps_to_best = 0
+        self._interrupted = False
+        self._bounding = threading.Lock()
+
+    def offer(self, solution: Solution) -> None:
+        """Keep `solution` if it is strictly better, so that running on never changes an optimal result."""
+        if solution.cost < self.best.cost:
+            self.best, self._steps_to_best = solution, self._steps
+            self.improvements.append((self.clock(), solution.cost))
+            self._report()
+
+    def raise_bound(self, bound: int) -> None:
+        """May be called from any thread."""
+        with self._bounding:
+            self.bound = max(self.bound, bound)
+
+    def go_on_within(self, limits: Limits) -> None:
+        """For a method with phases: set other limits, even if the old ones have been reached."""
+        self.limits, self.stopped_by = limits, None
+
+    def run_round(self, chains: Chains, count: int, rules: Any, steps: int, grain: int) -> Tally | None:
+        """Run a round on `count` chains and take its best plan. None means that the search is over.
+
+        A round that the clock or Ctrl-C cuts short is dropped whole, so that `iterations` replays the run.
+        """
+        if self.is_over():
+            return None
+        if self.limits.iterations is not None:
+            steps = min(steps, self.limits.iterations - self.iterations)
+        tally = chains.run_round(rules, steps, grain, self.is_over)
+        if tally is None:
+            return None
+        plan = chains.best_plan(tally.best_chain) if tally.best < self.best.cost else None
+        self.iterations += steps
+        self.moves_tried += tally.priced
+        self._steps += steps * count
+        self.last_round_at = self.clock()
+        if plan is not None:
+            self.offer(Solution(tally.best, plan))
+        return tally
+
+    def is_over(self) -> bool:
+        """Whether to stop. Cheap, and called often enough to carry the progress reports too."""
+        if self.stopped_by is None:
+            if self.clock() - self._reported_at >= PROGRESS_SECONDS:
+                self._report()
+            self.stopped_by = self._reason_to_stop()
+        return self.stopped_by is not None
+
+    @property
+    def meets_bound(self) -> bool:
+        return self.best.cost <= (0, self.bound)
+
+    def _reason_to_stop(self) -> StoppedBy | None:
+        limits = self.limits
+        if self._interrupted or (limits.is_enough and limits.is_enough(self)):
+            return "interrupt"
+        if self.proved or (self.meets_bound and not self.withholds_proof):
+            return "optimal"
+        if limits.iterations is not None and self.iterations >= limits.iterations:
+            return "iterations"
+        if limits.seconds is not None and self.clock() >= limits.seconds:
+            return "time"
+        patience = max(STALL_FACTOR * self._steps_to_best, STALL_STEPS_PER_JOB * self.packed.yard.job_count)
+        return "stalled" if limits.stop_when_stalled and self._steps - self._steps_to_best > patience else None
+
+    def _report(self) -> None:
+        if self._on_progress is None or self.best.cost.makespan == NEVER:
+            return
+        self._reported_at = self.clock()
+        lateness, makespan, bound = (seconds(ticks * self.packed.tick) for ticks in (*self.best.cost, self.bound))
+        try:
+            self._on_progress(Progress(self._reported_at, self.iterations, self.moves_tried, makespan, lateness, bound))
+        except KeyboardInterrupt:
+            self.interrupt()
+
+    def interrupt(self, *signal_and_frame: object) -> None:
+        self._interrupted = True
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Ctrl-C only sets a flag, since an exception could land between a round and its bookkeeping."""
+        if (
+            threading.current_thread() is not threading.main_thread()
+            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+        ):
+            yield
+            return
+        signal.signal(signal.SIGINT, self.interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,29 @@
+"""A method on open chains, with no schedule made and no bound raised: for comparing and measuring back ends."""
+
+import hashlib
+
+from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.encoding.arrays import Packed
+from railgpu.methods import Method
+from railgpu.methods.setup import Setup
+from railgpu.search.running import Clock, Limits, Search
+
+
+def bare_run(method: Method, packed: Packed, chains: Chains, count: int, limits: Limits, seed: int = 0) -> Search:
+    """The search as it stands after `method` has run on `count` chains."""
+    run = method.load()
+    search = Search(packed, limits, Clock(), None)
+    run(search, chains, Setup(count, seed, parameters=method.parameters))
+    return search
+
+
+def state_after(search: Search, chains: Chains) -> str:
+    """A hash of the best plan, and of every chain's last report."""
+    totals = repr((*map(int, search.best.cost), search.moves_tried)).encode()
+    return hashlib.sha256(totals + search.best.plan.tobytes() + chains.reports().tobytes()).hexdigest()
+
+
+def fingerprint(backend: Backend, method: Method, packed: Packed, count: int, iterations: int) -> str:
+    """The state after a run of fixed length."""
+    with backend.open(packed.yard, Shape(method.program, count)) as chains:
+        return state_after(bare_run(method, packed, chains, count, Limits(None, iterations)), chains)

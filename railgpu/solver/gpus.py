@@ -1,0 +1,51 @@
+"""Opens a GPU, and proves it before trusting it: a tiny run there has to end just like the same run on the CPU."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from railgpu.backends.cuda import probe
+from railgpu.backends.cuda.failures import SEND_REPORT, device_errors
+from railgpu.backends.cuda.shapes import LaunchShape
+from railgpu.backends.threads import Threads
+from railgpu.encoding.arrays import pack
+from railgpu.errors import BackendError
+from railgpu.generators import generate_terminal
+from railgpu.methods import METHODS, Method
+from railgpu.solver.bare_runs import fingerprint
+
+if TYPE_CHECKING:
+    from railgpu.backends.cuda.backend import Cuda
+
+# Between them, these take every branch by which a kernel places its chains.
+TEST_SHAPES = (LaunchShape(4, 64, "moves+work"), LaunchShape(32, 32, "nothing"))
+
+_proven: dict[tuple[int, str, int], "Cuda"] = {}
+
+
+def is_any_gpu_open() -> bool:
+    return bool(_proven)
+
+
+def proven_gpu(number: int, program: str, cranes: int) -> "Cuda":
+    """The GPU, after the kernel for that program and number of cranes has given the CPU's result on it."""
+    if (key := (number, program, cranes)) not in _proven:
+        backend = open_gpu(number)
+        _require_agreement(backend, METHODS.get(program, METHODS["anneal"]), cranes)
+        _proven[key] = backend
+    return _proven[key]
+
+
+def open_gpu(number: int) -> "Cuda":
+    """The GPU, not yet proved. This is where NVIDIA's packages are imported."""
+    probe.require_supported(number)
+    with device_errors("loading its packages"):
+        from railgpu.backends.cuda.backend import gpu_backend
+    return gpu_backend(number)
+
+
+def _require_agreement(gpu: "Cuda", method: Method, cranes: int) -> None:
+    packed = pack(generate_terminal(cranes=cranes, trains=2, wagons=4 * cranes, containers=16, trucks=0.3).terminal)
+    chains, iterations = (2, 64) if probe.simulated() else (70, 4096)
+    shaped = [gpu] if gpu.launch_shape else [replace(gpu, launch_shape=shape) for shape in TEST_SHAPES]
+    if len({fingerprint(each, method, packed, chains, iterations) for each in (*shaped, Threads(1))}) > 1:
+        raise BackendError(f"a test run on {gpu.description} gave another result than the CPU; {SEND_REPORT}")

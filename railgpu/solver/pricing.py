@@ -1,0 +1,79 @@
+"""`price`: the batched makespan kernel as a library function."""
+
+from contextlib import ExitStack
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from railgpu.backends.base import Shape
+from railgpu.encoding.arrays import pack
+from railgpu.encoding.plans import build_plans
+from railgpu.errors import InputError
+from railgpu.model.instance import Instance
+from railgpu.solver.options import Settings
+from railgpu.solver.selection import open_chains
+from railgpu_kernels.programs.batch import Batch
+from railgpu_kernels.state.layout import NEVER, Array
+
+
+class Prices(NamedTuple):
+    """Seconds for each candidate. Both are infinite for one that breaks precedence or a crane's range."""
+
+    makespan: NDArray[np.float64]
+    lateness: NDArray[np.float64]
+
+
+def price(
+    instance: Instance,
+    orders: ArrayLike,
+    cranes: ArrayLike,
+    *,
+    backend: str = "auto",
+    workers: int | None = None,
+    device: int | None = None,
+) -> Prices:
+    """Price many candidate solutions in one call. Each move starts as early as those before it in the order allow.
+
+    Args:
+        orders: A row for each candidate: the indexes into `instance.containers`, in the order of the moves.
+        cranes: A row for each candidate: the crane of each of `instance.containers`, counted from 1.
+    """
+    settings, packed = Settings(backend=backend, workers=workers, device=device), pack(instance.terminal)
+    orders, cranes = _candidates(orders, cranes, packed.yard.job_count, packed.yard.crane_count)
+    if not (count := len(orders)):
+        return Prices(np.zeros(0), np.zeros(0))
+    job_cranes = cranes[:, packed.container_of] - 1
+    plans = build_plans(packed.yard, np.argsort(packed.container_of)[orders], job_cranes, None)
+    with ExitStack() as stack:
+        chains = open_chains(stack, settings, packed.yard, Shape("price", count, count)).chains
+        chains.set_starts(plans)
+        chains.run_round(Batch(count), 1, 1, lambda: False)
+        reports = chains.reports()
+    in_range = (packed.jobs["lowest_crane"] <= job_cranes) & (job_cranes <= packed.jobs["highest_crane"])
+    possible = in_range.all(axis=1) & (reports["best_makespan"] < NEVER)
+    makespan, lateness = (reports[field] * float(packed.tick) / 1000 for field in ("best_makespan", "best_lateness"))
+    return Prices(np.where(possible, makespan, np.inf), np.where(possible, lateness, np.inf))
+
+
+def _candidates(orders: ArrayLike, cranes: ArrayLike, jobs: int, crane_count: int) -> tuple[Array, Array]:
+    orders, cranes = _table("orders", orders, jobs), _table("cranes", cranes, jobs)
+    if len(orders) != len(cranes):
+        raise InputError(f"cranes: {len(cranes)} rows for {len(orders)} orders; give a row for each candidate")
+    for row in np.flatnonzero((np.sort(orders, axis=1) != np.arange(jobs)).any(axis=1)):
+        raise InputError(f"orders: row {row} is no permutation; use each of 0 to {jobs - 1} once")
+    for row, column in np.argwhere((cranes < 1) | (cranes > crane_count)):
+        raise InputError(f"cranes: row {row} has crane {cranes[row, column]}; use 1 to {crane_count}")
+    return orders, cranes
+
+
+def _table(name: str, values: ArrayLike, width: int) -> Array:
+    try:
+        table = np.asarray(values)
+    except ValueError:
+        table = np.zeros(1)
+    if table.shape == (0,):
+        return np.zeros((0, width), np.int64)
+    if table.ndim != 2 or table.shape[1] != width or (table.size and table.dtype.kind not in "iu"):
+        raise InputError(f"{name}: this is no table of integers with {width} columns; give a row for each candidate")
+    return table.astype(np.int64)

@@ -1,0 +1,138 @@
+"""`replan`: keep what has started, and plan the rest again."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from railgpu.backends.compiling import compile_for_cpu
+from railgpu.checking.rules import check, require_valid, totalled
+from railgpu.encoding.arrays import pack
+from railgpu.encoding.schedules import schedule_of
+from railgpu.errors import InputError
+from railgpu.formats.clock import Clock
+from railgpu.methods.starts import paper_start
+from railgpu.model.fields import milliseconds, seconds
+from railgpu.model.instance import Instance
+from railgpu.model.schedule import Move, Run, Schedule
+from railgpu.model.terminal import Job, Terminal
+from railgpu.search.progress import OnProgress
+from railgpu.solver.engine import find_schedule
+from railgpu.solver.options import Settings
+from railgpu.support.arguments import require_between
+from railgpu.support.text import shown
+from railgpu.version import __version__
+
+LATEST_SECONDS = 10**9
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How a new schedule differs from an old one. Pairs are (old, new)."""
+
+    makespan: tuple[float, float]
+    lateness: tuple[float, float]
+    other_crane: dict[str, tuple[int, int]]
+    added: tuple[str, ...]
+    cancelled: tuple[str, ...]
+
+
+def changes(old: Schedule, new: Schedule) -> Changes:
+    """What a planner has to tell the drivers."""
+    was, now = ({move.container: move.crane for move in schedule.moves} for schedule in (old, new))
+    return Changes(
+        makespan=(old.makespan, new.makespan),
+        lateness=(old.lateness, new.lateness),
+        other_crane={name: (was[name], crane) for name, crane in now.items() if was.get(name, crane) != crane},
+        added=tuple(name for name in now if name not in was),
+        cancelled=tuple(name for name in was if name not in now),
+    )
+
+
+def replan(
+    instance: Instance, schedule: Schedule, at: float | str, *, on_progress: OnProgress | None = None, **options: Any
+) -> Schedule:
+    """Keep the moves of `schedule` that start before `at`, and plan all else from `at` on. Takes `solve`'s options.
+
+    `instance` may have changed since the schedule was made. `at` is seconds, or a clock time such as "09:40".
+    The result has no lower bound, since a bound would speak of schedules that change the past.
+    """
+    return replan_with(instance, schedule, at, Settings(**options), on_progress)
+
+
+def replan_with(
+    instance: Instance, schedule: Schedule, at: float | str, settings: Settings, on_progress: OnProgress | None = None
+) -> Schedule:
+    """`replan`, with its options in one object."""
+    instance = instance.with_cranes(settings.cranes)
+    now = milliseconds(moment_of(instance, at))
+    past = [move for move in schedule.moves if milliseconds(move.start) < now]
+    _require_known(instance, past)
+    rest = _remainder(instance.terminal, past, now)
+
+    def whole(future: Schedule) -> Schedule:
+        parked = {job.id for job in rest.jobs if job.parked is not None}
+        later = [move.replace(rehandled=True) if move.container in parked else move for move in future.moves]
+        return totalled(instance, [*past, *later])
+
+    for violation in check(instance, whole(_any_schedule(rest))):
+        raise InputError(
+            f"the change contradicts a move that has already started ({violation}); undo that change,"
+            " or replan from an earlier time"
+        )
+    if not rest.jobs:
+        run = Run(method=settings.method, seed=settings.seed, stopped_by="optimal", version=__version__)
+        return require_valid(instance, totalled(instance, past).replace(run=run))
+    return find_schedule(rest, settings, schedule, on_progress, lambda future: require_valid(instance, whole(future)))
+
+
+def moment_of(instance: Instance, at: float | str) -> float:
+    """`at` in seconds."""
+    try:
+        moment = Clock(instance.start).read(at) if isinstance(at, str) else at
+    except ValueError as error:
+        raise InputError(f"at: {shown(at)} {error}") from None
+    require_between("at", moment, 0, LATEST_SECONDS)
+    return seconds(milliseconds(moment))
+
+
+def _require_known(instance: Instance, past: list[Move]) -> None:
+    known = {container.id for container in instance.containers}
+    for move in past:
+        began = f"{shown(move.container)} was started by crane {move.crane} at {Clock(instance.start).show(move.start)}"
+        if move.container not in known:
+            raise InputError(f"{began}, but is not in the instance; put it back, or replan from an earlier time")
+        if not 1 <= move.crane <= len(instance.terminal.cranes):
+            raise InputError(f"{began}, which the instance does not have; keep that crane")
+
+
+def _remainder(terminal: Terminal, past: list[Move], now: int) -> Terminal:
+    """What is left to do. Each crane starts in its last move: its earlier ones cannot be in the way after `now`."""
+    by_id = {job.id: job for job in terminal.jobs}
+    cranes = list(terminal.cranes)
+    for move in sorted(past, key=lambda move: move.start):
+        job = by_id[move.container]
+        row, ready = terminal.shape(job, move.rehandled).drop, max(0, milliseconds(move.end))
+        cranes[move.crane - 1] = cranes[move.crane - 1]._replace(wagon=job.wagon, row=row, ready=ready, is_working=True)
+    ends = {move.container: milliseconds(move.end) for move in past}
+    left = [index for index, job in enumerate(terminal.jobs) if job.id not in ends]
+    number = {index: place for place, index in enumerate(left)}
+
+    def remaining(job: Job) -> Job:
+        partner = None if job.partner is None else terminal.jobs[job.partner]
+        tied = [terminal.jobs[index] for index in job.after] + ([partner] if partner else [])
+        return job._replace(
+            release=max(job.release, now, *(ends.get(other.id, 0) for other in tied)),
+            partner=None if job.partner is None else number.get(job.partner),
+            after=tuple(number[index] for index in job.after if index in number),
+            parked=partner.handling if partner and partner.inbound and partner.id in ends else None,
+        )
+
+    return replace(terminal, cranes=tuple(cranes), jobs=tuple(remaining(terminal.jobs[index]) for index in left))
+
+
+def _any_schedule(rest: Terminal) -> Schedule:
+    """With this as the future, whatever the checker finds is the past's fault."""
+    if not rest.jobs:
+        return Schedule(makespan=0, moves=())
+    compile_for_cpu(None)
+    packed = pack(rest)
+    return schedule_of(rest, packed, paper_start(packed))

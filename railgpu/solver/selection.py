@@ -1,0 +1,148 @@
+"""Chooses the back end."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.backends.cuda import probe
+from railgpu.backends.cuda.failures import UnavailableError
+from railgpu.backends.processes import Processes
+from railgpu.backends.threads import Threads
+from railgpu.errors import BackendError
+from railgpu.solver.gpus import is_any_gpu_open, proven_gpu
+from railgpu.solver.options import Settings
+from railgpu.support.machine import usable_cores
+from railgpu.support.text import counted
+from railgpu_kernels.state.layout import Yard
+
+log = logging.getLogger("railgpu")
+
+LEAST_GPU_CHAINS = 1024  # a GPU's chain is far slower than a core's, so only many of them can repay it
+
+Result = TypeVar("Result")
+
+
+class Opened(NamedTuple):
+    backend: Backend
+    chains: Chains
+    size: int
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """A back end on this machine. `detail` is the hardware, or else why it cannot be used and the cure."""
+
+    backend: str
+    usable: bool
+    detail: str
+
+
+def devices() -> list[DeviceInfo]:
+    """The back ends, with an entry for each GPU. A GPU counts as usable once a test run has matched the CPU's."""
+    listed = [DeviceInfo(kind.name, True, kind(usable_cores()).description) for kind in (Threads, Processes)]
+    try:
+        count = probe.count_devices()
+    except BackendError as error:
+        return [*listed, DeviceInfo("cuda", False, str(error))]
+    for number in range(count):
+        try:
+            listed.append(DeviceInfo("cuda", True, proven_gpu(number, "anneal", 1).description))
+        except BackendError as error:
+            listed.append(DeviceInfo("cuda", False, f"GPU {number}: {error}"))
+    return listed
+
+
+def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape) -> Opened:
+    """A population on the back end that the settings ask for, which `stack` will close. 0 chains means the default."""
+
+    def opened(backend: Backend) -> Opened:
+        count = shape.chains or backend.default_chains(yard, shape.program)
+        return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count))), count)
+
+    on_gpu = _on_first_gpu(settings, shape.chains, lambda n: opened(proven_gpu(n, shape.program, yard.crane_count)))
+    return on_gpu or opened(_cpu(settings))
+
+
+def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
+    """Those that are named, all of which must work; or else all that do."""
+    backends: list[Backend] = []
+    for name in names or ("threads", "processes", "auto"):
+        settings = Settings(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
+        if name not in ("auto", "cuda"):
+            backends.append(_cpu(settings))
+        elif gpu := _on_first_gpu(settings, 0, lambda number: proven_gpu(number, "anneal", 1)):
+            backends.append(gpu)
+    return backends or [_cpu(settings)]
+
+
+def would_open_gpu(settings: Settings) -> bool:
+    """Whether `auto` is about to pay for opening a GPU, as far as can be told without starting the driver."""
+    if settings.backend != "auto" or _insists_on_gpu(settings) or probe.simulated() or is_any_gpu_open():
+        return False
+    return not _are_too_few(settings.fixed_chains or 0) and probe.has_driver()
+
+
+def candidate_gpus(settings: Settings, chains: int) -> list[int]:
+    """The GPUs to try. 0 chains means the default."""
+    if settings.device is not None:
+        return [settings.device]
+    if settings.backend != "cuda" and (settings.backend != "auto" or probe.simulated()):
+        return []
+    if settings.backend == "auto" and _are_too_few(chains) and probe.has_driver():
+        log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(chains, "chain"))
+        return []
+    return list(range(probe.count_devices()))
+
+
+@contextmanager
+def falling_back(settings: Settings) -> Iterator[None]:
+    """A GPU's failure is an error if a GPU was asked for, and otherwise a notice."""
+    try:
+        yield
+    except BackendError as error:
+        if _insists_on_gpu(settings):
+            raise BackendError(f"the cuda back end cannot be used: {error}") from error
+        if isinstance(error, probe.NoDriverError):
+            log.info("Using the CPU: no NVIDIA driver was found.")
+        else:
+            log.warning("Using the CPU: %s.", error)
+
+
+def tell_of_failures(failures: Mapping[int, str], has_other_gpu: bool) -> None:
+    """A warning for each GPU that is passed over; or, if none is left, a `BackendError`."""
+    if has_other_gpu:
+        for number, reason in failures.items():
+            log.warning("GPU %d is not used: %s.", number, reason)
+    elif len(reasons := set(failures.values())) == 1:
+        raise BackendError(*reasons)
+    elif reasons:
+        raise BackendError(". ".join(f"GPU {number}: {reason}" for number, reason in failures.items()))
+
+
+def _on_first_gpu(settings: Settings, chains: int, use: Callable[[int], Result]) -> Result | None:
+    """Only a GPU that is taken or too old is passed over: any other fault would recur, and leave every GPU open."""
+    result, failures = None, {}
+    with falling_back(settings):
+        for number in candidate_gpus(settings, chains):
+            try:
+                result = use(number)
+                break
+            except UnavailableError as error:
+                failures[number] = str(error)
+        tell_of_failures(failures, has_other_gpu=result is not None)
+    return result
+
+
+def _cpu(settings: Settings) -> Backend:
+    return (Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores())
+
+
+def _insists_on_gpu(settings: Settings) -> bool:
+    return settings.backend == "cuda" or settings.device is not None
+
+
+def _are_too_few(chains: int) -> bool:
+    return 0 < chains < LEAST_GPU_CHAINS

@@ -1,1 +1,0 @@
-"""What every method shares: packing an instance for the kernels, the limits, and the way back to a schedule."""

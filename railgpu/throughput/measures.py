@@ -1,0 +1,110 @@
+"""The three figures of a back end: neighbours a second, evaluations a second, and the time to a quality."""
+
+import time
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.backends.threads import Threads
+from railgpu.encoding.arrays import Packed
+from railgpu.encoding.plans import build_plans
+from railgpu.errors import BackendError
+from railgpu.methods import METHODS
+from railgpu.methods.starts import wagon_zones
+from railgpu.search.running import Limits, Search
+from railgpu.solver.bare_runs import bare_run
+from railgpu.solver.options import MAX_CHAINS
+from railgpu.support.machine import usable_cores
+from railgpu_kernels.programs.batch import Batch
+from railgpu_kernels.state.layout import NOBODY, Array, Cost
+
+ANNEAL = METHODS["anneal"]
+REFERENCE_CHAINS, REFERENCE_STEPS = 2, 2**21
+SLACK_PERCENT = 1  # of what the reference run gains on its start
+FULL_BATCH_SECONDS = 0.02  # a call that takes so long leaves the host a few percent of it
+CANDIDATES = 1024  # different ones in a batch, or a CPU would learn the branches and a warp would never diverge
+SHUFFLED_WAGONS = 4
+
+
+class Target(NamedTuple):
+    cost: Cost
+    needs_search: bool  # False if the first plan already meets it
+
+
+def quality_target(packed: Packed) -> Target:
+    """Nearly all that a fixed run gains on the first plan, so the same on every machine."""
+    with Threads(usable_cores()).open(packed.yard, Shape("anneal", REFERENCE_CHAINS)) as chains:
+        search = bare_run(ANNEAL, packed, chains, REFERENCE_CHAINS, Limits(None, REFERENCE_STEPS))
+    start, best = search.improvements[0][1], search.best.cost
+    eased = (last + abs(first - last) * SLACK_PERCENT // 100 for first, last in zip(start, best, strict=True))
+    return Target(Cost(*map(int, eased)), needs_search=best < start)
+
+
+def times_to_quality(
+    packed: Packed, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
+) -> list[float]:
+    """The seconds with each seed; none at all unless it takes a search, and every seed's gets there."""
+
+    def is_met_by(cost: Cost) -> bool:
+        return cost.lateness <= target.cost.lateness and cost.makespan <= target.cost.makespan
+
+    limits, times = Limits(most_seconds, None, is_enough=lambda search: is_met_by(search.best.cost)), []
+    for seed in seeds if target.needs_search else ():
+        found_at, cost = bare_run(ANNEAL, packed, chains, count, limits, seed).improvements[-1]
+        if not is_met_by(cost):
+            return []
+        times.append(found_at)
+    return times
+
+
+def for_seconds(seconds: float, iterations: int | None = None) -> Limits:
+    """Limits that let the first round end, however long it takes, so that there is something to count."""
+    return Limits(None, iterations, is_enough=lambda search: search.iterations > 0 and search.clock() >= seconds)
+
+
+def neighbour_rate(packed: Packed, chains: Chains, count: int, seconds: float, seed: int) -> float:
+    return rate_of(bare_run(ANNEAL, packed, chains, count, for_seconds(seconds), seed))
+
+
+def rate_of(search: Search) -> float:
+    """Neighbours priced in a second of finished rounds."""
+    return search.moves_tried / max(search.last_round_at, 1e-9)
+
+
+def evaluation_rates(backend: Backend, packed: Packed, seconds: float, repeats: int) -> tuple[int, list[float]]:
+    """The size of a batch that keeps the back end busy, and the evaluations a second of each repeat with it."""
+    plans = candidates(packed)
+    size = backend.default_chains(packed.yard, "price")
+    with suppress(BackendError):  # the memory is full
+        while 4 * size <= MAX_CHAINS:
+            (rate,) = _batch_rates(backend, packed, plans, 4 * size, 0, 1)
+            size *= 4
+            if size / rate >= FULL_BATCH_SECONDS:
+                break
+    return size, _batch_rates(backend, packed, plans, size, seconds, repeats)
+
+
+def candidates(packed: Packed) -> Array:
+    """Sweeps of the paper's zones, each a little out of order."""
+    wagons = packed.plain_moves["wagon"]
+    keys = wagons + SHUFFLED_WAGONS * np.random.default_rng(0).random((CANDIDATES, len(wagons)))
+    return build_plans(packed.yard, np.argsort(keys), np.broadcast_to(wagon_zones(packed), keys.shape), NOBODY)
+
+
+def _batch_rates(
+    backend: Backend, packed: Packed, plans: Array, size: int, seconds: float, repeats: int
+) -> list[float]:
+    """After a warm-up; each over at least one call."""
+    rates = []
+    with backend.open(packed.yard, Shape("price", size, len(plans))) as chains:
+        chains.set_starts(plans)
+        for _ in range(1 + repeats):
+            began, calls = time.perf_counter(), 0
+            while not calls or time.perf_counter() - began < seconds:
+                chains.run_round(Batch(len(plans)), 1, 1, lambda: False)
+                calls += 1
+            rates.append(calls * size / (time.perf_counter() - began))
+    return rates[1:]
