@@ -9,10 +9,10 @@ from ortools.sat.python import cp_model
 
 import railgpu
 from bench.common import markdown, read_suite, run_of, stop_at
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods.exact.model import Model, horizon
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
 from railgpu_kernels.state.layout import Cost
 
@@ -24,14 +24,14 @@ Curve = list[tuple[float, float]]  # seconds, makespan
 
 def plain_cp_sat(instance: railgpu.Instance, seconds: float) -> Curve:
     """The pairwise model alone: no warm start, no bound, no flows. Building the model is not counted."""
-    packed, curve = pack(instance.terminal), Curve()
-    model = Model(packed, Cost(0, 0), horizon(packed))
+    encoded, curve = encode(instance.problem), Curve()
+    model = Model(encoded, Cost(0, 0), horizon(encoded))
     model.add_conflicts(lambda: False)
     model.cp.minimize(model.makespan)
 
     class Recorder(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            curve.append((time.perf_counter() - began, self.objective_value * packed.tick / 1000))
+            curve.append((time.perf_counter() - began, self.objective_value * encoded.tick / 1000))
 
     solver, began = cp_model.CpSolver(), time.perf_counter()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, usable_cores()
@@ -71,7 +71,7 @@ def main() -> None:
     instances = [case.instance for case in read_suite(arguments.suite)] if arguments.suite else railgpu.table_set()
     rows, ratios, curves, ends = [], [], {}, {}
     for instance in (instances[row - 1] for row in ROWS):
-        limit = Settings(time_limit="paper").seconds_for(instance.terminal) or 0
+        limit = Options(time_limit="paper").seconds_for(instance.problem) or 0
         psa = railgpu.solve(instance, method="psa", time_limit=limit)
         runs = [
             railgpu.solve(instance, time_limit=limit, seed=s, on_progress=stop_at(psa.makespan)) for s in range(SEEDS)

@@ -12,21 +12,21 @@ def random_instance(
     seed: int, containers: int | None = None, cranes: int | None = None, **changes: Any
 ) -> railgpu.Instance:
     """A crowded little terminal. Over a few seeds, every rule comes into play."""
-    dice = random.Random(seed)
-    count, cranes = containers or dice.randint(1, 12), cranes or dice.randint(1, 4)
-    trains, wagons, safety = dice.randint(1, 2), max(dice.randint(2, 7), count // 3), dice.randint(0, 1)
-    track_time = dice.choice([0, 1, 3, 2.33])
+    rng = random.Random(seed)
+    count, cranes = containers or rng.randint(1, 12), cranes or rng.randint(1, 4)
+    trains, wagons, safety = rng.randint(1, 2), max(rng.randint(2, 7), count // 3), rng.randint(0, 1)
+    track_time = rng.choice([0, 1, 3, 2.33])
     fields: Fields = {
         "trains": trains,
         "wagons": wagons,
-        "wagon_time": dice.choice([0, 2, 7, 4.66]),
+        "wagon_time": rng.choice([0, 2, 7, 4.66]),
         "track_time": track_time,
-        "handling": dice.choice([0, 0, 5] if track_time else [5]),
-        "interference": dice.choice(["physical", "physical", "paper"]),
+        "handling": rng.choice([0, 0, 5] if track_time else [5]),
+        "interference": rng.choice(["physical", "physical", "paper"]),
         "safety": safety,
-        "cranes": _cranes(dice, cranes, safety + 1, trains, wagons),
-        "timetable": [{"train": 1, "arrival": 5, "departure": 15 * count}] if dice.random() < 0.2 else [],
-        "containers": _containers(dice, count, trains, wagons),
+        "cranes": _cranes(rng, cranes, safety + 1, trains, wagons),
+        "timetable": [{"train": 1, "arrival": 5, "departure": 15 * count}] if rng.random() < 0.2 else [],
+        "containers": _containers(rng, count, trains, wagons),
     } | changes
     try:
         return railgpu.Instance(**fields)
@@ -34,32 +34,32 @@ def random_instance(
         return railgpu.Instance(**fields | {"cranes": [crane | {"range": None} for crane in fields["cranes"]]})
 
 
-def _cranes(dice: random.Random, count: int, spacing: int, trains: int, wagons: int) -> list[Fields]:
-    cranes, wagon = [], dice.randint(0, 2)
+def _cranes(rng: random.Random, count: int, spacing: int, trains: int, wagons: int) -> list[Fields]:
+    cranes, wagon = [], rng.randint(0, 2)
     for _ in range(count):
-        reach = [wagon - dice.randint(0, wagons), wagon + dice.randint(0, wagons)] if dice.random() < 0.3 else None
+        reach = [wagon - rng.randint(0, wagons), wagon + rng.randint(0, wagons)] if rng.random() < 0.3 else None
         cranes.append(
-            {"wagon": wagon, "row": dice.randint(1, trains + 2), "ready": dice.choice([0, 0, 12]), "range": reach}
+            {"wagon": wagon, "row": rng.randint(1, trains + 2), "ready": rng.choice([0, 0, 12]), "range": reach}
         )
-        wagon += spacing + dice.randint(0, 2)
+        wagon += spacing + rng.randint(0, 2)
     return cranes
 
 
-def _containers(dice: random.Random, count: int, trains: int, wagons: int) -> list[Fields]:
+def _containers(rng: random.Random, count: int, trains: int, wagons: int) -> list[Fields]:
     places = [(t, w, s) for t in range(1, trains + 1) for w in range(1, wagons + 1) for s in (1, 2, 3)]
-    slots = dice.sample(places, (2 * count + 2) // 3 if len(places) > count else len(places))
-    chosen = dice.sample([(way, *slot) for slot in slots for way in ("inbound", "outbound")], count)
-    timed, ordered = dice.random() < 0.5, dice.random() < 0.5
+    slots = rng.sample(places, (2 * count + 2) // 3 if len(places) > count else len(places))
+    chosen = rng.sample([(way, *slot) for slot in slots for way in ("inbound", "outbound")], count)
+    timed, ordered = rng.random() < 0.5, rng.random() < 0.5
     containers = []
     for number, (direction, train, wagon, slot) in enumerate(chosen):
         container: Fields = {"id": f"C{number}", "direction": direction, "train": train, "wagon": wagon, "slot": slot}
-        if dice.random() < 0.3:
-            container["handling"] = dice.randint(1, 20)
-        if timed and dice.random() < 0.4:
-            container["release"] = dice.randint(0, 5 * count)
-            container["due"] = dice.choice([None, container["release"] + dice.randint(10, 40)])
-        if ordered and number and dice.random() < 0.3:
-            container["after"] = [f"C{dice.randrange(number)}" for _ in range(dice.randint(1, 2))]
+        if rng.random() < 0.3:
+            container["handling"] = rng.randint(1, 20)
+        if timed and rng.random() < 0.4:
+            container["release"] = rng.randint(0, 5 * count)
+            container["due"] = rng.choice([None, container["release"] + rng.randint(10, 40)])
+        if ordered and number and rng.random() < 0.3:
+            container["after"] = [f"C{rng.randrange(number)}" for _ in range(rng.randint(1, 2))]
         containers.append(container)
-    dice.shuffle(containers)
+    rng.shuffle(containers)
     return containers

@@ -11,7 +11,7 @@ from railgpu.batches.batch import run_batch
 from railgpu.batches.statistics import Line
 from railgpu.methods import method_named
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu_cli.batch_progress import watching_batch
 
 METHODS = ("dabc", "grasp", "sa", "psa", "anneal")
@@ -27,10 +27,10 @@ def published() -> dict[str, dict[str, str]]:
         return {row["instance"]: row for row in csv.DictReader(line for line in file if not line.startswith("#"))}
 
 
-def settings_for(method: str, seed: int, part: int) -> Settings:
+def settings_for(method: str, seed: int, part: int) -> Options:
     """In a part of the time, `sa` and `psa` cool that much faster: they end as cold as in all of it."""
     cooling = method_named(method).parameters.get("cooling")
-    return Settings(method=method, seed=seed, time_limit=f"paper/{part}", cooling=cooling and round(cooling**part, 9))
+    return Options(method=method, seed=seed, time_limit=f"paper/{part}", cooling=cooling and round(cooling**part, 9))
 
 
 def table(names: list[str], lines: Lines) -> str:

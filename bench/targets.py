@@ -63,7 +63,7 @@ def start_up() -> None:
 def scale() -> None:
     for sizes, limit in ((BIG, 20), (HUGE, 60)):
         instance = railgpu.generate_terminal(**sizes)
-        loaded = sum(instance.terminal.shape(job).duration for job in instance.terminal.jobs) / 1000 / sizes["cranes"]
+        loaded = sum(job.plain.duration for job in instance.problem.jobs) / 1000 / sizes["cranes"]
         schedule, finished = solved(instance, "--time-limit", limit)
         start, makespan = schedule["run"]["history"][0][1], schedule["makespan"]
         print(

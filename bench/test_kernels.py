@@ -3,18 +3,18 @@
 import pytest
 
 import railgpu
-from railgpu.backends.base import Shape
-from railgpu.encoding.arrays import pack
+from railgpu.backends.base import Workload
+from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
-from railgpu.methods.anneal import presets as styles
-from railgpu.methods.anneal.cycle import RIVALRY
+from railgpu.methods.anneal import presets
+from railgpu.methods.anneal.cycle import TOURNAMENTS
 from railgpu.solver.selection import usable_backends
 from railgpu_kernels.programs.batch import Batch
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.state.layout import NEVER
 from railgpu_kernels.state.settings import Weights
 
-PACKED = pack(railgpu.table_set()[23].terminal)  # 3-3-97-97
+ENCODED = encode(railgpu.table_set()[23].problem)  # 3-3-97-97
 
 pytestmark = [
     pytest.mark.parametrize("backend", usable_backends(None, None, None), ids=lambda backend: backend.name),
@@ -27,11 +27,11 @@ def never():
 
 
 def cool_round(start):
-    style, makespan = styles.ROUTES, start.cost.makespan
-    return PROGRAMS["anneal"].sample_rules._replace(
-        temperature=styles.Scales.of(PACKED).temperature(style, style.warm),
-        weights=Weights(style.busy, makespan, style.balance, makespan, style.excess, styles.WEIGHT),
-        mix=style.mix,
+    parameters, makespan = presets.ROUTES, start.cost.makespan
+    return PROGRAMS["anneal"].sample_settings._replace(
+        temperature=presets.Scales.of(ENCODED).temperature(parameters, parameters.warm),
+        weights=Weights(parameters.busy, makespan, parameters.balance, makespan, parameters.excess, presets.WEIGHT),
+        mix=parameters.mix,
         block=1024,
         restart=1,
         best_lateness=NEVER,
@@ -40,24 +40,24 @@ def cool_round(start):
 
 
 def test_batched_makespans(benchmark, backend, count):
-    with backend.open(PACKED.yard, Shape("price", count)) as chains:
-        start = starts.paper_start(PACKED)
+    with backend.open(ENCODED.arrays, Workload("evaluate", count)) as chains:
+        start = starts.paper_start(ENCODED)
         chains.set_starts(start.plan[None])
         assert benchmark(chains.run_round, Batch(1), 1, 1, never).best == start.cost
 
 
 def test_a_round_of_1024_steps(benchmark, backend, count):
-    with backend.open(PACKED.yard, Shape("anneal", count)) as chains:
-        start = starts.paper_start(PACKED)
+    with backend.open(ENCODED.arrays, Workload("anneal", count)) as chains:
+        start = starts.paper_start(ENCODED)
         chains.set_starts(start.plan[None])
-        assert benchmark(chains.run_round, cool_round(start), 1024, 1024, never).priced > 512 * count
+        assert benchmark(chains.run_round, cool_round(start), 1024, 1024, never).evaluated > 512 * count
 
 
 def test_the_sync(benchmark, backend, count):
     """A round of no steps: choosing parents, copying and loading their plans, and adding up."""
-    with backend.open(PACKED.yard, Shape("anneal", count)) as chains:
-        start = starts.paper_start(PACKED)
+    with backend.open(ENCODED.arrays, Workload("anneal", count)) as chains:
+        start = starts.paper_start(ENCODED)
         chains.set_starts(start.plan[None])
         first = chains.run_round(cool_round(start), 1024, 1024, never)
-        sync = cool_round(start)._replace(restart=0, rivalry=RIVALRY)
+        sync = cool_round(start)._replace(restart=0, tournaments=TOURNAMENTS)
         assert benchmark(chains.run_round, sync, 0, 1024, never).energy == first.energy

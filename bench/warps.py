@@ -8,7 +8,7 @@ from dataclasses import replace
 import railgpu
 from bench.common import markdown
 from railgpu.backends.cuda.shapes import LaunchShape
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
 from railgpu.solver.bare_runs import fingerprint
 from railgpu.solver.gpus import open_gpu
@@ -26,7 +26,7 @@ CHAINS, STEPS = 32, 150_000
 def cell(instance: railgpu.Instance, chains_per_warp: int) -> str:
     gpu = replace(open_gpu(0), launch_shape=LaunchShape(chains_per_warp, 32, "moves"))
     for steps in (1, STEPS):  # the first run loads the kernel
-        fingerprint(gpu, METHODS["anneal"], pack(instance.terminal), CHAINS, steps)
+        fingerprint(gpu, METHODS["anneal"], encode(instance.problem), CHAINS, steps)
         counts = machine.programs["anneal_8"].take_counts()
     per_step, active = counts.issues * chains_per_warp / CHAINS / STEPS, counts.active_share * 32 / chains_per_warp
     return f"{per_step:,.0f}; {active:.0%}; {counts.sectors_per_load:.1f}"

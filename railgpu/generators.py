@@ -37,15 +37,15 @@ def generate_paper(
     """
     require_between("probability", probability, 0, 1)
     _require_size(cranes, trains, wagons)
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     places = trains * wagons
     counts = [
-        sum(dice.random() < probability for _ in range(places)) if count is None else count
+        sum(rng.random() < probability for _ in range(places)) if count is None else count
         for count in (inbound, outbound)
     ]
     for name, count in zip(("inbound", "outbound"), counts, strict=True):
         require_between(name, count, 0, min(places, limits.MAX_CONTAINERS))
-    containers = _scatter(dice, trains, wagons, 1, counts)
+    containers = _scatter(rng, trains, wagons, 1, counts)
     name = f"{cranes}-{trains}-{counts[0]}-{counts[1]}"
     return Instance(name=name, trains=trains, wagons=wagons, cranes=cranes, containers=containers, **PAPER_SETTINGS)
 
@@ -68,18 +68,18 @@ def generate_terminal(
     _require_size(cranes, trains, wagons)
     count = trains * wagons * 7 // 5 if containers is None else containers
     require_between("containers", count, 0, limits.MAX_CONTAINERS)
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     slots = max(1, -(-count // (2 * trains * wagons)))
-    listed = _scatter(dice, trains, wagons, slots, [count // 2, count - count // 2])
+    listed = _scatter(rng, trains, wagons, slots, [count // 2, count - count // 2])
     for container in listed:
-        container["handling"] = HANDLING_TIMES[_below(dice, len(HANDLING_TIMES))]
+        container["handling"] = HANDLING_TIMES[_below(rng, len(HANDLING_TIMES))]
     work = sum(c["handling"] + (trains + 2 - c["train"]) * TRACK_TIME for c in listed) // cranes
     for container in listed:
-        if dice.random() < trucks:
-            release = 30 * _below(dice, 1 + min(work * 15 // 16, limits.MAX_SECONDS - TRUCK_WINDOW) // 30)
+        if rng.random() < trucks:
+            release = 30 * _below(rng, 1 + min(work * 15 // 16, limits.MAX_SECONDS - TRUCK_WINDOW) // 30)
             container.update(release=release, due=release + TRUCK_WINDOW)
     return Instance(
-        name=f"{'trucks' if trucks else 'yard'}-{cranes}-{trains}-{count}",
+        name=f"{'trucks' if trucks else 'arrays'}-{cranes}-{trains}-{count}",
         trains=trains,
         wagons=wagons,
         wagon_time=WAGON_TIME,
@@ -94,9 +94,9 @@ def generate_quay(*, cranes: int = 4, wagons: int = 15, containers: int = 50, se
     """Quay cranes at a half-full ship: a wagon is a bay, and its tasks are done in a fixed order."""
     _require_size(cranes, 1, wagons)
     require_between("containers", containers, 0, limits.MAX_CONTAINERS)
-    dice = random.Random(seed)
-    bays = sorted(1 + _below(dice, wagons) for _ in range(containers))
-    weights = [0.02 + dice.random() ** 2 for _ in bays]
+    rng = random.Random(seed)
+    bays = sorted(1 + _below(rng, wagons) for _ in range(containers))
+    weights = [0.02 + rng.random() ** 2 for _ in bays]
     scale = wagons * QUAY_BAY_CAPACITY / 2 / sum(weights) if bays else 0
     tasks: Containers = [
         {"id": f"T{number}", "direction": "outbound", "train": 1, "wagon": bay, "handling": 1 + int(weight * scale)}
@@ -117,24 +117,24 @@ def _require_size(cranes: int, trains: int, wagons: int) -> None:
     require_between("wagons", wagons, 1, limits.MAX_WAGONS)
 
 
-def _below(dice: random.Random, limit: int) -> int:
+def _below(rng: random.Random, limit: int) -> int:
     """Only `random()` is promised to stay the same between Python versions."""
-    return int(dice.random() * limit)
+    return int(rng.random() * limit)
 
 
-def _sample(dice: random.Random, size: int, count: int) -> list[int]:
+def _sample(rng: random.Random, size: int, count: int) -> list[int]:
     """`count` different numbers below `size`, sorted (Floyd's method)."""
     chosen: set[int] = set()
     for top in range(size - count, size):
-        pick = _below(dice, top + 1)
+        pick = _below(rng, top + 1)
         chosen.add(top if pick in chosen else pick)
     return sorted(chosen)
 
 
-def _scatter(dice: random.Random, trains: int, wagons: int, slots: int, counts: Sequence[int]) -> Containers:
+def _scatter(rng: random.Random, trains: int, wagons: int, slots: int, counts: Sequence[int]) -> Containers:
     containers = []
     for direction, count in zip(("inbound", "outbound"), counts, strict=True):
-        for place in _sample(dice, trains * wagons * slots, count):
+        for place in _sample(rng, trains * wagons * slots, count):
             train, wagon, slot = 1 + place // slots // wagons, 1 + place // slots % wagons, 1 + place % slots
             name = f"{direction[0].upper()}{train}-{wagon}" + (f"-{slot}" if slots > 1 else "")
             containers.append({"id": name, "direction": direction, "train": train, "wagon": wagon, "slot": slot})

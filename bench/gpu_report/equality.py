@@ -9,7 +9,7 @@ import railgpu
 from bench.gpu_report.context import Context, table
 from bench.random_instances import random_instance
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
 from railgpu.solver.bare_runs import fingerprint
 from railgpu.support.machine import usable_cores
@@ -44,12 +44,12 @@ def of_other_kernels(context: Context) -> None:
 
 
 def _compare(context: Context, method: str, instance: railgpu.Instance, in_every_shape: bool = False) -> str:
-    gpu, packed = context.gpu, pack(instance.terminal)
+    gpu, encoded = context.gpu, encode(instance.problem)
     steps = context.scale.steps if method == "anneal" else context.scale.steps // 32
     state_on = partial(
-        fingerprint, method=METHODS[method], packed=packed, count=context.scale.chains + 3, iterations=steps
+        fingerprint, method=METHODS[method], encoded=encoded, count=context.scale.chains + 3, iterations=steps
     )
-    expected, shapes = state_on(Threads(usable_cores())), gpu.occupancy(packed.yard, METHODS[method].program).shapes
+    expected, shapes = state_on(Threads(usable_cores())), gpu.occupancy(encoded.arrays, METHODS[method].program).shapes
     tried = shapes if in_every_shape else [None]
     differing = [shape for shape in tried if state_on(replace(gpu, launch_shape=shape)) != expected]
     return _equal(not differing, f" in {differing}" if in_every_shape else "")
@@ -65,8 +65,8 @@ def _replay(context: Context) -> str:
 
 def _compare_prices(context: Context) -> str:
     instance = next(iter(context.instances().values()))
-    dice, size = np.random.default_rng(0), (context.scale.chains + 3, len(instance.containers))
-    orders, cranes = np.argsort(dice.random(size)), dice.integers(1, len(instance.terminal.cranes) + 1, size)
+    rng, size = np.random.default_rng(0), (context.scale.chains + 3, len(instance.containers))
+    orders, cranes = np.argsort(rng.random(size)), rng.integers(1, len(instance.problem.cranes) + 1, size)
     on_gpu = railgpu.price(instance, orders, cranes, device=context.device)
     return _equal(np.array_equal(on_gpu, railgpu.price(instance, orders, cranes, backend="threads")))
 

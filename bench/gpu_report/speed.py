@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from bench.gpu_report.context import Context, table
-from railgpu.backends.base import Shape
+from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import Packed, pack
+from railgpu.encoding.arrays import Encoded, encode
 from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
 from railgpu.support.machine import usable_cores
@@ -19,8 +19,8 @@ SHAPE_SHARE = 0.2  # of that length, for the likely shape; any other may take MO
 MOST_SLOWDOWN = 4
 
 
-def _classes(context: Context) -> dict[str, Packed]:
-    return {label: pack(instance.terminal) for label, instance in list(context.instances().items())[:3]}
+def _classes(context: Context) -> dict[str, Encoded]:
+    return {label: encode(instance.problem) for label, instance in list(context.instances().items())[:3]}
 
 
 def by_chains(context: Context) -> None:
@@ -30,7 +30,7 @@ def by_chains(context: Context) -> None:
     fastest = dict.fromkeys(classes, 0.0)
 
     def on_cpu(label: str, count: int) -> str:
-        with cpu.open(classes[label].yard, Shape("anneal", count)) as chains:
+        with cpu.open(classes[label].arrays, Workload("anneal", count)) as chains:
             rate = neighbour_rate(classes[label], chains, count, seconds, seed=0)
         fastest[label] = max(fastest[label], rate)
         return _millions(rate)
@@ -41,27 +41,27 @@ def by_chains(context: Context) -> None:
 
     for count in (each * cpu.workers for each in CPU_CHAINS_PER_CORE):
         context.row([cpu.description, f"{count:,}"], [partial(on_cpu, label, count) for label in classes])
-    default = context.gpu.default_chains(next(iter(classes.values())).yard, "anneal")
+    default = context.gpu.default_chains(next(iter(classes.values())).arrays, "anneal")
     for count in sorted({*context.scale.chain_counts, default}):
         label = f"{count:,}" + (", the default" if count == default else "")
         context.row([context.gpu.description, label], [partial(on_gpu, name, count) for name in classes])
 
 
-def _tuned_rate(context: Context, packed: Packed, count: int) -> tuple[float, str]:
+def _tuned_rate(context: Context, encoded: Encoded, count: int) -> tuple[float, str]:
     seconds = context.scale.seconds
-    with context.gpu.open(packed.yard, Shape("anneal", count)) as chains:
+    with context.gpu.open(encoded.arrays, Workload("anneal", count)) as chains:
 
         def is_tuned(search: Search) -> bool:
             return search.iterations > 0 and all(tuner.is_settled for tuner in chains.tuners.values())
 
-        bare_run(ANNEAL, packed, chains, count, Limits(MOST_TUNING * seconds, None, is_enough=is_tuned))
-        rate = neighbour_rate(packed, chains, count, seconds, seed=0)
+        bare_run(ANNEAL, encoded, chains, count, Limits(MOST_TUNING * seconds, None, is_enough=is_tuned))
+        rate = neighbour_rate(encoded, chains, count, seconds, seed=0)
         return rate, "; ".join(f"{kind}: {'/'.join(map(str, tuner.best))}" for kind, tuner in chains.tuners.items())
 
 
 def by_shape(context: Context) -> None:
     classes, count = _classes(context), context.scale.chains
-    steps = {label: _fitting_steps(context, packed) for label, packed in classes.items()}
+    steps = {label: _fitting_steps(context, encoded) for label, encoded in classes.items()}
     method = f"The same steps on {count:,} chains in each shape, unless it is over {MOST_SLOWDOWN} times as slow as the"
     table(
         f"{method} likely best, marked *. A dash: it does not fit.", "Chains in a warp", "Threads", "Shared", *classes
@@ -70,24 +70,24 @@ def by_shape(context: Context) -> None:
         context.row(shape, [partial(_shape_rate, context, classes[label], shape, steps[label]) for label in classes])
 
 
-def _fitting_steps(context: Context, packed: Packed) -> int:
+def _fitting_steps(context: Context, encoded: Encoded) -> int:
     """Those that the likely shape does in a measurement."""
-    likely = context.gpu.occupancy(packed.yard, "anneal").likely_best(context.scale.chains)
-    return _run(context, packed, likely, for_seconds(SHAPE_SHARE * context.scale.seconds, None)).iterations
+    likely = context.gpu.occupancy(encoded.arrays, "anneal").likely_best(context.scale.chains)
+    return _run(context, encoded, likely, for_seconds(SHAPE_SHARE * context.scale.seconds, None)).iterations
 
 
-def _shape_rate(context: Context, packed: Packed, shape: LaunchShape, steps: int) -> str:
-    occupancy = context.gpu.occupancy(packed.yard, "anneal")
+def _shape_rate(context: Context, encoded: Encoded, shape: LaunchShape, steps: int) -> str:
+    occupancy = context.gpu.occupancy(encoded.arrays, "anneal")
     if shape not in occupancy.shapes:
         return "-"
-    search = _run(context, packed, shape, for_seconds(MOST_SLOWDOWN * SHAPE_SHARE * context.scale.seconds, steps))
+    search = _run(context, encoded, shape, for_seconds(MOST_SLOWDOWN * SHAPE_SHARE * context.scale.seconds, steps))
     return _millions(rate_of(search)) + ("*" if shape == occupancy.likely_best(context.scale.chains) else "")
 
 
-def _run(context: Context, packed: Packed, shape: LaunchShape, limits: Limits) -> Search:
+def _run(context: Context, encoded: Encoded, shape: LaunchShape, limits: Limits) -> Search:
     gpu = replace(context.gpu, launch_shape=shape)
-    with gpu.open(packed.yard, Shape("anneal", context.scale.chains)) as chains:
-        return bare_run(ANNEAL, packed, chains, context.scale.chains, limits)
+    with gpu.open(encoded.arrays, Workload("anneal", context.scale.chains)) as chains:
+        return bare_run(ANNEAL, encoded, chains, context.scale.chains, limits)
 
 
 def _millions(rate: float) -> str:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from railgpu_kernels.state.layout import Array, Cost, Yard
+from railgpu_kernels.state.layout import Array, Arrays, Cost
 from railgpu_kernels.state.settings import REPORT, Population
 
 MOST_STARTS = 8
@@ -15,15 +15,15 @@ Cancelled = Callable[[], bool]
 Allocate = Callable[[tuple[int, ...], np.dtype[Any]], Any]
 
 
-class Shape(NamedTuple):
+class Workload(NamedTuple):
     """What a population runs, and how large it is."""
 
     program: str  # a key of `railgpu_kernels.programs.registry.PROGRAMS`
     chains: int
     starts: int = MOST_STARTS
 
-    def allocate(self, yard: Yard, zeros: Allocate) -> Population:
-        plan, short = 2 * len(yard.jobs), np.dtype(np.uint16)
+    def allocate(self, arrays: Arrays, zeros: Allocate) -> Population:
+        plan, short = 2 * len(arrays.jobs), np.dtype(np.uint16)
         return Population(
             old_plans=zeros((self.chains, plan), short),
             plans=zeros((self.chains, plan), short),
@@ -33,8 +33,8 @@ class Shape(NamedTuple):
             starts=zeros((self.starts, plan), short),
         )
 
-    def bytes_per_chain(self, yard: Yard) -> int:
-        return 3 * 2 * len(yard.jobs) * 2 + 2 * REPORT.itemsize
+    def bytes_per_chain(self, arrays: Arrays) -> int:
+        return 3 * 2 * len(arrays.jobs) * 2 + 2 * REPORT.itemsize
 
 
 class Tally(NamedTuple):
@@ -47,7 +47,7 @@ class Tally(NamedTuple):
     best_lateness: int
     best_makespan: int
     best_chain: int
-    priced: int
+    evaluated: int
     dispatches: int
     rollbacks: int
     cursor: int
@@ -58,7 +58,7 @@ class Tally(NamedTuple):
         return Cost(self.best_lateness, self.best_makespan)
 
 
-def turned(population: Population) -> Population:
+def swapped(population: Population) -> Population:
     """The population for the next round, to which this round's results are the old ones."""
     p = population
     return p._replace(old_plans=p.plans, plans=p.old_plans, old_reports=p.reports, reports=p.old_reports)
@@ -72,7 +72,7 @@ class Chains(ABC):
         """Fill the first rows of `Population.starts`."""
 
     @abstractmethod
-    def run_round(self, rules: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
+    def run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
         """Run every chain for `steps`, which may be split at multiples of `grain`.
 
         Returns None once `cancelled()` is true. The plans are then spoilt, so a further round must restart.
@@ -108,9 +108,9 @@ class Backend(ABC):
         """The hardware in words."""
 
     @abstractmethod
-    def default_chains(self, yard: Yard, program: str) -> int:
+    def default_chains(self, arrays: Arrays, program: str) -> int:
         """As many chains as keep the hardware busy."""
 
     @abstractmethod
-    def open(self, yard: Yard, shape: Shape) -> Chains:
+    def open(self, arrays: Arrays, workload: Workload) -> Chains:
         """Allocate a population, compile its program and start the workers. Raises `BackendError` if it cannot."""

@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
-from railgpu.backends.base import Shape
+from railgpu.backends.base import Workload
 from railgpu_kernels.programs.registry import PROGRAMS
-from railgpu_kernels.state.layout import JOB, MOVE, Yard
-from railgpu_kernels.state.randomness import luck_table
+from railgpu_kernels.state.layout import JOB, MOVE, Arrays
+from railgpu_kernels.state.randomness import exponential_quantiles
 from railgpu_kernels.targets import cpu
 
 log = logging.getLogger("railgpu")
@@ -48,17 +48,17 @@ def compile_for_cpu(program: str | None) -> None:
     compile_aside(lambda: _run_on_nothing(program), f"{program or 'dispatch'} kernel for this CPU", loading_seconds=1)
 
 
-def empty_yard() -> Yard:
+def empty_arrays() -> Arrays:
     """Shows the types to compile for."""
     moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
-    return Yard(moves, jobs, short, luck_table(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+    return Arrays(moves, jobs, short, exponential_quantiles(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
 
 
 def _run_on_nothing(program: str | None) -> None:
-    yard = empty_yard()
-    work, population = cpu.new_work(yard), Shape("price", 1).allocate(yard, np.zeros)
+    arrays = empty_arrays()
+    work, population = cpu.new_work(arrays), Workload("evaluate", 1).allocate(arrays, np.zeros)
     if program:
-        cpu.kernel(program)(yard, work, PROGRAMS[program].sample_rules, population, (0, 0), (0, 0))
+        cpu.kernel(program)(arrays, work, PROGRAMS[program].sample_settings, population, (0, 0), (0, 0))
     else:
-        cpu.dispatch_plan(yard, work, population.starts[0])
+        cpu.dispatch_plan(arrays, work, population.starts[0])
         cpu.add_up_reports(population.reports, population.old_reports)

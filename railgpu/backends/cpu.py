@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from railgpu.backends.base import Backend, Cancelled, Chains, Shape, Tally, turned
+from railgpu.backends.base import Backend, Cancelled, Chains, Tally, Workload, swapped
 from railgpu.errors import BackendError
 from railgpu.support.machine import cpu_name, free_memory
 from railgpu.support.text import counted
-from railgpu_kernels.state.layout import Array, Yard
+from railgpu_kernels.state.layout import Array, Arrays
 from railgpu_kernels.state.settings import REPORT, Population
 from railgpu_kernels.targets import cpu
 
@@ -22,13 +22,13 @@ HALT_SECONDS = 0.5
 class Share:
     """One worker's chains."""
 
-    def __init__(self, yard: Yard, program: str, population: Population, span: tuple[int, int]) -> None:
-        self._yard, self._kernel, self._population, self._span = yard, cpu.kernel(program), population, span
-        self._work = cpu.new_work(yard)
+    def __init__(self, arrays: Arrays, program: str, population: Population, span: tuple[int, int]) -> None:
+        self._arrays, self._kernel, self._population, self._span = arrays, cpu.kernel(program), population, span
+        self._work = cpu.new_work(arrays)
 
-    def run_round(self, rules: Any, steps: int) -> None:
-        self._population = turned(self._population)
-        self._kernel(self._yard, self._work, rules, self._population, self._span, (0, steps))
+    def run_round(self, settings: Any, steps: int) -> None:
+        self._population = swapped(self._population)
+        self._kernel(self._arrays, self._work, settings, self._population, self._span, (0, steps))
 
 
 def spans(chains: int, workers: int) -> list[tuple[int, int]]:
@@ -40,12 +40,12 @@ def spans(chains: int, workers: int) -> list[tuple[int, int]]:
 class CpuChains(Chains):
     """Subclasses bring the workers."""
 
-    def __init__(self, yard: Yard, population: Population) -> None:
-        self._halt, self._population = yard.halt, population
+    def __init__(self, arrays: Arrays, population: Population) -> None:
+        self._halt, self._population = arrays.halt, population
         self._total = np.zeros(1, REPORT)
 
     @abstractmethod
-    def _begin_round(self, rules: Any, steps: int) -> None:
+    def _begin_round(self, settings: Any, steps: int) -> None:
         """Have every worker call `Share.run_round`."""
 
     @abstractmethod
@@ -55,11 +55,11 @@ class CpuChains(Chains):
     def set_starts(self, plans: Array) -> None:
         self._population.starts[: len(plans)] = plans
 
-    def run_round(self, rules: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
+    def run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
         if cancelled():
             return None
-        self._population = turned(self._population)
-        self._begin_round(rules, steps)
+        self._population = swapped(self._population)
+        self._begin_round(settings, steps)
         while not self._round_ends_within(POLL_SECONDS):
             if cancelled():
                 self._abandon_round()
@@ -87,13 +87,13 @@ class CpuBackend(Backend):
     def description(self) -> str:
         return f"{counted(self.workers, 'worker')} on {cpu_name()}"
 
-    def default_chains(self, yard: Yard, program: str) -> int:
+    def default_chains(self, arrays: Arrays, program: str) -> int:
         return self.workers
 
     @staticmethod
-    def require_room(yard: Yard, shape: Shape) -> None:
-        fit = free_memory() // shape.bytes_per_chain(yard)
-        if shape.chains > fit:
+    def require_room(arrays: Arrays, workload: Workload) -> None:
+        fit = free_memory() // workload.bytes_per_chain(arrays)
+        if workload.chains > fit:
             raise BackendError(
-                f"{shape.chains:,} chains do not fit in this machine's free memory; use {fit:,} or fewer"
+                f"{workload.chains:,} chains do not fit in this machine's free memory; use {fit:,} or fewer"
             )

@@ -10,22 +10,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railgpu.backends.base import Chains, Shape
+from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import POLL_SECONDS, CpuBackend, CpuChains, Share, spans
 from railgpu.errors import BackendError
 from railgpu.support.spawning import Worker, spawn
-from railgpu_kernels.state.layout import Array, Yard
+from railgpu_kernels.state.layout import Array, Arrays
 from railgpu_kernels.state.settings import Population
 
 
 class Processes(CpuBackend):
     name = "processes"
 
-    def open(self, yard: Yard, shape: Shape) -> Chains:
-        self.require_room(yard, shape)
-        compile_for_cpu(shape.program)  # here first, so that the workers find it in the cache
-        chains = _ProcessChains(yard, shape)
+    def open(self, arrays: Arrays, workload: Workload) -> Chains:
+        self.require_room(arrays, workload)
+        compile_for_cpu(workload.program)  # here first, so that the workers find it in the cache
+        chains = _ProcessChains(arrays, workload)
         try:
             chains.start(self.workers)
         except BaseException:
@@ -49,46 +49,46 @@ class _SharedArray(NamedTuple):
         return np.frombuffer(self.arena.buffer, self.dtype, prod(self.shape)).reshape(self.shape)
 
 
-def _views(yard: Yard, halt: _SharedArray, arrays: tuple[_SharedArray, ...]) -> tuple[Yard, Population]:
-    return yard._replace(halt=halt.view()), Population(*(array.view() for array in arrays))
+def _views(arrays: Arrays, halt: _SharedArray, shared: tuple[_SharedArray, ...]) -> tuple[Arrays, Population]:
+    return arrays._replace(halt=halt.view()), Population(*(array.view() for array in shared))
 
 
-def _serve(connection: Connection, halt: _SharedArray, arrays: tuple[_SharedArray, ...]) -> None:
-    yard, program, span = connection.recv()
+def _serve(connection: Connection, halt: _SharedArray, shared: tuple[_SharedArray, ...]) -> None:
+    arrays, program, span = connection.recv()
     compile_for_cpu(program)
-    yard, population = _views(yard, halt, arrays)
-    share = Share(yard, program, population, span)
+    arrays, population = _views(arrays, halt, shared)
+    share = Share(arrays, program, population, span)
     while True:
         connection.send(None)
         share.run_round(*connection.recv())
 
 
 class _ProcessChains(CpuChains):
-    def __init__(self, yard: Yard, shape: Shape) -> None:
-        self._yard, self._shape = yard, shape
-        arrays: Any = tuple(shape.allocate(yard, _SharedArray.zeros))
-        self._shared = _SharedArray.zeros((1,), yard.halt.dtype), arrays
-        super().__init__(*_views(yard, *self._shared))
+    def __init__(self, arrays: Arrays, workload: Workload) -> None:
+        self._arrays, self._workload = arrays, workload
+        shared: Any = tuple(workload.allocate(arrays, _SharedArray.zeros))
+        self._shared = _SharedArray.zeros((1,), arrays.halt.dtype), shared
+        super().__init__(*_views(arrays, *self._shared))
         self._workers: list[Worker] = []
         self._busy: list[Any] = []
 
     def start(self, workers: int) -> None:
         """Return when all workers are ready."""
-        shares = spans(self._shape.chains, workers)
+        shares = spans(self._workload.chains, workers)
         with self._watching():
             for _ in shares:
                 self._workers.append(spawn(_serve, *self._shared))
             for worker, span in zip(self._workers, shares, strict=True):
-                worker.connection.send((self._yard, self._shape.program, span))
+                worker.connection.send((self._arrays, self._workload.program, span))
                 self._busy.append(worker.connection)
         while not self._round_ends_within(POLL_SECONDS):
             pass
 
-    def _begin_round(self, rules: Any, steps: int) -> None:
+    def _begin_round(self, settings: Any, steps: int) -> None:
         self._busy = [worker.connection for worker in self._workers]
         with self._watching():
             for connection in self._busy:
-                connection.send((rules, steps))
+                connection.send((settings, steps))
 
     def _round_ends_within(self, seconds: float) -> bool:
         with self._watching():

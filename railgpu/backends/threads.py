@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from railgpu.backends.base import Chains, Shape
+from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import CpuBackend, CpuChains, Share, spans
-from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.state.layout import Arrays
 
 Orders = SimpleQueue[tuple[Any, int] | None]
 
@@ -17,23 +17,23 @@ Orders = SimpleQueue[tuple[Any, int] | None]
 class Threads(CpuBackend):
     name = "threads"
 
-    def open(self, yard: Yard, shape: Shape) -> Chains:
-        self.require_room(yard, shape)
-        compile_for_cpu(shape.program)
-        return _ThreadChains(yard._replace(halt=np.zeros(1, np.uint8)), shape, self.workers)
+    def open(self, arrays: Arrays, workload: Workload) -> Chains:
+        self.require_room(arrays, workload)
+        compile_for_cpu(workload.program)
+        return _ThreadChains(arrays._replace(halt=np.zeros(1, np.uint8)), workload, self.workers)
 
 
 class _ThreadChains(CpuChains):
     """Bare queues, as an executor's futures would double the cost of a short round."""
 
-    def __init__(self, yard: Yard, shape: Shape, workers: int) -> None:
-        super().__init__(yard, shape.allocate(yard, np.zeros))
+    def __init__(self, arrays: Arrays, workload: Workload, workers: int) -> None:
+        super().__init__(arrays, workload.allocate(arrays, np.zeros))
         self._outcomes: SimpleQueue[Exception | None] = SimpleQueue()
         self._workers: list[tuple[Thread, Orders]] = []
         self._busy = 0
-        for span in spans(shape.chains, workers):
+        for span in spans(workload.chains, workers):
             orders: Orders = SimpleQueue()
-            share = Share(yard, shape.program, self._population, span)
+            share = Share(arrays, workload.program, self._population, span)
             thread = Thread(target=self._serve, args=(share, orders), name="railgpu-worker", daemon=True)
             thread.start()
             self._workers.append((thread, orders))
@@ -46,10 +46,10 @@ class _ThreadChains(CpuChains):
             except Exception as error:
                 self._outcomes.put(error)
 
-    def _begin_round(self, rules: Any, steps: int) -> None:
+    def _begin_round(self, settings: Any, steps: int) -> None:
         self._busy = len(self._workers)
         for _, orders in self._workers:
-            orders.put((rules, steps))
+            orders.put((settings, steps))
 
     def _round_ends_within(self, seconds: float) -> bool:
         while self._busy:

@@ -13,7 +13,7 @@ from typing import Any
 from railgpu.batches import budget
 from railgpu.batches.folder import Folder
 from railgpu.batches.local import LocalPool
-from railgpu.batches.planning import Run, plan_runs
+from railgpu.batches.planning import PlannedRun, plan_runs
 from railgpu.batches.report import report_page
 from railgpu.batches.results import Result
 from railgpu.batches.runner import BatchProgress, Runner
@@ -25,7 +25,7 @@ from railgpu.methods import method_named
 from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.schedule import Schedule
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.support.arguments import require_between
 from railgpu.support.files import AnyPath
 from railgpu.support.text import counted
@@ -91,7 +91,7 @@ def batch(
     )
 
 
-def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: Iterable[int] | None) -> list[Settings]:
+def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: Iterable[int] | None) -> list[Options]:
     """α, T and π go to those of the methods that take them."""
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or [options.get("method", "anneal")]))
     taken = {parameter for name in names for parameter in method_named(name).parameters}
@@ -100,7 +100,7 @@ def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: I
         others = taken - method_named(name).parameters.keys()
         own = {option: value for option, value in options.items() if option not in others}
         own["method"] = name
-        settings.append(Settings(**own))
+        settings.append(Options(**own))
     listed = list(dict.fromkeys([settings[0].seed] if seeds is None else seeds))
     if not listed:
         raise InputError("seeds: the list is empty; give at least one")
@@ -110,7 +110,7 @@ def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: I
 def run_batch(
     inputs: Inputs,
     output: AnyPath,
-    variants: Sequence[Settings],
+    variants: Sequence[Options],
     *,
     seconds: float | None = None,
     terminal: AnyPath | None = None,
@@ -146,7 +146,7 @@ def run_batch(
     return BatchResult(folder.path, results, summary)
 
 
-def _announce(runs: list[Run]) -> int:
+def _announce(runs: list[PlannedRun]) -> int:
     """Say what there is to do, and return how many runs that is. Bad files are named now, while someone is watching."""
     for error in dict.fromkeys(run.result.error for run in runs if run.result.error):
         log.warning("%s", error)
@@ -155,9 +155,9 @@ def _announce(runs: list[Run]) -> int:
     return pending
 
 
-def _pool(variants: Sequence[Settings], runs: int, scheduler: str | None, patience: float) -> Pool:
+def _pool(variants: Sequence[Options], runs: int, scheduler: str | None, hang_seconds: float) -> Pool:
     if scheduler is None:
-        return LocalPool(variants, runs, patience)
+        return LocalPool(variants, runs, hang_seconds)
     from railgpu.batches.cluster import ClusterPool
 
-    return ClusterPool(scheduler, patience)
+    return ClusterPool(scheduler, hang_seconds)

@@ -36,8 +36,8 @@ class _Running:
 
 
 class ClusterPool(Pool):
-    def __init__(self, address: str, patience: float) -> None:
-        self._address, self._patience, self._topic = printable(address), patience, f"railgpu-{uuid.uuid4().hex}"
+    def __init__(self, address: str, hang_seconds: float) -> None:
+        self._address, self._hang_seconds, self._topic = printable(address), hang_seconds, f"railgpu-{uuid.uuid4().hex}"
         self._running: dict[int, _Running] = {}
         self._size, self._counted_at, self._known = 0, 0.0, set[str]()
         with self._talking():
@@ -85,8 +85,8 @@ class ClusterPool(Pool):
 
     def submit(self, task: Task) -> None:
         # A Dask worker may not start processes, and one thread gives the same moves.
-        backend = "threads" if task.settings.backend == "processes" else task.settings.backend
-        alone = task._replace(settings=replace(task.settings, workers=1, backend=backend))
+        backend = "threads" if task.options.backend == "processes" else task.options.backend
+        alone = task._replace(options=replace(task.options, workers=1, backend=backend))
         with self._talking():
             future = self._client.submit(_perform, _Sealed(alone), self._topic, _release(), pure=False)
         self._running[task.number] = _Running(future, time.monotonic() + START_UP_SECONDS)
@@ -94,7 +94,7 @@ class ClusterPool(Pool):
     def _note_pulse(self, event: tuple[float, Any]) -> None:
         number, worker = event[1]
         if running := self._running.get(number):
-            running.deadline, running.worker = time.monotonic() + self._patience, worker
+            running.deadline, running.worker = time.monotonic() + self._hang_seconds, worker
 
     def outcomes(self, timeout: float) -> list[Outcome]:
         if self._client.status != "running":
@@ -115,9 +115,9 @@ class ClusterPool(Pool):
             running.future.cancel()
             with suppress(Exception):  # only a worker with a nanny can be restarted; any other keeps its stuck thread
                 self._client.restart_workers([running.worker] if running.worker else [], timeout=CONNECT_SECONDS)
-            return Outcome(number, None, silence(self._patience), may_pass=True)
+            return Outcome(number, None, silence(self._hang_seconds), may_pass=True)
         try:
-            return running.future.result(CONNECT_SECONDS + self._patience)
+            return running.future.result(CONNECT_SECONDS + self._hang_seconds)
         except (Exception, distributed.CancelledError) as error:
             return Outcome(number, None, f"the worker failed ({type(error).__name__}: {error})", may_pass=True)
 

@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from railgpu.errors import BackendError
 from railgpu.methods import method_named
 from railgpu.solver.gpus import proven_gpu
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.solver.selection import candidate_gpus, falling_back, tell_of_failures
 from railgpu.support.spawning import Worker, end_with_parent, spawn
 from railgpu.support.text import counted
@@ -23,7 +23,7 @@ log = logging.getLogger("railgpu")
 PROOF_SECONDS = 600  # for compiling every kernel on a busy machine
 
 
-def usable_gpus(variants: Sequence[Settings]) -> list[int]:
+def usable_gpus(variants: Sequence[Options]) -> list[int]:
     """Those that suit every variant, and have passed the test run of every method."""
     with falling_back(variants[0]):
         numbers = set.intersection(*(set(candidate_gpus(each, each.fixed_chains or 0)) for each in variants))

@@ -13,7 +13,7 @@ from railgpu.backends.compiling import compile_for_cpu
 from railgpu.batches.gpus import usable_gpus
 from railgpu.batches.tasks import Outcome, Pool, Task, perform, silence
 from railgpu.methods import method_named
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import Worker, end_with_parent, spawn
 
@@ -32,12 +32,12 @@ class _Seat:
 
 
 class LocalPool(Pool):
-    def __init__(self, variants: Sequence[Settings], runs: int, patience: float) -> None:
-        self._patience, settings = patience, variants[0]
+    def __init__(self, variants: Sequence[Options], runs: int, hang_seconds: float) -> None:
+        self._hang_seconds, options = hang_seconds, variants[0]
         programs = {method_named(variant.method).program: variant for variant in variants}
         for program in programs:
             compile_for_cpu(program)  # once, here: the workers find it in the cache
-        cores = settings.workers or usable_cores()
+        cores = options.workers or usable_cores()
         gpus = usable_gpus(list(programs.values()))
         count = min(runs, len(gpus) or cores)
         # A worker is a process already, and the back ends all give the same moves.
@@ -53,8 +53,8 @@ class LocalPool(Pool):
         if seat.worker is None:
             seat.worker, seat.has_spoken = spawn(_serve), False
         seat.task = task.number
-        seat.deadline = time.monotonic() + self._patience + (0 if seat.has_spoken else START_UP_SECONDS)
-        order = task._replace(settings=replace(task.settings, **seat.hardware))
+        seat.deadline = time.monotonic() + self._hang_seconds + (0 if seat.has_spoken else START_UP_SECONDS)
+        order = task._replace(options=replace(task.options, **seat.hardware))
         # On a thread: a large task does not fit the pipe, and a worker that hangs would never read it.
         threading.Thread(target=_send, args=(seat.worker.connection, order), daemon=True).start()
 
@@ -66,13 +66,15 @@ class LocalPool(Pool):
 
     def _hear(self, seat: _Seat, worker: Worker, has_news: bool) -> Outcome | None:
         if not has_news:
-            return self._dismiss(seat, worker, silence(self._patience)) if time.monotonic() > seat.deadline else None
+            return (
+                self._dismiss(seat, worker, silence(self._hang_seconds)) if time.monotonic() > seat.deadline else None
+            )
         try:
             outcome = worker.connection.recv()
         except (EOFError, OSError):
             worker.process.join(1)
             return self._dismiss(seat, worker, f"the worker died with exit status {worker.process.exitcode}")
-        seat.deadline, seat.has_spoken = time.monotonic() + self._patience, True
+        seat.deadline, seat.has_spoken = time.monotonic() + self._hang_seconds, True
         if outcome:
             seat.task = None
             if outcome.may_pass:  # a GPU's error sticks to the process

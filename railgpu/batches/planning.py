@@ -14,15 +14,15 @@ from railgpu.batches.tasks import Task
 from railgpu.errors import InputError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 
 
 @dataclass(slots=True)
-class Run:
+class PlannedRun:
     """One instance with one set of settings."""
 
     source: Source
-    settings: Settings
+    options: Options
     result: Result
     content: str = ""  # the instance's hash
     path: str = ""
@@ -38,8 +38,8 @@ class Run:
         instance = self.source.load().instance
         if content_hash(instance) != self.content:
             raise InputError(f"{self.source}: it has changed since the batch began; run the same command again")
-        settings = self.settings if time_limit is None else replace(self.settings, time_limit=time_limit)
-        return Task(number, instance, settings, start_from)
+        options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
+        return Task(number, instance, options, start_from)
 
 
 def content_hash(record: Instance | Schedule) -> str:
@@ -51,30 +51,30 @@ def _hashed(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _identity(settings: Settings, shares_time: bool, start_from: Schedule | None) -> str:
+def _identity(options: Options, shares_time: bool, start_from: Schedule | None) -> str:
     """The settings that a result depends on. Stored runs are found by this, so a new one counts only if given."""
-    limit = settings.time_limit
+    limit = options.time_limit
     given = {
-        "method": settings.method,
-        "seed": settings.seed,
-        "chains": settings.chains,
-        "iterations": settings.iterations,
+        "method": options.method,
+        "seed": options.seed,
+        "chains": options.chains,
+        "iterations": options.iterations,
         "time_limit": "shared" if shares_time else limit if isinstance(limit, str | None) else float(limit),
-        "cranes": settings.cranes,
+        "cranes": options.cranes,
         "start_from": content_hash(start_from) if start_from else None,
-        **settings.parameters,
+        **options.parameters,
     }
     return _hashed({name: value for name, value in given.items() if value is not None})
 
 
 def plan_runs(
     sources: Iterable[Source],
-    variants: Sequence[Settings],
+    variants: Sequence[Options],
     folder: Folder,
     shares_time: bool,
     start_from: Schedule | None,
-) -> Iterator[Run]:
-    identities = [_identity(settings, shares_time, start_from) for settings in variants]
+) -> Iterator[PlannedRun]:
+    identities = [_identity(options, shares_time, start_from) for options in variants]
     copies: Counter[str] = Counter()
     for source in sources:
         try:
@@ -82,21 +82,21 @@ def plan_runs(
             solved = instance.with_cranes(variants[0].cranes)
         except InputError as error:
             name = str(source) if isinstance(source, GivenSource) else Path(str(source)).name
-            yield from (Run(source, v, _blank(name, str(source), None, v).failed(str(error))) for v in variants)
+            yield from (PlannedRun(source, v, _blank(name, str(source), None, v).failed(str(error))) for v in variants)
             continue
         content = content_hash(instance)
         copies[content] += 1
         label = f"{source} ({content[:6]}/{copies[content]})" if isinstance(source, GivenSource) else str(source)
-        for settings, identity in zip(variants, identities, strict=True):
+        for options, identity in zip(variants, identities, strict=True):
             path = schedule_path(
-                instance.name, settings.method, settings.seed, _hashed([content, copies[content], identity])
+                instance.name, options.method, options.seed, _hashed([content, copies[content], identity])
             )
-            result = _blank(instance.name, label, best, settings)
+            result = _blank(instance.name, label, best, options)
             if schedule := folder.stored(path, solved):
                 result = result.solved(schedule, path)
             size = max(1, len(instance.containers))
-            yield Run(source, settings, result, content, path, size, settings.seconds_for(solved.terminal) or size)
+            yield PlannedRun(source, options, result, content, path, size, options.seconds_for(solved.problem) or size)
 
 
-def _blank(name: str, source: str, best: float | None, settings: Settings) -> Result:
-    return Result(name, settings.method, settings.seed, "", source=source, best=best)._replace(**settings.parameters)  # type: ignore[arg-type]
+def _blank(name: str, source: str, best: float | None, options: Options) -> Result:
+    return Result(name, options.method, options.seed, "", source=source, best=best)._replace(**options.parameters)  # type: ignore[arg-type]

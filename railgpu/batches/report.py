@@ -62,6 +62,6 @@ def _comparison(summary: Summary) -> str:
             style = {"color": colour(index), "linestyle": LINES[index % len(LINES)], "label": method}
             axes.step([0, *sorted(values), widest], [*shares, 100], where="post", **style)  # type: ignore[arg-type]
         reference = "the best run on the instance (RPD)" if len(methods) > 1 else "the lower bound"
-        axes.set(xlabel=f"Mean makespan at most so many % above {reference}", ylabel="% of instances", ylim=(0, 103))
+        axes.set(xlabel=f"At most so many % above {reference}", ylabel="% of instances", ylim=(0, 103))
         axes.legend(loc="lower right")
         return saved(canvas, "svg").decode()

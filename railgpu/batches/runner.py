@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from railgpu.batches import budget
 from railgpu.batches.folder import Folder
-from railgpu.batches.planning import Run
+from railgpu.batches.planning import PlannedRun
 from railgpu.batches.results import Result
 from railgpu.batches.tasks import Outcome, Pool
 from railgpu.errors import InputError
@@ -31,7 +31,7 @@ class BatchProgress:
 class Runner:
     def __init__(
         self,
-        runs: list[Run],
+        runs: list[PlannedRun],
         folder: Folder,
         deadline: float | None,
         start_from: Schedule | None,
@@ -75,7 +75,7 @@ class Runner:
             else:
                 self._ends[number], run.tries = time.monotonic() + (limit or 0), run.tries + 1
 
-    def _share(self, run: Run, workers: int) -> float | None:
+    def _share(self, run: PlannedRun, workers: int) -> float | None:
         if self._deadline is None:
             return None
         now = time.monotonic()
@@ -93,7 +93,7 @@ class Runner:
         else:
             self._finish(run, run.result.failed(outcome.error + (f" ({run.tries} tries)" if run.tries > 1 else "")))
 
-    def _finish(self, run: Run, result: Result) -> None:
+    def _finish(self, run: PlannedRun, result: Result) -> None:
         run.result = result
         self._folder.add_result(result)
         self._done, self._failed = self._done + 1, self._failed + (result.status == "failed")

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from railgpu.batches.results import Result
+from railgpu.model.objective import Objective, relative_deviations
 
 
 class Line(NamedTuple):
@@ -17,10 +18,10 @@ class Line(NamedTuple):
     method: str
     runs: int
     mean: float
-    least: float
+    least: float  # the makespan of the best run
     deviation: float
     lateness: float
-    rpd: float  # of the mean, above the least makespan of any run on this instance (the paper's Eq. 25)
+    rpd: float  # the mean, above the best run on this instance; see `relative_deviations`
     gap_to_best: float | None
     gap_to_bound: float | None  # the highest bound of any run on this instance
 
@@ -48,18 +49,22 @@ def percent_above(value: float, reference: float | None) -> float | None:
     return 100 * (value / reference - 1) if reference else None
 
 
-def summarise(results: Sequence[Result]) -> Summary:
+def solved_by_instance(results: Iterable[Result]) -> list[list[Result]]:
     solved: dict[str, list[Result]] = defaultdict(list)
     for result in results:
         if result.status == "ok":
             solved[result.source].append(result)
-    lines = [line for group in solved.values() for line in _lines(group)]
+    return list(solved.values())
+
+
+def summarise(results: Sequence[Result]) -> Summary:
+    lines = [line for group in solved_by_instance(results) for line in _lines(group)]
     methods = dict.fromkeys(result.method for result in results)
     return Summary(lines, [_method_line(method, results, lines) for method in methods])
 
 
 def _lines(results: list[Result]) -> Iterable[Line]:
-    least = min(result.makespan or 0 for result in results)
+    rpds = relative_deviations([Objective.of(result) for result in results])
     bound = max(result.lower_bound or 0 for result in results)
     for method in dict.fromkeys(result.method for result in results):
         own = [result for result in results if result.method == method]
@@ -71,10 +76,10 @@ def _lines(results: list[Result]) -> Iterable[Line]:
             method=method,
             runs=len(own),
             mean=mean,
-            least=min(makespans),
+            least=min(map(Objective.of, own)).cost,
             deviation=sqrt(sum((makespan - mean) ** 2 for makespan in makespans) / max(1, len(own) - 1)),
             lateness=fmean(result.lateness or 0 for result in own),
-            rpd=percent_above(mean, least) or 0,
+            rpd=fmean(rpd for rpd, result in zip(rpds, results, strict=True) if result.method == method),
             gap_to_best=percent_above(mean, first.best),
             gap_to_bound=percent_above(mean, bound),
         )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from railgpu.errors import BackendError, RailgpuError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.solver.solving import solve_with
 
 PULSE_SECONDS = 0.5
@@ -19,7 +19,7 @@ class Task(NamedTuple):
 
     number: int
     instance: Instance
-    settings: Settings
+    options: Options
     start_from: Schedule | None
 
 
@@ -41,7 +41,7 @@ def perform(task: Task, pulse: Callable[[], object]) -> Outcome:
             pulse()
 
     try:
-        schedule = solve_with(task.instance, task.settings, task.start_from, on_progress)
+        schedule = solve_with(task.instance, task.options, task.start_from, on_progress)
     except RailgpuError as error:
         return Outcome(task.number, None, str(error), isinstance(error, BackendError))
     except Exception as error:  # whatever it is, it must cost only this run

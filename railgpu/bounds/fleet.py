@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from railgpu.bounds.flow import Relaxation, rounded_up
 from railgpu.bounds.network import DROP
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu_kernels.state.layout import Array
 
 INFEASIBLE = 2
@@ -25,9 +25,9 @@ class _Program(NamedTuple):
     is_choice: Array  # which of those say whether a crane gets to a wagon
 
 
-def fleet_bound(packed: Packed, relaxation: Relaxation, least: int, known: int, seconds: float) -> int:
+def fleet_bound(encoded: Encoded, relaxation: Relaxation, least: int, known: int, seconds: float) -> int:
     """A bound from `least` to `known`, which is the makespan of a valid schedule."""
-    program = _program(packed, relaxation, least)
+    program = _program(encoded, relaxation, least)
     goal = np.append(np.zeros(len(program.upper)), 1)
     result = milp(
         goal,
@@ -42,13 +42,13 @@ def fleet_bound(packed: Packed, relaxation: Relaxation, least: int, known: int, 
     return least if proved is None or not np.isfinite(proved) else max(least, rounded_up(proved))
 
 
-def _program(packed: Packed, relaxation: Relaxation, least: int) -> _Program:
+def _program(encoded: Encoded, relaxation: Relaxation, least: int) -> _Program:
     """`least` is a lower bound on the makespan."""
-    cranes, arcs = packed.yard.crane_count, len(relaxation.network.cost)
+    cranes, arcs = encoded.arrays.crane_count, len(relaxation.network.cost)
     wagons = len(np.unique(relaxation.network.wagon))
     summed = sparse.hstack([sparse.eye_array(arcs, arcs + wagons)] * cranes + [sparse.csr_array((arcs, 1))])
     shared = [LinearConstraint(c.A @ summed, c.lb, c.ub) for c in relaxation.shared_constraints()]
-    own = [_own_constraints(packed, relaxation, crane) for crane in range(cranes)]
+    own = [_own_constraints(encoded, relaxation, crane) for crane in range(cranes)]
     blocks = sparse.block_diag([constraint.A for constraint in own])
     routes = LinearConstraint(
         sparse.hstack([blocks, sparse.csr_array((blocks.shape[0], 1))]),
@@ -57,18 +57,18 @@ def _program(packed: Packed, relaxation: Relaxation, least: int) -> _Program:
     )
     times = sparse.block_diag([sparse.csr_array([np.append(relaxation.network.cost, np.zeros(wagons))])] * cranes)
     # A crane that is ready only after the makespan may stay idle, hence the minimum.
-    ready = np.minimum(packed.depots["release"], least)
+    ready = np.minimum(encoded.depots["release"], least)
     finishes = LinearConstraint(sparse.hstack([times, -np.ones((cranes, 1))]), ub=-ready)
     upper = np.tile(np.append(relaxation.limits.ub, np.ones(wagons)), cranes)
     is_choice = np.tile(np.arange(arcs + wagons) >= arcs, cranes)
     return _Program([*shared, routes, finishes], upper, is_choice)
 
 
-def _own_constraints(packed: Packed, relaxation: Relaxation, crane: int) -> LinearConstraint:
+def _own_constraints(encoded: Encoded, relaxation: Relaxation, crane: int) -> LinearConstraint:
     """The crane's flow begins at its start, travels to every wagon that it gets to, and works only at those."""
     network = relaxation.network
     wagons, place = np.unique(network.wagon, return_inverse=True)
-    count, jobs, arcs = len(wagons), packed.yard.job_count, len(network.cost)
+    count, jobs, arcs = len(wagons), encoded.arrays.job_count, len(network.cost)
     start, at = place[network.starts[crane]], np.arange(len(wagons))[:, None]
     tail, head = place[network.tail], place[network.head]
     outward = np.where(at > start, (tail < at) & (at <= head), (tail > at) & (at >= head))

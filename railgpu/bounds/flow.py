@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from railgpu.bounds.network import DROP, HIGHWAY, PICK, Network, build_network, pairs_of
 from railgpu.bounds.quick import shared_finish
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu_kernels.state.layout import NONE, Array
 
 TOLERANCE = 1e-6
@@ -25,30 +25,30 @@ Cut = tuple[Array, int]  # the arcs that enter a set, and how many cranes must u
 class Relaxation:
     """The flow of all cranes together, and the cuts found so far."""
 
-    def __init__(self, packed: Packed) -> None:
-        self._packed, self.network = packed, build_network(packed)
+    def __init__(self, encoded: Encoded) -> None:
+        self._encoded, self.network = encoded, build_network(encoded)
         self._cuts: list[Cut] = []
-        network, jobs = self.network, packed.yard.job_count
+        network, jobs = self.network, encoded.arrays.job_count
         arcs = np.arange(len(network.cost))
         ones, shape = np.ones(len(arcs)), (len(network.kind), len(arcs))
         # What leaves each node, less what enters it.
         self.balance = sparse.csr_array((ones, (network.tail, arcs)), shape)
         self.balance -= sparse.csr_array((ones, (network.head, arcs)), shape)
         upper = np.full(len(arcs), jobs)
-        upper[jobs : 2 * jobs] = packed.jobs["partner"] != NONE
+        upper[jobs : 2 * jobs] = encoded.jobs["partner"] != NONE
         self.limits = Bounds(0, upper)
 
     def shared_constraints(self) -> list[LinearConstraint]:
         """Each job is moved once, a pair in one way; and the cuts."""
-        jobs, arcs = self._packed.yard.job_count, len(self.network.cost)
+        jobs, arcs = self._encoded.arrays.job_count, len(self.network.cost)
         plain, rehandled = sparse.eye_array(jobs, arcs, format="csr"), sparse.eye_array(jobs, arcs, k=jobs)
-        first, second = pairs_of(self._packed)
+        first, second = pairs_of(self._encoded)
         once, alike = LinearConstraint(plain + rehandled, 1, 1), LinearConstraint(plain[first] - plain[second], 0, 0)
         return [once, alike, *_as_constraints(self._cuts, arcs)]
 
     def bounds(self, known: Callable[[], int], seconds_left: Callable[[], float]) -> Iterator[int]:
         """Rising bounds. `known` gives the makespan of a valid schedule; the cuts need hold only for shorter ones."""
-        packed, network = self._packed, self.network
+        encoded, network = self._encoded, self.network
         # Cranes appear only at their starts, and vanish only after a drop.
         conserved = LinearConstraint(self.balance, np.where(network.kind == DROP, -np.inf, 0), network.supply)
         while (seconds := seconds_left()) > 0:
@@ -56,8 +56,11 @@ class Relaxation:
             result = milp(network.cost, constraints=constraints, bounds=self.limits, options={"time_limit": seconds})
             if not result.success:
                 return
-            yield min(ceiling, shared_finish(rounded_up(result.fun), packed.depots["release"].tolist()))
-            found = [*_interval_cuts(packed, network, result.x, ceiling - 1), *_circle_cuts(packed, network, result.x)]
+            yield min(ceiling, shared_finish(rounded_up(result.fun), encoded.depots["release"].tolist()))
+            found = [
+                *_interval_cuts(encoded, network, result.x, ceiling - 1),
+                *_circle_cuts(encoded, network, result.x),
+            ]
             if not found:
                 return
             self._cuts += found
@@ -80,12 +83,12 @@ def _entering(network: Network, inside: Array) -> Array:
     return np.flatnonzero(inside[network.head] & ~inside[network.tail])
 
 
-def _interval_cuts(packed: Packed, network: Network, flow: Array, makespan: int) -> Iterator[Cut]:
+def _interval_cuts(encoded: Encoded, network: Network, flow: Array, makespan: int) -> Iterator[Cut]:
     """A run of wagons needs as many cranes, starting there or entering, as its work takes makespans."""
     wagons, place = np.unique(network.wagon, return_inverse=True)
     count, used = len(wagons), flow > TOLERANCE
     work = np.zeros(count + 1, np.int64)
-    np.add.at(work, np.searchsorted(wagons, packed.plain_moves["wagon"]) + 1, packed.plain_moves["duration"])
+    np.add.at(work, np.searchsorted(wagons, encoded.plain_moves["wagon"]) + 1, encoded.plain_moves["duration"])
     between = np.zeros((count + 1, count + 1))
     np.add.at(between, (place[network.tail[used]] + 1, place[network.head[used]] + 1), flow[used])
     between, work = between.cumsum(0).cumsum(1), work.cumsum()
@@ -99,7 +102,7 @@ def _interval_cuts(packed: Packed, network: Network, flow: Array, makespan: int)
         yield _entering(network, (low[index] <= place) & (place < high[index])), int(need[index])
 
 
-def _circle_cuts(packed: Packed, network: Network, flow: Array) -> Iterator[Cut]:
+def _circle_cuts(encoded: Encoded, network: Network, flow: Array) -> Iterator[Cut]:
     """Places that hang together with a job's pick among them, but no crane's start, must be entered."""
     nodes, seen = len(network.kind), set()
     on_ground = (network.kind[network.tail] != HIGHWAY) & (network.kind[network.head] != HIGHWAY)

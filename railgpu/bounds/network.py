@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu_kernels.state.layout import NONE, Array
 
 DROP, PICK, HIGHWAY = range(3)
@@ -31,26 +31,26 @@ class Network:
         return np.bincount(self.starts, minlength=len(self.kind))
 
 
-def arc_estimate(packed: Packed) -> int:
+def arc_estimate(encoded: Encoded) -> int:
     """Roughly the number of arcs, without building them."""
-    wagons = packed.plain_moves["wagon"].astype(np.int64)
-    reach = _reach(packed)
+    wagons = encoded.plain_moves["wagon"].astype(np.int64)
+    reach = _reach(encoded)
     nearby = np.searchsorted(wagons, wagons + reach, "right") - np.searchsorted(wagons, wagons - reach)
     return int(nearby.sum()) + 8 * len(wagons)
 
 
-def build_network(packed: Packed) -> Network:
-    moves = np.concatenate([packed.plain_moves, packed.rehandled_moves])
-    ends = np.concatenate([moves, packed.depot_moves])
-    drop_slot, pick_slot = _slots(packed)
+def build_network(encoded: Encoded) -> Network:
+    moves = np.concatenate([encoded.plain_moves, encoded.rehandled_moves])
+    ends = np.concatenate([moves, encoded.depot_moves])
+    drop_slot, pick_slot = _slots(encoded)
     drops, drop_of = np.unique(np.column_stack([ends["wagon"], ends["drop"], drop_slot]), axis=0, return_inverse=True)
     picks, pick_of = np.unique(np.column_stack([moves["wagon"], moves["pick"], pick_slot]), axis=0, return_inverse=True)
     drops, picks, stops = drops.astype(np.int64), picks.astype(np.int64), np.unique(picks[:, 0]).astype(np.int64)
     first_pick, first_stop = len(drops), len(drops) + len(picks)
     arcs = [
         (first_pick + pick_of, drop_of[: len(moves)], moves["duration"]),
-        _short_trips(packed, drops, picks),
-        *_highway(packed, drops, picks, stops, first_stop),
+        _short_trips(encoded, drops, picks),
+        *_highway(encoded, drops, picks, stops, first_stop),
     ]
     tail, head, cost = (np.concatenate(column) for column in zip(*arcs, strict=True))
     wagon = np.concatenate([drops[:, 0], picks[:, 0], stops, stops])
@@ -58,33 +58,35 @@ def build_network(packed: Packed) -> Network:
     return Network(wagon, kind, drop_of[len(moves) :], tail, head, cost)
 
 
-def pairs_of(packed: Packed) -> tuple[Array, Array]:
+def pairs_of(encoded: Encoded) -> tuple[Array, Array]:
     """Each pair's two jobs."""
-    partner = packed.jobs["partner"]
+    partner = encoded.jobs["partner"]
     first = np.flatnonzero((partner != NONE) & (np.arange(len(partner)) < partner))
     return first, partner[first]
 
 
-def _slots(packed: Packed) -> tuple[Array, Array]:
+def _slots(encoded: Encoded) -> tuple[Array, Array]:
     """Names a pair's slot for the moves that end, and those that start, there; NONE for other moves and for depots.
 
     A crane that has loaded a slot cannot go on to unload it, so these moves get nodes of their own with no arc between.
     """
-    partner, inbound = packed.jobs["partner"], packed.jobs["inbound"] == 1
+    partner, inbound = encoded.jobs["partner"], encoded.jobs["inbound"] == 1
     slot = np.minimum(partner, np.arange(len(partner)))
     loads, unloads = np.where(inbound, slot, NONE), np.where(inbound, NONE, slot)
-    return np.concatenate([loads, unloads, np.full(packed.yard.crane_count, NONE)]), np.concatenate([unloads, unloads])
+    return np.concatenate([loads, unloads, np.full(encoded.arrays.crane_count, NONE)]), np.concatenate(
+        [unloads, unloads]
+    )
 
 
-def _reach(packed: Packed) -> int:
+def _reach(encoded: Encoded) -> int:
     """Beyond so many wagons, the gantry takes longer than any trip of the trolley."""
-    moves, wagon_time = packed.yard.moves, packed.yard.wagon_time
+    moves, wagon_time = encoded.arrays.moves, encoded.arrays.wagon_time
     trolley = int(max(moves["pick"].max(), moves["drop"].max()) - min(moves["pick"].min(), moves["drop"].min()))
     return trolley // wagon_time if wagon_time else int(np.ptp(moves["wagon"]))
 
 
-def _short_trips(packed: Packed, drops: Array, picks: Array) -> tuple[Array, Array, Array]:
-    reach = _reach(packed)
+def _short_trips(encoded: Encoded, drops: Array, picks: Array) -> tuple[Array, Array, Array]:
+    reach = _reach(encoded)
     first = np.searchsorted(picks[:, 0], drops[:, 0] - reach, "left")
     counts = np.searchsorted(picks[:, 0], drops[:, 0] + reach, "right") - first
     drop = np.repeat(np.arange(len(drops)), counts)
@@ -92,12 +94,14 @@ def _short_trips(packed: Packed, drops: Array, picks: Array) -> tuple[Array, Arr
     possible = (drops[drop, 2] == NONE) | (drops[drop, 2] != picks[pick, 2])
     drop, pick = drop[possible], pick[possible]
     wagons, rows, _ = np.abs(drops[drop] - picks[pick]).T
-    return drop, len(drops) + pick, np.maximum(wagons * packed.yard.wagon_time, rows)
+    return drop, len(drops) + pick, np.maximum(wagons * encoded.arrays.wagon_time, rows)
 
 
-def _highway(packed: Packed, drops: Array, picks: Array, stops: Array, first: int) -> list[tuple[Array, Array, Array]]:
+def _highway(
+    encoded: Encoded, drops: Array, picks: Array, stops: Array, first: int
+) -> list[tuple[Array, Array, Array]]:
     """A lane upward and a lane downward, each with ramps onto it, arcs along it and ramps off it."""
-    time, reach, count = packed.yard.wagon_time, _reach(packed), len(stops)
+    time, reach, count = encoded.arrays.wagon_time, _reach(encoded), len(stops)
     beyond = np.searchsorted(stops, drops[:, 0] + reach, "right"), np.searchsorted(stops, drops[:, 0] - reach) - 1
     lower, exits = np.arange(count - 1), np.searchsorted(stops, picks[:, 0])
     arcs = []

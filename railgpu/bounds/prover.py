@@ -46,10 +46,10 @@ THOROUGH = Effort(most_cranes=4, most_arcs=30_000, tries=(2, 12, 40))
 
 def will_prove(search: Search) -> bool:
     """Whether the time limit and the instance's size allow it."""
-    packed, limit = search.packed, search.limits.seconds
-    if not packed.yard.job_count or (limit is not None and limit < SHORTEST_RUN):
+    encoded, limit = search.encoded, search.limits.seconds
+    if not encoded.arrays.job_count or (limit is not None and limit < SHORTEST_RUN):
         return False
-    return len(np.unique(packed.plain_moves["wagon"])) <= MOST_LENGTH and arc_estimate(packed) <= MOST_ARCS
+    return len(np.unique(encoded.plain_moves["wagon"])) <= MOST_LENGTH and arc_estimate(encoded) <= MOST_ARCS
 
 
 @contextmanager
@@ -85,13 +85,13 @@ class _Prover:
     over: threading.Event
 
     def run(self) -> None:
-        packed = self.search.packed
+        encoded = self.search.encoded
         if self.over.wait(self.effort.head_start):
             return
         try:
             from railgpu.bounds.flow import Relaxation  # SciPy's solvers take a while to import
 
-            relaxation = Relaxation(packed)
+            relaxation = Relaxation(encoded)
             self._bound_by_flow(relaxation)
             self._bound_by_fleet(relaxation)
         except Exception as error:  # the search is worth more than its certificate
@@ -114,13 +114,13 @@ class _Prover:
     def _bound_by_fleet(self, relaxation: "Relaxation") -> None:
         from railgpu.bounds.fleet import fleet_bound
 
-        search, cranes = self.search, self.search.packed.yard.crane_count
+        search, cranes = self.search, self.search.encoded.arrays.crane_count
         if not 1 < cranes <= self.effort.most_cranes or cranes * len(relaxation.network.cost) > self.effort.most_arcs:
             return
         for most in self.effort.tries:
             known, seconds, began = self._known(), self._seconds(most, self.limit), search.clock()
             if seconds <= 0 or not search.bound < known <= MOST_FLEET_TICKS:
                 return
-            search.raise_bound(fleet_bound(search.packed, relaxation, search.bound, known, seconds))
+            search.raise_bound(fleet_bound(search.encoded, relaxation, search.bound, known, seconds))
             if search.clock() - began < seconds:  # solved, so more time would add nothing
                 return

@@ -2,40 +2,40 @@
 
 import numpy as np
 
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu.support.precedence import feasible_order
 from railgpu_kernels.state.layout import NEVER, Array
 
 
-def quick_bound(packed: Packed) -> int:
-    if packed.yard.job_count == 0:
+def quick_bound(encoded: Encoded) -> int:
+    if encoded.arrays.job_count == 0:
         return 0
     # Re-handling can shorten a load, but never a pair taken together. So sums over whole wagons use plain durations.
-    durations, starts = packed.plain_moves["duration"], earliest_starts(packed)
-    shortest = np.minimum(packed.plain_moves["duration"], packed.rehandled_moves["duration"])
+    durations, starts = encoded.plain_moves["duration"], earliest_starts(encoded)
+    shortest = np.minimum(encoded.plain_moves["duration"], encoded.rehandled_moves["duration"])
     return max(
         int((starts + shortest).max()),
-        _workload(packed, durations),
-        _released_work(packed, shortest, starts),
-        _crowded_wagons(packed, durations, starts),
+        _workload(encoded, durations),
+        _released_work(encoded, shortest, starts),
+        _crowded_wagons(encoded, durations, starts),
     )
 
 
-def earliest_starts(packed: Packed) -> Array:
+def earliest_starts(encoded: Encoded) -> Array:
     """From the nearest crane, the release, and the longest chain of precedence."""
-    moves, jobs = packed.plain_moves, packed.jobs
+    moves, jobs = encoded.plain_moves, encoded.jobs
     starts = np.full(len(jobs), NEVER)
-    for crane, (depot, place) in enumerate(zip(packed.depots, packed.depot_moves, strict=True)):
-        gantry = np.abs(moves["wagon"].astype(np.int64) - place["wagon"]) * packed.yard.wagon_time
+    for crane, (depot, place) in enumerate(zip(encoded.depots, encoded.depot_moves, strict=True)):
+        gantry = np.abs(moves["wagon"].astype(np.int64) - place["wagon"]) * encoded.arrays.wagon_time
         arrival = depot["release"] + np.maximum(gantry, np.abs(moves["pick"] - place["drop"]))
         reaches = (jobs["lowest_crane"] <= crane) & (crane <= jobs["highest_crane"])
         starts = np.where(reaches, np.minimum(starts, arrival), starts)
     listed = np.maximum(starts, jobs["release"]).tolist()
-    if any(packed.after):
-        shortest = np.minimum(moves["duration"], packed.rehandled_moves["duration"]).tolist()
-        for job in feasible_order(range(len(listed)), packed.after):
-            for leader in packed.after[job]:
-                listed[job] = max(listed[job], listed[leader] + shortest[leader])
+    if any(encoded.after):
+        shortest = np.minimum(moves["duration"], encoded.rehandled_moves["duration"]).tolist()
+        for job in feasible_order(range(len(listed)), encoded.after):
+            for predecessor in encoded.after[job]:
+                listed[job] = max(listed[job], listed[predecessor] + shortest[predecessor])
     return np.array(listed, np.int64)
 
 
@@ -45,30 +45,30 @@ def shared_finish(work: int, ready: list[int]) -> int:
     return min(-(-(work + sum(early[:used])) // used) for used in range(1, len(early) + 1))
 
 
-def _workload(packed: Packed, durations: Array) -> int:
+def _workload(encoded: Encoded, durations: Array) -> int:
     """All the work, and the gantry travel that it takes to visit every wagon."""
-    wagons = np.unique(np.concatenate([packed.plain_moves["wagon"], packed.depot_moves["wagon"]])).astype(np.int64)
+    wagons = np.unique(np.concatenate([encoded.plain_moves["wagon"], encoded.depot_moves["wagon"]])).astype(np.int64)
     # The cranes' paths and the gaps that none of them crosses cover the line; between two cranes one gap may stay open.
-    gaps, stands = np.diff(wagons), np.searchsorted(wagons, np.unique(packed.depot_moves["wagon"]))
+    gaps, stands = np.diff(wagons), np.searchsorted(wagons, np.unique(encoded.depot_moves["wagon"]))
     spared = np.maximum.reduceat(gaps[: stands[-1]], stands[:-1]).sum() if len(stands) > 1 else 0
-    travel = int(gaps.sum() - spared) * packed.yard.wagon_time
-    return shared_finish(int(durations.sum()) + travel, packed.depots["release"].tolist())
+    travel = int(gaps.sum() - spared) * encoded.arrays.wagon_time
+    return shared_finish(int(durations.sum()) + travel, encoded.depots["release"].tolist())
 
 
-def _released_work(packed: Packed, durations: Array, starts: Array) -> int:
+def _released_work(encoded: Encoded, durations: Array, starts: Array) -> int:
     """At any time, the cranes still have before them all that cannot have started."""
     order = np.argsort(-starts)
-    return int((starts[order] - (-np.cumsum(durations[order]) // packed.yard.crane_count)).max())
+    return int((starts[order] - (-np.cumsum(durations[order]) // encoded.arrays.crane_count)).max())
 
 
-def _crowded_wagons(packed: Packed, durations: Array, starts: Array) -> int:
+def _crowded_wagons(encoded: Encoded, durations: Array, starts: Array) -> int:
     """Among `m` × spacing neighbouring wagons, at most `m` cranes work at once."""
-    wagons, spacing = packed.plain_moves["wagon"], packed.yard.spacing
+    wagons, spacing = encoded.plain_moves["wagon"], encoded.arrays.spacing
     places, firsts = np.unique(wagons, return_index=True)
     totals = np.concatenate([[0], np.cumsum(durations)])
     earliest = np.append(np.minimum.reduceat(starts, firsts), NEVER)
     bound = 0
-    for cranes in range(1, packed.yard.crane_count if spacing else 0):
+    for cranes in range(1, encoded.arrays.crane_count if spacing else 0):
         stops = np.searchsorted(places, places + cranes * spacing)
         work = totals[np.append(firsts, len(wagons))[stops]] - totals[firsts]
         opening = np.minimum.reduceat(earliest, np.column_stack([np.arange(len(places)), stops]).ravel())[::2]

@@ -8,8 +8,9 @@ from math import ceil
 from railgpu.checking.rules import TimedMove, timed_moves
 from railgpu.model.fields import seconds
 from railgpu.model.instance import Instance
+from railgpu.model.objective import Objective
+from railgpu.model.problem import Problem
 from railgpu.model.schedule import Schedule
-from railgpu.model.terminal import Terminal
 
 
 @dataclass(frozen=True)
@@ -43,11 +44,11 @@ class Figures:
 
 def figures(instance: Instance, schedule: Schedule) -> Figures:
     """The key figures of a schedule that passes `check`."""
-    terminal = instance.terminal
-    moves = sorted(timed_moves(terminal, schedule), key=lambda move: move.end)
+    problem = instance.problem
+    moves = sorted(timed_moves(problem, schedule), key=lambda move: move.end)
     cranes = tuple(
-        _crane_figures(terminal, crane, [move for move in moves if move.crane == crane], moves[-1].end if moves else 1)
-        for crane in range(len(terminal.cranes))
+        _crane_figures(problem, crane, [move for move in moves if move.crane == crane], moves[-1].end if moves else 1)
+        for crane in range(len(problem.cranes))
     )
     late = {m.job.id: seconds(m.end - m.job.due) for m in moves if m.job.due is not None and m.end > m.job.due}
     return Figures(
@@ -64,18 +65,20 @@ def certainty(schedule: Schedule, key: Figures) -> str:
     """How good the schedule is known to be, in words. The gap is rounded up, so that they stay true."""
     if key.gap is None:
         return ""
-    if key.gap == 0 or (schedule.run and schedule.run.stopped_by == "optimal"):
+    if Objective.of(schedule).meets(schedule.lower_bound or 0) or (
+        schedule.run and schedule.run.stopped_by == "optimal"
+    ):
         return "optimal"
+    if key.gap == 0:
+        return "shortest, but late"  # a longer schedule may be less late
     return f"at most {ceil(100 * key.gap) / 100:.2f}% above optimal"
 
 
-def _crane_figures(terminal: Terminal, crane: int, moves: Sequence[TimedMove], makespan: int) -> CraneFigures:
-    wagon, row, ready = terminal.cranes[crane][:3]
-    empty = 0
+def _crane_figures(problem: Problem, crane: int, moves: Sequence[TimedMove], makespan: int) -> CraneFigures:
+    place, ready, empty = problem.cranes[crane].start, problem.cranes[crane].ready, 0
     for move in moves:
-        shape = terminal.shape(move.job, move.rehandled)
-        empty += terminal.travel(move.job.wagon - wagon, shape.pick - row)
-        wagon, row = move.job.wagon, shape.drop
+        lift = move.job.lift(move.rehandled)
+        place, empty = lift.drop, empty + problem.travel(place, lift.pick)
     loaded, wagons = sum(move.end - move.start for move in moves), [move.job.wagon for move in moves]
     return CraneFigures(
         crane=crane + 1,

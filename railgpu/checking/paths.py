@@ -36,31 +36,31 @@ class _Stay(NamedTuple):
 
 def crane_paths(instance: Instance, schedule: Schedule) -> list[CranePath]:
     """From 0 to the makespan, for a valid schedule."""
-    terminal, stays = instance.terminal, _stays(instance, schedule)
+    problem, stays = instance.problem, _stays(instance, schedule)
     wagons = [stay.wagon for route in stays for stay in route]
-    pace = terminal.wagon_time or INSTANT / (max(wagons) - min(wagons) + 1)
+    pace = problem.gantry_time or INSTANT / (max(wagons) - min(wagons) + 1)
     horizon = max(stay.end for route in stays for stay in route) + 1
     paths = [_just_in_time(route, pace, horizon) for route in stays]
-    if terminal.physical:
+    if problem.physical:
         ceilings = [_ceiling(route, pace, horizon) for route in stays]
         for crane in reversed(range(len(paths) - 1)):
             ceilings[crane] = _combined(np.minimum, ceilings[crane], ceilings[crane + 1])
         for crane, path in enumerate(paths):
             pushed = _combined(np.maximum, path, paths[crane - 1]) if crane else path
             paths[crane] = _combined(np.minimum, pushed, ceilings[crane])
-    return [_until(path, schedule.makespan, crane * terminal.spacing) for crane, path in enumerate(paths)]
+    return [_until(path, schedule.makespan, crane * problem.spacing) for crane, path in enumerate(paths)]
 
 
 def _stays(instance: Instance, schedule: Schedule) -> list[list[_Stay]]:
     """In milliseconds, and less the room for the lower cranes: then keeping the spacing is just keeping the order."""
-    terminal = instance.terminal
-    margin = 0 if terminal.wagon_time else INSTANT
+    problem = instance.problem
+    margin = 0 if problem.gantry_time else INSTANT
     stays = [
-        [_Stay(-1, crane.ready - margin, crane.wagon - k * terminal.spacing)] for k, crane in enumerate(terminal.cranes)
+        [_Stay(-1, crane.ready - margin, crane.start.x - k * problem.spacing)] for k, crane in enumerate(problem.cranes)
     ]
-    for move in sorted(timed_moves(terminal, schedule), key=lambda move: move.start):
+    for move in sorted(timed_moves(problem, schedule), key=lambda move: move.start):
         stays[move.crane].append(
-            _Stay(move.start + margin, move.end - margin, move.job.wagon - move.crane * terminal.spacing)
+            _Stay(move.start + margin, move.end - margin, move.job.wagon - move.crane * problem.spacing)
         )
     return stays
 

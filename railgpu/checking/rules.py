@@ -1,16 +1,19 @@
 """The rule checker. Plain Python that shares no logic with the kernels, so that it can catch their faults."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from railgpu.checking.geometry import Course, Geometry
 from railgpu.errors import SolverError
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
+from railgpu.model.problem import Job, Problem
 from railgpu.model.schedule import Move, Schedule
-from railgpu.model.terminal import Job, Terminal
 from railgpu.support.text import decimal, shown
+
+Courses = Mapping[str, Course]  # by container
 
 
 @dataclass(frozen=True)
@@ -37,16 +40,21 @@ class TimedMove(NamedTuple):
 
 def check(instance: Instance, schedule: Schedule) -> list[Violation]:
     """Every rule that `schedule` breaks; an empty list if it is valid."""
-    terminal = instance.terminal
-    if violations := list(_coverage(terminal, schedule)):
+    problem = instance.problem
+    if violations := list(_coverage(problem, schedule)):
         return violations
-    moves = timed_moves(terminal, schedule)
+    moves = timed_moves(problem, schedule)
+    geometry = Geometry(instance)
+    courses = {
+        move.job.id: geometry.course(index, move.job.partner if _is_rehandled(move, moves) else None)
+        for index, move in enumerate(moves)
+    }
     return [
         *_pairs(moves),
-        *_single_moves(terminal, moves),
-        *_travel(terminal, moves),
-        *_standing_cranes(terminal, moves),
-        *_interference(terminal, moves),
+        *_single_moves(geometry, courses, moves),
+        *_travel(geometry, courses, moves),
+        *_standing_cranes(geometry, courses, moves),
+        *_interference(geometry, courses, moves),
         *_totals(schedule, moves),
     ]
 
@@ -58,19 +66,19 @@ def require_valid(instance: Instance, schedule: Schedule) -> Schedule:
     return schedule.model_copy(update={"instance": instance.name}).of(instance)
 
 
-def timed_moves(terminal: Terminal, schedule: Schedule) -> list[TimedMove]:
-    """The move of each of `terminal.jobs`, from a schedule that has them all."""
+def timed_moves(problem: Problem, schedule: Schedule) -> list[TimedMove]:
+    """The move of each of `problem.jobs`, from a schedule that has them all."""
     by_id = {move.container: move for move in schedule.moves}
     return [
         TimedMove(job, move.crane - 1, milliseconds(move.start), milliseconds(move.end), move.rehandled)
-        for job in terminal.jobs
+        for job in problem.jobs
         for move in [by_id[job.id]]
     ]
 
 
 def totalled(instance: Instance, moves: Sequence[Move]) -> Schedule:
     """The schedule of these moves, with the makespan and the lateness that they give."""
-    due = {job.id: job.due for job in instance.terminal.jobs if job.due is not None}
+    due = {job.id: job.due for job in instance.problem.jobs if job.due is not None}
     late = (max(0, milliseconds(move.end) - due[move.container]) for move in moves if move.container in due)
     makespan = max((move.end for move in moves), default=0)
     return Schedule(instance=instance.name, makespan=makespan, lateness=seconds(sum(late)), moves=tuple(moves))
@@ -84,17 +92,17 @@ def _broken(rule: str, move: TimedMove, message: str, *others: TimedMove) -> Vio
     return Violation(rule, f"{shown(move.job.id)} {message}", tuple(m.job.id for m in (move, *others)))
 
 
-def _coverage(terminal: Terminal, schedule: Schedule) -> Iterator[Violation]:
+def _coverage(problem: Problem, schedule: Schedule) -> Iterator[Violation]:
     counts = Counter(move.container for move in schedule.moves)
-    for job in terminal.jobs:
+    for job in problem.jobs:
         if (count := counts.pop(job.id, 0)) != 1:
             how = f"moved {count} times" if count else "never moved"
             yield Violation("once", f"{shown(job.id)} is {how}", (job.id,))
     for name in counts:
         yield Violation("once", f"{shown(name)} is not in the instance", (name,))
     for move in schedule.moves:
-        if not 1 <= move.crane <= len(terminal.cranes):
-            message = f"is on crane {shown(move.crane)}, but the cranes are 1 to {len(terminal.cranes)}"
+        if not 1 <= move.crane <= len(problem.cranes):
+            message = f"is on crane {shown(move.crane)}, but the cranes are 1 to {len(problem.cranes)}"
             yield Violation("crane", f"{shown(move.container)} {message}", (move.container,))
 
 
@@ -117,10 +125,9 @@ def _pairs(moves: Sequence[TimedMove]) -> Iterator[Violation]:
             yield _broken("re-handling", move, truth)
 
 
-def _single_moves(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+def _single_moves(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
     for move in moves:
-        job, crane = move.job, terminal.cranes[move.crane]
-        duration = terminal.shape(job, _is_rehandled(move, moves)).duration
+        job, (wagon, _, _, duration) = move.job, courses[move.job.id]
         if move.end - move.start != duration:
             yield _broken("duration", move, f"lasts {_time(move.end - move.start)}, but must last {_time(duration)}")
         if move.start < job.release:
@@ -129,65 +136,55 @@ def _single_moves(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Vi
             if move.start < earlier.end:
                 message = f"starts at {_time(move.start)}, before {shown(earlier.job.id)} ends at {_time(earlier.end)}"
                 yield _broken("precedence", move, message, earlier)
-        if not crane.lowest <= job.wagon <= crane.highest:
-            yield _broken("range", move, f"is at wagon {job.wagon}, which crane {move.crane + 1} cannot reach")
+        if not geometry.reaches(move.crane, wagon):
+            yield _broken("range", move, f"is at wagon {wagon}, which crane {move.crane + 1} cannot reach")
 
 
-def _travel(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
-    whereabouts = [(crane.wagon, crane.row, crane.ready) for crane in terminal.cranes]
+def _travel(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    whereabouts = list(geometry.starts)
     for move in sorted(moves, key=lambda move: (move.start, move.end)):
         wagon, row, free = whereabouts[move.crane]
-        shape = terminal.shape(move.job, _is_rehandled(move, moves))
-        arrival = free + terminal.travel(move.job.wagon - wagon, shape.pick - row)
+        course = courses[move.job.id]
+        arrival = free + geometry.trip(course.wagon - wagon, course.first_row - row)
         if move.start < arrival:
             message = (
                 f"starts at {_time(move.start)}, but crane {move.crane + 1} cannot be there before {_time(arrival)}"
             )
             yield _broken("travel", move, message)
-        whereabouts[move.crane] = (move.job.wagon, shape.drop, move.end)
+        whereabouts[move.crane] = (course.wagon, course.last_row, move.end)
 
 
-def _clearance(terminal: Terminal, move: TimedMove, crane: int, wagon: int) -> int | None:
-    """The time that must part `move` from work of another `crane` at `wagon`; None if they may be simultaneous."""
-    if crane == move.crane:
-        return None
-    crossed = move.job.wagon - wagon if move.crane < crane else wagon - move.job.wagon
-    depth = crossed + abs(crane - move.crane) * terminal.spacing
-    if depth <= 0:
-        return None
-    return depth * terminal.wagon_time if terminal.physical else 0
-
-
-def _standing_cranes(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
-    for number, crane in enumerate(terminal.cranes if terminal.physical else ()):
+def _standing_cranes(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+    for number, (wagon, _, ready) in enumerate(geometry.starts if geometry.needs_giving_way else ()):
         for move in moves:
-            wait = _clearance(terminal, move, number, crane.wagon)
-            if wait is not None and move.start < crane.ready + wait:
+            wait = geometry.clearance(move.crane, courses[move.job.id].wagon, number, wagon)
+            if wait is not None and move.start < ready + wait:
                 message = (
                     f"starts at {_time(move.start)}, but crane {number + 1} cannot give way from its start at"
-                    f" wagon {crane.wagon} before {_time(crane.ready + wait)}"
+                    f" wagon {wagon} before {_time(ready + wait)}"
                 )
                 yield _broken("interference", move, message)
 
 
-def _interference(terminal: Terminal, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+def _interference(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
     """Compare each move with every other crane's latest move that started no later.
 
     That is enough if the travel rule holds: a crane that has since gone to another wagon has spent on the way the
     time that it needed to give way.
     """
-    latest: dict[int, TimedMove] = {}
+    latest: dict[int, tuple[TimedMove, int]] = {}
     for move in sorted(moves, key=lambda move: move.start):
-        for other in latest.values():
-            wait = _clearance(terminal, move, other.crane, other.job.wagon)
+        wagon = courses[move.job.id].wagon
+        for other, other_wagon in latest.values():
+            wait = geometry.clearance(move.crane, wagon, other.crane, other_wagon)
             if wait is not None and move.start < other.end + wait:
                 message = (
-                    f"(crane {move.crane + 1}, wagon {move.job.wagon}) starts at {_time(move.start)}, but"
-                    f" {shown(other.job.id)} (crane {other.crane + 1}, wagon {other.job.wagon}) is in the way"
+                    f"(crane {move.crane + 1}, wagon {wagon}) starts at {_time(move.start)}, but"
+                    f" {shown(other.job.id)} (crane {other.crane + 1}, wagon {other_wagon}) is in the way"
                     f" until {_time(other.end + wait)}"
                 )
                 yield _broken("interference", move, message, other)
-        latest[move.crane] = move
+        latest[move.crane] = move, wagon
 
 
 def _totals(schedule: Schedule, moves: Sequence[TimedMove]) -> Iterator[Violation]:

@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution, timing_of
 from railgpu.model.fields import seconds
+from railgpu.model.problem import Problem
 from railgpu.model.schedule import Move, Schedule
-from railgpu.model.terminal import Terminal
 
 
-def schedule_of(terminal: Terminal, packed: Packed, solution: Solution, bound: int | None = None) -> Schedule:
+def schedule_of(problem: Problem, encoded: Encoded, solution: Solution, bound: int | None = None) -> Schedule:
     """The schedule of a plan, in order of time. It is not checked yet."""
-    timing, tick = timing_of(packed.yard, solution.plan), packed.tick
+    timing, tick = timing_of(encoded.arrays, solution.plan), encoded.tick
     order = np.lexsort((timing.crane, timing.start))
-    rows = zip(*(column[order].tolist() for column in (packed.container_of, *timing)), strict=True)
+    rows = zip(*(column[order].tolist() for column in (encoded.container_of, *timing)), strict=True)
     moves = tuple(
         Move(
-            container=terminal.jobs[index].id,
+            container=problem.jobs[index].id,
             crane=crane + 1,
             start=seconds(start * tick),
             end=seconds(end * tick),

@@ -13,8 +13,8 @@ from railgpu.formats.numbers import read_whole
 from railgpu.formats.tables import Columns, Faults, read_id, read_tables
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
+from railgpu.model.problem import Job
 from railgpu.model.schedule import Move, Schedule
-from railgpu.model.terminal import Job
 
 COLUMNS = Columns(ID_SPELLINGS | {name: name for name in ("crane", "start", "end")}, ("container", "crane", "start"))
 HEADER = ("crane", "step", "container", "direction", "wagon", "from", "to", "start", "end", "re-handling", "note")
@@ -46,11 +46,11 @@ class Step(NamedTuple):
 
 def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
     """All moves of a valid schedule, in order of time."""
-    jobs, clock = instance.terminal.jobs, Clock(instance.start)
+    jobs, clock = instance.problem.jobs, Clock(instance.start)
     index = {job.id: number for number, job in enumerate(jobs)}
     moves = sorted(schedule.moves, key=lambda move: (move.start, move.crane))
     lasts = {jobs[index[move.container]].train: move for move in sorted(moves, key=lambda move: move.end)}
-    late, counts, steps = figures(instance, schedule).late, [0] * len(instance.terminal.cranes), []
+    late, counts, steps = figures(instance, schedule).late, [0] * len(instance.problem.cranes), []
     for move in moves:
         job, container = jobs[index[move.container]], instance.containers[index[move.container]]
         train = f"train {instance.train_name(job.train)}"
@@ -111,7 +111,7 @@ def read_schedule(path: Path, instance: Instance) -> Schedule:
             listed.append(tuple(row.read(name, reader, name != "end") for name, reader in readers.items()))
     faults.raise_any()
     starts = {name: start for name, _, start, _ in listed}
-    jobs = {job.id: job for job in instance.terminal.jobs}
+    jobs = {job.id: job for job in instance.problem.jobs}
     moves = [_move(instance, jobs.get(entry[0]), starts, *entry) for entry in listed]
     return totalled(instance, sorted(moves, key=lambda move: (move.start, move.crane)))
 
@@ -125,9 +125,9 @@ def _move(
     start: float,
     end: float | None,
 ) -> Move:
-    terminal, rehandled = instance.terminal, False
-    if job and job.partner is not None and (other := starts.get(terminal.jobs[job.partner].id)) is not None:
+    problem, rehandled = instance.problem, False
+    if job and job.partner is not None and (other := starts.get(problem.jobs[job.partner].id)) is not None:
         rehandled = start < other if job.inbound else other < start
     if end is None:
-        end = seconds(milliseconds(start) + (terminal.shape(job, rehandled).duration if job else 0))
+        end = seconds(milliseconds(start) + (job.lift(rehandled).duration if job else 0))
     return Move(container=name, crane=crane, start=start, end=end, rehandled=rehandled)

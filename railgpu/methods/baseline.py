@@ -5,7 +5,7 @@ from decimal import Context, Decimal
 import numpy as np
 
 from railgpu.backends.base import Chains
-from railgpu.encoding.plans import cheapest, priced, with_courtesy
+from railgpu.encoding.plans import cheapest, evaluated, with_priority
 from railgpu.methods.setup import Setup
 from railgpu.methods.starts import paper_start
 from railgpu.methods.streams import stream_of
@@ -20,21 +20,21 @@ EXACT = Context(prec=28)  # decimal arithmetic has the same digits on every mach
 
 def run_rounds(search: Search, chains: Chains, setup: Setup, steps: int, shared: bool = False) -> None:
     """Rounds of `steps`. Chains that have a `shared` plan also share the cooling, and their rounds cannot be split."""
-    packed = search.packed
-    start = paper_start(packed)
+    encoded = search.encoded
+    start = paper_start(encoded)
     if setup.start:
-        start = cheapest([priced(packed.yard, with_courtesy(setup.start.plan, NOBODY)), start])
+        start = cheapest([evaluated(encoded.arrays, with_priority(setup.start.plan, NOBODY)), start])
     search.offer(start)
     chains.set_starts(start.plan[np.newaxis])
     alpha, seconds, cooling = (Decimal(str(setup.parameters.get(n, 0))) for n in ("alpha", "temperature", "cooling"))
-    temperature = EXACT.multiply(seconds, EXACT.divide(1000 * DEGREE, packed.tick))
+    temperature = EXACT.multiply(seconds, EXACT.divide(1000 * DEGREE, encoded.tick))
     per_round = EXACT.power(cooling, steps * (setup.chains if shared else 1))
     swaps, cooling_bits = int(EXACT.multiply(alpha, CERTAIN)), round(EXACT.multiply(cooling, 1 << COOLING_BITS))
     leader = number = 0
     while True:
         stream = stream_of(setup.seed, number)
-        rules = Baseline(stream, int(number == 0), leader, *search.best.cost, swaps, int(temperature), cooling_bits)
-        tally = search.run_round(chains, setup.chains, rules, steps, steps if shared else 1)
+        settings = Baseline(stream, int(number == 0), leader, *search.best.cost, swaps, int(temperature), cooling_bits)
+        tally = search.run_round(chains, setup.chains, settings, steps, steps if shared else 1)
         if tally is None:
             return
         leader, number, temperature = tally.leader, number + 1, EXACT.multiply(temperature, per_round)
@@ -42,7 +42,7 @@ def run_rounds(search: Search, chains: Chains, setup: Setup, steps: int, shared:
 
 def steps_for(moves: int, search: Search, setup: Setup, least: int) -> int:
     """Steps per chain for a round that dispatches about so many `moves` in all."""
-    return max(least, moves // (setup.chains * max(1, search.packed.yard.job_count)))
+    return max(least, moves // (setup.chains * max(1, search.encoded.arrays.job_count)))
 
 
 def run_apart(search: Search, chains: Chains, setup: Setup) -> None:

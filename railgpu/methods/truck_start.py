@@ -5,7 +5,7 @@ from bisect import bisect_left, insort
 
 import numpy as np
 
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution
 from railgpu.methods.starts import in_order_of
 from railgpu_kernels.state.layout import NEVER, NONE, Array
@@ -13,20 +13,20 @@ from railgpu_kernels.state.layout import NEVER, NONE, Array
 AMPLE = 6  # a truck can wait while it has time for so many of the moves that would go first
 
 
-def serve_trucks(packed: Packed, cranes: Array) -> Solution:
+def serve_trucks(encoded: Encoded, cranes: Array) -> Solution:
     """Each crane is simulated alone; the dispatch then adds what they cost each other."""
-    planner, times = _Planner(packed), np.zeros(packed.yard.job_count, np.int64)
-    for crane, (depot, place) in enumerate(zip(packed.depots, packed.depot_moves, strict=True)):
+    planner, times = _Planner(encoded), np.zeros(encoded.arrays.job_count, np.int64)
+    for crane, (depot, place) in enumerate(zip(encoded.depots, encoded.depot_moves, strict=True)):
         jobs = np.flatnonzero(cranes == crane).tolist()
         for job, time in planner.route(jobs, int(depot["release"]), int(place["wagon"])).items():
             times[job] = time
-    return in_order_of(packed, cranes, times)
+    return in_order_of(encoded, cranes, times)
 
 
 class _Planner:
-    def __init__(self, packed: Packed) -> None:
-        jobs, self._wagon_time = packed.jobs, packed.yard.wagon_time
-        self._wagon, self._duration = (packed.plain_moves[field].tolist() for field in ("wagon", "duration"))
+    def __init__(self, encoded: Encoded) -> None:
+        jobs, self._wagon_time = encoded.jobs, encoded.arrays.wagon_time
+        self._wagon, self._duration = (encoded.plain_moves[field].tolist() for field in ("wagon", "duration"))
         own, is_load = np.arange(len(jobs)), jobs["inbound"] == 1
         partner = np.where(jobs["partner"] == NONE, own, jobs["partner"])
         self._unload = np.where(is_load, partner, own).tolist()

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from railgpu.model.limits import MAX_PRECEDENCES, MAX_SECONDS
-from railgpu.model.terminal import Terminal
+from railgpu.model.problem import Problem
 from railgpu.support.text import counted, decimal, shown, suggestion
 
 if TYPE_CHECKING:
@@ -104,22 +104,22 @@ def _cranes(instance: "Instance") -> Iterator[str]:
 
 
 def _crane_order(instance: "Instance") -> Iterator[str]:
-    terminal = instance.terminal
-    for number, (lower, upper) in enumerate(pairwise(terminal.cranes), 2):
-        place = f"crane {number}, wagon: {upper.wagon} is"
-        if upper.wagon < lower.wagon:
-            yield f"{place} below crane {number - 1} at wagon {lower.wagon}; list the cranes in order from wagon 1 up"
-        if upper.wagon < lower.wagon + terminal.spacing:
+    problem = instance.problem
+    for number, (lower, upper) in enumerate(pairwise(crane.start.x for crane in problem.cranes), 2):
+        place = f"crane {number}, wagon: {upper} is"
+        if upper < lower:
+            yield f"{place} below crane {number - 1} at wagon {lower}; list the cranes in order from wagon 1 up"
+        if upper < lower + problem.spacing:
             yield (
-                f"{place} too close to crane {number - 1} at wagon {lower.wagon} for safety {instance.safety};"
-                f" start it at wagon {lower.wagon + terminal.spacing} or beyond"
+                f"{place} too close to crane {number - 1} at wagon {lower} for safety {instance.safety};"
+                f" start it at wagon {lower + problem.spacing} or beyond"
             )
 
 
 def _reach(instance: "Instance") -> Iterator[str]:
-    terminal = instance.terminal
-    for wagon, name in {job.wagon: job.id for job in terminal.jobs}.items():
-        if not any(crane.lowest <= wagon <= crane.highest for crane in terminal.cranes):
+    problem = instance.problem
+    for wagon, name in {job.wagon: job.id for job in problem.jobs}.items():
+        if not any(crane.lowest <= wagon <= crane.highest for crane in problem.cranes):
             yield (
                 f"container {shown(name)}, wagon: no crane reaches wagon {wagon} once the ranges are narrowed by"
                 " their neighbours'; widen a crane's range"
@@ -127,25 +127,25 @@ def _reach(instance: "Instance") -> Iterator[str]:
 
 
 def _durations(instance: "Instance") -> Iterator[str]:
-    terminal = instance.terminal
+    problem = instance.problem
     for field, time, steps, unit in (
-        ("wagon_time", instance.wagon_time, _length(terminal), "wagon"),
-        ("track_time", instance.track_time, terminal.truck_row - 1, "row"),
+        ("wagon_time", instance.wagon_time, _length(problem), "wagon"),
+        ("track_time", instance.track_time, instance.trains + 1, "row"),
     ):
         if time * steps > MAX_SECONDS:
             yield (
                 f"{field}: at {decimal(time)} s, a trip of {counted(steps, unit)} is past the limit of 14 days;"
                 " give the time in seconds"
             )
-    for job in terminal.jobs:
-        if terminal.track_time == 0 and job.handling == 0:
+    for job in problem.jobs:
+        if problem.trolley_time == 0 and job.handling == 0:
             yield (
                 f"container {shown(job.id)}, handling: with track_time 0 and handling 0 its move takes no time;"
                 " make one of them 0.001 s or more"
             )
 
 
-def _length(terminal: Terminal) -> int:
+def _length(problem: Problem) -> int:
     """The most wagons that a crane travels, or waits for another to give way."""
-    wagons = [crane.wagon for crane in terminal.cranes] + [job.wagon for job in terminal.jobs]
-    return max(wagons) - min(wagons) + (len(terminal.cranes) - 1) * terminal.spacing
+    wagons = [crane.start.x for crane in problem.cranes] + [job.wagon for job in problem.jobs]
+    return max(wagons) - min(wagons) + (len(problem.cranes) - 1) * problem.spacing

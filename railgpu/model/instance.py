@@ -12,8 +12,10 @@ from pydantic import BeforeValidator, Discriminator, Field, NaiveDatetime, Tag, 
 from railgpu.model import limits
 from railgpu.model.consistency import require_consistent
 from railgpu.model.fields import NUMERIC, Name, Seconds, Whole, lower_case
+from railgpu.model.lowering import lower
+from railgpu.model.problem import Problem
 from railgpu.model.record import Record
-from railgpu.model.terminal import Terminal, resolve
+from railgpu.model.terminal import Terminal, terminal_of
 from railgpu.support.text import choose_from, counted
 
 _DIRECTIONS = {"inbound": "inbound", "outbound": "outbound", "load": "inbound", "unload": "outbound"}
@@ -125,13 +127,18 @@ class Instance(Record):
         return self
 
     @cached_property
+    def problem(self) -> Problem:
+        """What the instance lowers to, for railgpu's own use."""
+        return lower(self)
+
+    @cached_property
     def terminal(self) -> Terminal:
         """The instance in milliseconds, with every default filled in."""
-        return resolve(self)
+        return terminal_of(self.problem, self.trains + 2)
 
     @property
     def size_in_words(self) -> str:
-        counts = {"container": len(self.containers), "crane": len(self.terminal.cranes), "train": self.trains}
+        counts = {"container": len(self.containers), "crane": len(self.problem.cranes), "train": self.trains}
         return ", ".join(counted(number, noun) for noun, number in counts.items())
 
     def train_name(self, train: int) -> str:
@@ -140,7 +147,7 @@ class Instance(Record):
 
     def with_cranes(self, count: int | None) -> Self:
         """What if there were `count` cranes, spread evenly? The instance's own count, or None, changes nothing."""
-        return self if count in (None, len(self.terminal.cranes)) else self.replace(cranes=count)
+        return self if count in (None, len(self.problem.cranes)) else self.replace(cranes=count)
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as in the JSON file: fields at their defaults are left out."""

@@ -1,7 +1,7 @@
 """The schedule: which crane moves each container, and when. Times are seconds."""
 
 from os import PathLike
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, PrivateAttr
 
@@ -79,6 +79,10 @@ class Schedule(Record):
         known = self.model_copy()
         known._instance = instance
         return known
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed, which still knows its instance."""
+        return super().replace(**changes).of(self._instance)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the schedule atomically, in the format that the extension names."""

@@ -91,12 +91,12 @@ def _work_list(steps: list[Step], clock: Clock) -> list[tuple[object, ...]]:
 
 def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: Figures) -> dict[str, Any]:
     """What templates/charts.js and top_view.js draw."""
-    terminal, clock = instance.terminal, Clock(instance.start)
-    jobs, slots = {job.id: job for job in terminal.jobs}, {c.id: c.slot for c in instance.containers}
+    problem, clock = instance.problem, Clock(instance.start)
+    jobs, slots = {job.id: job for job in problem.jobs}, {c.id: c.slot for c in instance.containers}
     moves = []
     for step in steps:
         job = jobs[step.container]
-        shape = terminal.shape(job, bool(step.rehandling))
+        lift = job.lift(bool(step.rehandling))
         times = f"{clock.show(step.start)} to {clock.show(step.end)}"
         moves.append(
             {
@@ -110,9 +110,9 @@ def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: 
                 "wagon": job.wagon,
                 "train": job.train,
                 "slot": slots[job.id],
-                "pick": shape.pick,
-                "drop": shape.drop,
-                "partner": None if job.partner is None else terminal.jobs[job.partner].id,
+                "pick": lift.pick.y,
+                "drop": lift.drop.y,
+                "partner": None if job.partner is None else problem.jobs[job.partner].id,
                 "details": [
                     f"{step.direction} at wagon {job.wagon}",
                     f"{step.origin} → {step.target}",
@@ -132,11 +132,11 @@ def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: 
         "cranes": [
             {
                 "colour": crane_colour(k),
-                "row": crane.row,
+                "row": crane.start.y,
                 "times": p.times.round(4).tolist(),
                 "wagons": p.wagons.round(3).tolist(),
             }
-            for k, (crane, p) in enumerate(zip(terminal.cranes, paths, strict=True))
+            for k, (crane, p) in enumerate(zip(problem.cranes, paths, strict=True))
         ],
         "moves": moves,
         "colours": KIND_COLOURS,

@@ -21,7 +21,7 @@ MOST_OUTLINED = 400  # moves of one crane; the outlines of more would hide the b
 
 
 def picture(instance: Instance, schedule: Schedule, kind: str) -> bytes:
-    steps, cranes = steps_of(instance, schedule), len(instance.terminal.cranes)
+    steps, cranes = steps_of(instance, schedule), len(instance.problem.cranes)
     gantt_height = 0.5 + 0.3 * cranes
     with drawing(11, 5.2 + gantt_height) as figure:
         diagram, gantt = figure.subplots(2, sharex=True, height_ratios=[4.2, gantt_height])

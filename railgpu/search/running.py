@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from railgpu.backends.base import Chains, Tally
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import StoppedBy
@@ -20,7 +20,7 @@ STALL_FACTOR = 4  # stalled: this many times as long without a better plan as it
 STALL_STEPS_PER_JOB = 400_000  # but not before so many steps in all
 
 
-class Clock:
+class Stopwatch:
     """Solving time, which leaves out start-up and compiling."""
 
     def __init__(self) -> None:
@@ -50,9 +50,9 @@ class Limits(NamedTuple):
 class Search:
     """A method offers its plans here, and asks whether to go on."""
 
-    def __init__(self, packed: Packed, limits: Limits, clock: Clock, on_progress: OnProgress | None) -> None:
-        self.packed, self.limits, self.clock = packed, limits, clock
-        self.best = Solution(Cost(NEVER, NEVER), packed.yard.ties)
+    def __init__(self, encoded: Encoded, limits: Limits, clock: Stopwatch, on_progress: OnProgress | None) -> None:
+        self.encoded, self.limits, self.clock = encoded, limits, clock
+        self.best = Solution(Cost(NEVER, NEVER), encoded.arrays.precedences)
         self.bound = 0  # a makespan in ticks that no schedule beats
         self.proved = False  # by a method that proves more than a bound can: the least lateness
         self.withholds_proof = False  # while a method's best plan is not yet the one that it would find again
@@ -81,7 +81,7 @@ class Search:
         """For a method with phases: set other limits, even if the old ones have been reached."""
         self.limits, self.stopped_by = limits, None
 
-    def run_round(self, chains: Chains, count: int, rules: Any, steps: int, grain: int) -> Tally | None:
+    def run_round(self, chains: Chains, count: int, settings: Any, steps: int, grain: int) -> Tally | None:
         """Run a round on `count` chains and take its best plan. None means that the search is over.
 
         A round that the clock or Ctrl-C cuts short is dropped whole, so that `iterations` replays the run.
@@ -90,12 +90,12 @@ class Search:
             return None
         if self.limits.iterations is not None:
             steps = min(steps, self.limits.iterations - self.iterations)
-        tally = chains.run_round(rules, steps, grain, self.is_over)
+        tally = chains.run_round(settings, steps, grain, self.is_over)
         if tally is None:
             return None
         plan = chains.best_plan(tally.best_chain) if tally.best < self.best.cost else None
         self.iterations += steps
-        self.moves_tried += tally.priced
+        self.moves_tried += tally.evaluated
         self._steps += steps * count
         self.last_round_at = self.clock()
         if plan is not None:
@@ -124,14 +124,14 @@ class Search:
             return "iterations"
         if limits.seconds is not None and self.clock() >= limits.seconds:
             return "time"
-        patience = max(STALL_FACTOR * self._steps_to_best, STALL_STEPS_PER_JOB * self.packed.yard.job_count)
-        return "stalled" if limits.stop_when_stalled and self._steps - self._steps_to_best > patience else None
+        most_steps = max(STALL_FACTOR * self._steps_to_best, STALL_STEPS_PER_JOB * self.encoded.arrays.job_count)
+        return "stalled" if limits.stop_when_stalled and self._steps - self._steps_to_best > most_steps else None
 
     def _report(self) -> None:
         if self._on_progress is None or self.best.cost.makespan == NEVER:
             return
         self._reported_at = self.clock()
-        lateness, makespan, bound = (seconds(ticks * self.packed.tick) for ticks in (*self.best.cost, self.bound))
+        lateness, makespan, bound = (seconds(ticks * self.encoded.tick) for ticks in (*self.best.cost, self.bound))
         try:
             self._on_progress(Progress(self._reported_at, self.iterations, self.moves_tried, makespan, lateness, bound))
         except KeyboardInterrupt:

@@ -2,17 +2,17 @@
 
 import hashlib
 
-from railgpu.backends.base import Backend, Chains, Shape
-from railgpu.encoding.arrays import Packed
+from railgpu.backends.base import Backend, Chains, Workload
+from railgpu.encoding.arrays import Encoded
 from railgpu.methods import Method
 from railgpu.methods.setup import Setup
-from railgpu.search.running import Clock, Limits, Search
+from railgpu.search.running import Limits, Search, Stopwatch
 
 
-def bare_run(method: Method, packed: Packed, chains: Chains, count: int, limits: Limits, seed: int = 0) -> Search:
+def bare_run(method: Method, encoded: Encoded, chains: Chains, count: int, limits: Limits, seed: int = 0) -> Search:
     """The search as it stands after `method` has run on `count` chains."""
     run = method.load()
-    search = Search(packed, limits, Clock(), None)
+    search = Search(encoded, limits, Stopwatch(), None)
     run(search, chains, Setup(count, seed, parameters=method.parameters))
     return search
 
@@ -23,7 +23,7 @@ def state_after(search: Search, chains: Chains) -> str:
     return hashlib.sha256(totals + search.best.plan.tobytes() + chains.reports().tobytes()).hexdigest()
 
 
-def fingerprint(backend: Backend, method: Method, packed: Packed, count: int, iterations: int) -> str:
+def fingerprint(backend: Backend, method: Method, encoded: Encoded, count: int, iterations: int) -> str:
     """The state after a run of fixed length."""
-    with backend.open(packed.yard, Shape(method.program, count)) as chains:
-        return state_after(bare_run(method, packed, chains, count, Limits(None, iterations)), chains)
+    with backend.open(encoded.arrays, Workload(method.program, count)) as chains:
+        return state_after(bare_run(method, encoded, chains, count, Limits(None, iterations)), chains)

@@ -1,27 +1,27 @@
-"""One search from start to end: pack, open a back end, run the method, and bring back the schedule."""
+"""One search from start to end: encode, open a back end, run the method, and bring back the schedule."""
 
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 
-from railgpu.backends.base import Shape
+from railgpu.backends.base import Workload
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.bounds.prover import THOROUGH, USUAL, proving
 from railgpu.bounds.quick import quick_bound
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.encoding.schedules import schedule_of
 from railgpu.errors import BackendError
 from railgpu.methods import method_named
 from railgpu.methods.setup import Setup
 from railgpu.methods.warm_start import solution_of
 from railgpu.model.fields import seconds
+from railgpu.model.problem import Problem
 from railgpu.model.schedule import Run, Schedule
-from railgpu.model.terminal import Terminal
 from railgpu.search.progress import OnProgress
-from railgpu.search.running import Clock, Limits, Search
+from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.easy_plans import is_proved_at_once
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.solver.selection import Opened, open_chains, would_open_gpu
 from railgpu.support.machine import usable_cores
 from railgpu.version import __version__
@@ -34,31 +34,31 @@ MOST_HISTORY = 32
 
 
 def find_schedule(
-    terminal: Terminal,
-    settings: Settings,
+    problem: Problem,
+    options: Options,
     start_from: Schedule | None,
     on_progress: OnProgress | None,
     finish: Callable[[Schedule], Schedule],
 ) -> Schedule:
     """`finish` completes and checks the schedule. It runs on the clock, and safe from Ctrl-C."""
-    method = method_named(settings.method)
+    method = method_named(options.method)
     run_method = method.load()
     compile_for_cpu(None)
-    clock = Clock()
-    packed = pack(terminal)
-    search = Search(packed, _limits(settings, terminal), clock, on_progress)
-    search.raise_bound(quick_bound(packed))
-    start = solution_of(terminal, packed, start_from) if start_from else None
+    clock = Stopwatch()
+    encoded = encode(problem)
+    search = Search(encoded, _limits(options, problem), clock, on_progress)
+    search.raise_bound(quick_bound(encoded))
+    start = solution_of(problem, encoded, start_from) if start_from else None
     with ExitStack() as stack:
         with clock.paused():
-            if would_open_gpu(settings) and is_proved_at_once(search, settings, start):
+            if would_open_gpu(options) and is_proved_at_once(search, options, start):
                 log.info("Using the CPU: it proves this plan optimal sooner than a GPU can be opened.")
-                settings = replace(settings, backend="threads")
-            opened = open_chains(stack, settings, packed.yard, Shape(method.program, settings.fixed_chains or 0))
+                options = replace(options, backend="threads")
+            opened = open_chains(stack, options, encoded.arrays, Workload(method.program, options.fixed_chains or 0))
         stack.enter_context(search.catching_interrupts())
         if start:
             search.offer(start)
-        setup = Setup(opened.size, settings.seed, start, settings.parameters, settings.workers or usable_cores())
+        setup = Setup(opened.size, options.seed, start, options.parameters, options.workers or usable_cores())
         try:
             with proving(search, THOROUGH if method.seeks_proof else USUAL):
                 run_method(search, opened.chains, setup)
@@ -66,29 +66,29 @@ def find_schedule(
             log.warning("The search ended early, with the best schedule so far: %s.", error)
             search.interrupt()
         search.is_over()
-        schedule = finish(schedule_of(terminal, packed, search.best, search.bound))
-        return schedule.model_copy(update={"run": _run_record(search, settings, opened)})
+        schedule = finish(schedule_of(problem, encoded, search.best, search.bound))
+        return schedule.model_copy(update={"run": _run_record(search, options, opened)})
 
 
-def _limits(settings: Settings, terminal: Terminal) -> Limits:
-    limit = settings.seconds_for(terminal)
+def _limits(options: Options, problem: Problem) -> Limits:
+    limit = options.seconds_for(problem)
     if limit is not None:
-        limit -= (FINISHING_SECONDS + FINISHING_SECONDS_PER_CRANE * len(terminal.cranes)) * len(terminal.jobs)
-    is_open_ended = settings.time_limit is None and settings.iterations is None
-    return Limits(limit, settings.iterations, stop_when_stalled=is_open_ended)
+        limit -= (FINISHING_SECONDS + FINISHING_SECONDS_PER_CRANE * len(problem.cranes)) * len(problem.jobs)
+    is_open_ended = options.time_limit is None and options.iterations is None
+    return Limits(limit, options.iterations, stop_when_stalled=is_open_ended)
 
 
-def _run_record(search: Search, settings: Settings, opened: Opened) -> Run:
-    found, tick = search.improvements, search.packed.tick
+def _run_record(search: Search, options: Options, opened: Opened) -> Run:
+    found, tick = search.improvements, search.encoded.tick
     kept = [*found[: -1 : 1 + len(found) // MOST_HISTORY], found[-1]]
     return Run(
-        method=settings.method,
+        method=options.method,
         backend=opened.backend.name,
         hardware=opened.backend.description,
         chains=opened.size,
         iterations=search.iterations,
-        seed=settings.seed,
-        parameters=settings.parameters,
+        seed=options.seed,
+        parameters=options.parameters,
         seconds=round(search.clock(), 4),
         moves_tried=search.moves_tried,
         stopped_by=search.stopped_by or "stalled",

@@ -7,7 +7,7 @@ from railgpu.backends.cuda import probe
 from railgpu.backends.cuda.failures import SEND_REPORT, device_errors
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.errors import BackendError
 from railgpu.generators import generate_terminal
 from railgpu.methods import METHODS, Method
@@ -44,8 +44,8 @@ def open_gpu(number: int) -> "Cuda":
 
 
 def _require_agreement(gpu: "Cuda", method: Method, cranes: int) -> None:
-    packed = pack(generate_terminal(cranes=cranes, trains=2, wagons=4 * cranes, containers=16, trucks=0.3).terminal)
+    encoded = encode(generate_terminal(cranes=cranes, trains=2, wagons=4 * cranes, containers=16, trucks=0.3).problem)
     chains, iterations = (2, 64) if probe.simulated() else (70, 4096)
     shaped = [gpu] if gpu.launch_shape else [replace(gpu, launch_shape=shape) for shape in TEST_SHAPES]
-    if len({fingerprint(each, method, packed, chains, iterations) for each in (*shaped, Threads(1))}) > 1:
+    if len({fingerprint(each, method, encoded, chains, iterations) for each in (*shaped, Threads(1))}) > 1:
         raise BackendError(f"a test run on {gpu.description} gave another result than the CPU; {SEND_REPORT}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from railgpu.errors import InputError
 from railgpu.methods import method_named
 from railgpu.model.limits import DEFAULT_SECONDS, MAX_CRANES, MAX_SECONDS
-from railgpu.model.terminal import Terminal
+from railgpu.model.problem import Problem
 from railgpu.support.arguments import require_between, require_whole
 from railgpu.support.text import choose_from, shown
 
@@ -18,7 +18,7 @@ _PAPER_LIMIT = re.compile(r"paper(/[1-9]\d{0,8})?")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class Options:
     """See `railgpu.solve`."""
 
     method: str = "anneal"
@@ -74,11 +74,11 @@ class Settings:
             name: float(usual if (given := getattr(self, name)) is None else given) for name, usual in defaults.items()
         }
 
-    def seconds_for(self, terminal: Terminal) -> float | None:
+    def seconds_for(self, problem: Problem) -> float | None:
         """The time limit that applies, if any."""
         if isinstance(self.time_limit, str):
-            inbound = sum(job.inbound for job in terminal.jobs)
-            milliseconds = inbound * (len(terminal.jobs) - inbound) * len(terminal.cranes) * 20
+            inbound = sum(job.inbound for job in problem.jobs)
+            milliseconds = inbound * (len(problem.jobs) - inbound) * len(problem.cranes) * 20
             return milliseconds / 1000 / int(self.time_limit.partition("/")[2] or 1)
         return DEFAULT_SECONDS if self.time_limit is None and self.iterations is None else self.time_limit
 

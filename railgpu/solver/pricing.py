@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from railgpu.backends.base import Shape
-from railgpu.encoding.arrays import pack
+from railgpu.backends.base import Workload
+from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import build_plans
 from railgpu.errors import InputError
 from railgpu.model.instance import Instance
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.solver.selection import open_chains
 from railgpu_kernels.programs.batch import Batch
 from railgpu_kernels.state.layout import NEVER, Array
@@ -39,20 +39,20 @@ def price(
         orders: A row for each candidate: the indexes into `instance.containers`, in the order of the moves.
         cranes: A row for each candidate: the crane of each of `instance.containers`, counted from 1.
     """
-    settings, packed = Settings(backend=backend, workers=workers, device=device), pack(instance.terminal)
-    orders, cranes = _candidates(orders, cranes, packed.yard.job_count, packed.yard.crane_count)
+    options, encoded = Options(backend=backend, workers=workers, device=device), encode(instance.problem)
+    orders, cranes = _candidates(orders, cranes, encoded.arrays.job_count, encoded.arrays.crane_count)
     if not (count := len(orders)):
         return Prices(np.zeros(0), np.zeros(0))
-    job_cranes = cranes[:, packed.container_of] - 1
-    plans = build_plans(packed.yard, np.argsort(packed.container_of)[orders], job_cranes, None)
+    job_cranes = cranes[:, encoded.container_of] - 1
+    plans = build_plans(encoded.arrays, np.argsort(encoded.container_of)[orders], job_cranes, None)
     with ExitStack() as stack:
-        chains = open_chains(stack, settings, packed.yard, Shape("price", count, count)).chains
+        chains = open_chains(stack, options, encoded.arrays, Workload("evaluate", count, count)).chains
         chains.set_starts(plans)
         chains.run_round(Batch(count), 1, 1, lambda: False)
         reports = chains.reports()
-    in_range = (packed.jobs["lowest_crane"] <= job_cranes) & (job_cranes <= packed.jobs["highest_crane"])
+    in_range = (encoded.jobs["lowest_crane"] <= job_cranes) & (job_cranes <= encoded.jobs["highest_crane"])
     possible = in_range.all(axis=1) & (reports["best_makespan"] < NEVER)
-    makespan, lateness = (reports[field] * float(packed.tick) / 1000 for field in ("best_makespan", "best_lateness"))
+    makespan, lateness = (reports[field] * float(encoded.tick) / 1000 for field in ("best_makespan", "best_lateness"))
     return Prices(np.where(possible, makespan, np.inf), np.where(possible, lateness, np.inf))
 
 

@@ -1,22 +1,23 @@
 """`replan`: keep what has started, and plan the rest again."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.checking.rules import check, require_valid, totalled
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.encoding.schedules import schedule_of
 from railgpu.errors import InputError
 from railgpu.formats.clock import Clock
 from railgpu.methods.starts import paper_start
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
+from railgpu.model.problem import Job, Problem
 from railgpu.model.schedule import Move, Run, Schedule
-from railgpu.model.terminal import Job, Terminal
 from railgpu.search.progress import OnProgress
 from railgpu.solver.engine import find_schedule
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.support.arguments import require_between
 from railgpu.support.text import shown
 from railgpu.version import __version__
@@ -55,21 +56,23 @@ def replan(
     `instance` may have changed since the schedule was made. `at` is seconds, or a clock time such as "09:40".
     The result has no lower bound, since a bound would speak of schedules that change the past.
     """
-    return replan_with(instance, schedule, at, Settings(**options), on_progress)
+    return replan_with(instance, schedule, at, Options(**options), on_progress)
 
 
 def replan_with(
-    instance: Instance, schedule: Schedule, at: float | str, settings: Settings, on_progress: OnProgress | None = None
+    instance: Instance, schedule: Schedule, at: float | str, settings: Options, on_progress: OnProgress | None = None
 ) -> Schedule:
     """`replan`, with its options in one object."""
     instance = instance.with_cranes(settings.cranes)
     now = milliseconds(moment_of(instance, at))
     past = [move for move in schedule.moves if milliseconds(move.start) < now]
     _require_known(instance, past)
-    rest = _remainder(instance.terminal, past, now)
+    rest = _remainder(instance.problem, past, now)
+
+    started = {move.container for move in past}
+    parked = {job.id for job in instance.problem.jobs if _fetches(instance.problem, job, started)}
 
     def whole(future: Schedule) -> Schedule:
-        parked = {job.id for job in rest.jobs if job.parked is not None}
         later = [move.replace(rehandled=True) if move.container in parked else move for move in future.moves]
         return totalled(instance, [*past, *later])
 
@@ -100,39 +103,50 @@ def _require_known(instance: Instance, past: list[Move]) -> None:
         began = f"{shown(move.container)} was started by crane {move.crane} at {Clock(instance.start).show(move.start)}"
         if move.container not in known:
             raise InputError(f"{began}, but is not in the instance; put it back, or replan from an earlier time")
-        if not 1 <= move.crane <= len(instance.terminal.cranes):
+        if not 1 <= move.crane <= len(instance.problem.cranes):
             raise InputError(f"{began}, which the instance does not have; keep that crane")
 
 
-def _remainder(terminal: Terminal, past: list[Move], now: int) -> Terminal:
+def _remainder(problem: Problem, past: list[Move], now: int) -> Problem:
     """What is left to do. Each crane starts in its last move: its earlier ones cannot be in the way after `now`."""
-    by_id = {job.id: job for job in terminal.jobs}
-    cranes = list(terminal.cranes)
+    by_id = {job.id: job for job in problem.jobs}
+    cranes = list(problem.cranes)
     for move in sorted(past, key=lambda move: move.start):
-        job = by_id[move.container]
-        row, ready = terminal.shape(job, move.rehandled).drop, max(0, milliseconds(move.end))
-        cranes[move.crane - 1] = cranes[move.crane - 1]._replace(wagon=job.wagon, row=row, ready=ready, is_working=True)
+        place, ready = by_id[move.container].lift(move.rehandled).drop, max(0, milliseconds(move.end))
+        cranes[move.crane - 1] = cranes[move.crane - 1]._replace(start=place, ready=ready, is_working=True)
     ends = {move.container: milliseconds(move.end) for move in past}
-    left = [index for index, job in enumerate(terminal.jobs) if job.id not in ends]
+    left = [index for index, job in enumerate(problem.jobs) if job.id not in ends]
     number = {index: place for place, index in enumerate(left)}
 
     def remaining(job: Job) -> Job:
-        partner = None if job.partner is None else terminal.jobs[job.partner]
-        tied = [terminal.jobs[index] for index in job.after] + ([partner] if partner else [])
+        partner = None if job.partner is None else problem.jobs[job.partner]
+        earlier = [problem.jobs[index] for index in job.after] + ([partner] if partner else [])
+        if partner and partner.id in ends:  # so it is settled how this one goes
+            lift = job.lift(_fetches(problem, job, ends))
+            job = job._replace(plain=lift, rehandled=lift)
         return job._replace(
-            release=max(job.release, now, *(ends.get(other.id, 0) for other in tied)),
+            release=max(job.release, now, *(ends.get(other.id, 0) for other in earlier)),
             partner=None if job.partner is None else number.get(job.partner),
             after=tuple(number[index] for index in job.after if index in number),
-            parked=partner.handling if partner and partner.inbound and partner.id in ends else None,
         )
 
-    return replace(terminal, cranes=tuple(cranes), jobs=tuple(remaining(terminal.jobs[index]) for index in left))
+    return replace(problem, cranes=tuple(cranes), jobs=tuple(remaining(problem.jobs[index]) for index in left))
 
 
-def _any_schedule(rest: Terminal) -> Schedule:
+def _fetches(problem: Problem, job: Job, started: Collection[str]) -> bool:
+    """Whether it is an unload, still to come, whose slot's load is already in storage."""
+    return (
+        not job.inbound
+        and job.id not in started
+        and job.partner is not None
+        and problem.jobs[job.partner].id in started
+    )
+
+
+def _any_schedule(rest: Problem) -> Schedule:
     """With this as the future, whatever the checker finds is the past's fault."""
     if not rest.jobs:
         return Schedule(makespan=0, moves=())
     compile_for_cpu(None)
-    packed = pack(rest)
-    return schedule_of(rest, packed, paper_start(packed))
+    encoded = encode(rest)
+    return schedule_of(rest, encoded, paper_start(encoded))

@@ -6,17 +6,17 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.backends.base import Backend, Chains, Workload
 from railgpu.backends.cuda import probe
 from railgpu.backends.cuda.failures import UnavailableError
 from railgpu.backends.processes import Processes
 from railgpu.backends.threads import Threads
 from railgpu.errors import BackendError
 from railgpu.solver.gpus import is_any_gpu_open, proven_gpu
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
 from railgpu.support.text import counted
-from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.state.layout import Arrays
 
 log = logging.getLogger("railgpu")
 
@@ -55,55 +55,57 @@ def devices() -> list[DeviceInfo]:
     return listed
 
 
-def open_chains(stack: ExitStack, settings: Settings, yard: Yard, shape: Shape) -> Opened:
-    """A population on the back end that the settings ask for, which `stack` will close. 0 chains means the default."""
+def open_chains(stack: ExitStack, options: Options, arrays: Arrays, workload: Workload) -> Opened:
+    """A population on the back end that the options ask for, which `stack` will close. 0 chains means the default."""
 
     def opened(backend: Backend) -> Opened:
-        count = shape.chains or backend.default_chains(yard, shape.program)
-        return Opened(backend, stack.enter_context(backend.open(yard, shape._replace(chains=count))), count)
+        count = workload.chains or backend.default_chains(arrays, workload.program)
+        return Opened(backend, stack.enter_context(backend.open(arrays, workload._replace(chains=count))), count)
 
-    on_gpu = _on_first_gpu(settings, shape.chains, lambda n: opened(proven_gpu(n, shape.program, yard.crane_count)))
-    return on_gpu or opened(_cpu(settings))
+    on_gpu = _on_first_gpu(
+        options, workload.chains, lambda n: opened(proven_gpu(n, workload.program, arrays.crane_count))
+    )
+    return on_gpu or opened(_cpu(options))
 
 
 def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
     """Those that are named, all of which must work; or else all that do."""
     backends: list[Backend] = []
     for name in names or ("threads", "processes", "auto"):
-        settings = Settings(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
+        options = Options(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
         if name not in ("auto", "cuda"):
-            backends.append(_cpu(settings))
-        elif gpu := _on_first_gpu(settings, 0, lambda number: proven_gpu(number, "anneal", 1)):
+            backends.append(_cpu(options))
+        elif gpu := _on_first_gpu(options, 0, lambda number: proven_gpu(number, "anneal", 1)):
             backends.append(gpu)
-    return backends or [_cpu(settings)]
+    return backends or [_cpu(options)]
 
 
-def would_open_gpu(settings: Settings) -> bool:
+def would_open_gpu(options: Options) -> bool:
     """Whether `auto` is about to pay for opening a GPU, as far as can be told without starting the driver."""
-    if settings.backend != "auto" or _insists_on_gpu(settings) or probe.simulated() or is_any_gpu_open():
+    if options.backend != "auto" or _insists_on_gpu(options) or probe.simulated() or is_any_gpu_open():
         return False
-    return not _are_too_few(settings.fixed_chains or 0) and probe.has_driver()
+    return not _are_too_few(options.fixed_chains or 0) and probe.has_driver()
 
 
-def candidate_gpus(settings: Settings, chains: int) -> list[int]:
+def candidate_gpus(options: Options, chains: int) -> list[int]:
     """The GPUs to try. 0 chains means the default."""
-    if settings.device is not None:
-        return [settings.device]
-    if settings.backend != "cuda" and (settings.backend != "auto" or probe.simulated()):
+    if options.device is not None:
+        return [options.device]
+    if options.backend != "cuda" and (options.backend != "auto" or probe.simulated()):
         return []
-    if settings.backend == "auto" and _are_too_few(chains) and probe.has_driver():
+    if options.backend == "auto" and _are_too_few(chains) and probe.has_driver():
         log.info("Using the CPU: %s would leave a GPU mostly idle.", counted(chains, "chain"))
         return []
     return list(range(probe.count_devices()))
 
 
 @contextmanager
-def falling_back(settings: Settings) -> Iterator[None]:
+def falling_back(options: Options) -> Iterator[None]:
     """A GPU's failure is an error if a GPU was asked for, and otherwise a notice."""
     try:
         yield
     except BackendError as error:
-        if _insists_on_gpu(settings):
+        if _insists_on_gpu(options):
             raise BackendError(f"the cuda back end cannot be used: {error}") from error
         if isinstance(error, probe.NoDriverError):
             log.info("Using the CPU: no NVIDIA driver was found.")
@@ -122,11 +124,11 @@ def tell_of_failures(failures: Mapping[int, str], has_other_gpu: bool) -> None:
         raise BackendError(". ".join(f"GPU {number}: {reason}" for number, reason in failures.items()))
 
 
-def _on_first_gpu(settings: Settings, chains: int, use: Callable[[int], Result]) -> Result | None:
+def _on_first_gpu(options: Options, chains: int, use: Callable[[int], Result]) -> Result | None:
     """Only a GPU that is taken or too old is passed over: any other fault would recur, and leave every GPU open."""
     result, failures = None, {}
-    with falling_back(settings):
-        for number in candidate_gpus(settings, chains):
+    with falling_back(options):
+        for number in candidate_gpus(options, chains):
             try:
                 result = use(number)
                 break
@@ -136,12 +138,12 @@ def _on_first_gpu(settings: Settings, chains: int, use: Callable[[int], Result])
     return result
 
 
-def _cpu(settings: Settings) -> Backend:
-    return (Processes if settings.backend == "processes" else Threads)(settings.workers or usable_cores())
+def _cpu(options: Options) -> Backend:
+    return (Processes if options.backend == "processes" else Threads)(options.workers or usable_cores())
 
 
-def _insists_on_gpu(settings: Settings) -> bool:
-    return settings.backend == "cuda" or settings.device is not None
+def _insists_on_gpu(options: Options) -> bool:
+    return options.backend == "cuda" or options.device is not None
 
 
 def _are_too_few(chains: int) -> bool:

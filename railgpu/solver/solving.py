@@ -11,7 +11,7 @@ from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.search.progress import OnProgress
 from railgpu.solver.engine import find_schedule
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 
 log = logging.getLogger("railgpu")
 
@@ -52,7 +52,7 @@ def solve(
         alpha, temperature, cooling: The paper's α, T (seconds) and π, for "sa" and "psa".
         on_progress: Called with a `Progress` for each better schedule, and about ten times a second.
     """
-    settings = Settings(
+    settings = Options(
         method=method,
         chains=chains,
         time_limit=time_limit,
@@ -84,10 +84,10 @@ def compare_cranes(instance: Instance, counts: Iterable[int], **options: Any) ->
 
 
 def solve_with(
-    instance: Instance, settings: Settings, start_from: Schedule | None = None, on_progress: OnProgress | None = None
+    instance: Instance, settings: Options, start_from: Schedule | None = None, on_progress: OnProgress | None = None
 ) -> Schedule:
     """`solve`, with its options in one object."""
     instance = instance.with_cranes(settings.cranes)
     if start_from and (violations := check(instance, start_from)):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
-    return find_schedule(instance.terminal, settings, start_from, on_progress, partial(require_valid, instance))
+    return find_schedule(instance.problem, settings, start_from, on_progress, partial(require_valid, instance))

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from railgpu.batches.batch import BatchResult, Inputs, run_batch
 from railgpu.batches.results import Result
 from railgpu.batches.runner import BatchProgress
-from railgpu.batches.statistics import percent_above
+from railgpu.batches.statistics import solved_by_instance
 from railgpu.errors import InputError
 from railgpu.formats.spreadsheets import csv_lines
-from railgpu.solver.options import Settings
+from railgpu.model.objective import Objective, relative_deviations
+from railgpu.solver.options import Options
 from railgpu.study.paper_sets import tuning_set
 from railgpu.support.extras import require_extra
 from railgpu.support.files import AnyPath, write_atomically
@@ -29,7 +30,7 @@ FACTORS = ("alpha", "temperature", "cooling")
 
 
 class Observation(NamedTuple):
-    """One run. `rpd` is the percent by which it is above the best of all runs on its instance (Eq. 25)."""
+    """One run. `rpd` is the percent by which it is above the best of all runs on its instance, lateness first."""
 
     instance: str
     alpha: float
@@ -79,7 +80,7 @@ def tune(
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = "paper"
     grid = dict.fromkeys(product(alphas, temperatures, coolings, seeds))
-    variants = [Settings(**options, method=method, alpha=a, temperature=t, cooling=c, seed=s) for a, t, c, s in grid]
+    variants = [Options(**options, method=method, alpha=a, temperature=t, cooling=c, seed=s) for a, t, c, s in grid]
     if not variants:
         raise InputError("the grid is empty; give at least one level of each parameter, and one seed")
     done = run_batch(
@@ -96,20 +97,10 @@ def tune(
 
 
 def observations_of(results: Iterable[Result]) -> list[Observation]:
-    solved = [result for result in results if result.makespan is not None]
-    least: dict[str, float] = {}
-    for result in solved:
-        least[result.source] = min(result.makespan or 0, least.get(result.source, float("inf")))
     return [
-        Observation(
-            r.source,
-            r.alpha or 0,
-            r.temperature or 0,
-            r.cooling or 0,
-            r.seed,
-            percent_above(r.makespan or 0, least[r.source]) or 0,
-        )
-        for r in solved
+        Observation(run.source, run.alpha or 0, run.temperature or 0, run.cooling or 0, run.seed, rpd)
+        for runs in solved_by_instance(results)
+        for run, rpd in zip(runs, relative_deviations([Objective.of(run) for run in runs]), strict=True)
     ]
 
 

@@ -9,23 +9,23 @@ def feasible_order(wish: Sequence[int], after: Sequence[Sequence[int]]) -> list[
     if not any(after):
         return list(wish)
     rank = {job: place for place, job in enumerate(wish)}
-    waiting = [len(leaders) for leaders in after]
-    followers = followers_of(after)
+    waiting = [len(predecessors) for predecessors in after]
+    successors = successors_of(after)
     ready = [place for place, job in enumerate(wish) if not waiting[job]]
     order = []
     while ready:
         order.append(job := wish[heapq.heappop(ready)])
-        for follower in followers[job]:
-            waiting[follower] -= 1
-            if not waiting[follower]:
-                heapq.heappush(ready, rank[follower])
+        for successor in successors[job]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                heapq.heappush(ready, rank[successor])
     return order
 
 
-def followers_of(after: Sequence[Sequence[int]]) -> list[list[int]]:
+def successors_of(after: Sequence[Sequence[int]]) -> list[list[int]]:
     """For each job, the jobs that have it in their `after`."""
-    followers: list[list[int]] = [[] for _ in after]
-    for job, leaders in enumerate(after):
-        for leader in leaders:
-            followers[leader].append(job)
-    return followers
+    successors: list[list[int]] = [[] for _ in after]
+    for job, predecessors in enumerate(after):
+        for predecessor in predecessors:
+            successors[predecessor].append(job)
+    return successors

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from railgpu.backends.base import Backend, Shape
+from railgpu.backends.base import Backend, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.encoding.arrays import Packed, pack
+from railgpu.encoding.arrays import Encoded, encode
 from railgpu.errors import InputError
 from railgpu.model.fields import seconds as in_seconds
 from railgpu.model.limits import MAX_CONTAINERS
@@ -24,7 +24,7 @@ from railgpu.version import __version__
 
 SIZES = (64, 194, 1000)
 AGREEMENT_STEPS = 256
-PATIENCE = 4  # a repeat may take so many times its `seconds` to reach the quality
+QUALITY_TIME_FACTOR = 4  # a repeat may take so many times its `seconds` to reach the quality
 
 
 def bench(
@@ -57,7 +57,7 @@ def bench(
     found: dict[str, list[Measurement]] = {name: [] for name in classes}
     states = set()
     for name, size in product(classes, sizes):
-        for measurement, state in _measurements(pack(CLASSES[name](size).terminal), usable, counts, seconds, repeats):
+        for measurement, state in _measurements(encode(CLASSES[name](size).problem), usable, counts, seconds, repeats):
             found[name].append(measurement)
             states.add((name, size, measurement.chains, state))
             if on_progress:
@@ -86,28 +86,30 @@ def _require_valid(
 
 
 def _measurements(
-    packed: Packed, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
+    encoded: Encoded, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
 ) -> Iterator[tuple[Measurement, str]]:
     """Each with the state after a short fixed run, which doubles as the warm-up."""
-    target, seeds = measures.quality_target(packed), range(1, repeats + 1)
-    batches = {backend: measures.evaluation_rates(backend, packed, seconds / 4, repeats) for backend in backends}
+    target, seeds = measures.quality_target(encoded), range(1, repeats + 1)
+    batches = {backend: measures.evaluation_rates(backend, encoded, seconds / 4, repeats) for backend in backends}
     for count, backend in product(counts, backends):
-        with backend.open(packed.yard, Shape("anneal", count)) as chains:
-            state = state_after(bare_run(measures.ANNEAL, packed, chains, count, Limits(None, AGREEMENT_STEPS)), chains)
-            rates = [measures.neighbour_rate(packed, chains, count, seconds, seed) for seed in seeds]
-            times = measures.times_to_quality(packed, chains, count, target, PATIENCE * seconds, seeds)
+        with backend.open(encoded.arrays, Workload("anneal", count)) as chains:
+            state = state_after(
+                bare_run(measures.ANNEAL, encoded, chains, count, Limits(None, AGREEMENT_STEPS)), chains
+            )
+            rates = [measures.neighbour_rate(encoded, chains, count, seconds, seed) for seed in seeds]
+            times = measures.times_to_quality(encoded, chains, count, target, QUALITY_TIME_FACTOR * seconds, seeds)
         batch_size, evaluations = batches[backend]
         measurement = Measurement(
             backend=backend.name,
             hardware=backend.description,
-            containers=packed.yard.job_count,
+            containers=encoded.arrays.job_count,
             chains=count,
             neighbours_per_second=Spread.of(rates),
             evaluations_per_second=Spread.of(evaluations),
             batch_size=batch_size,
             seconds_to_quality=Spread.of(times) if times else None,
-            quality=in_seconds(target.cost.makespan * packed.tick),
-            quality_lateness=in_seconds(target.cost.lateness * packed.tick),
+            quality=in_seconds(target.cost.makespan * encoded.tick),
+            quality_lateness=in_seconds(target.cost.lateness * encoded.tick),
             needs_search=target.needs_search,
         )
         yield measurement, state

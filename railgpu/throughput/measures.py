@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgpu.backends.base import Backend, Chains, Shape
+from railgpu.backends.base import Backend, Chains, Workload
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import Packed
+from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import build_plans
 from railgpu.errors import BackendError
 from railgpu.methods import METHODS
@@ -34,17 +34,17 @@ class Target(NamedTuple):
     needs_search: bool  # False if the first plan already meets it
 
 
-def quality_target(packed: Packed) -> Target:
+def quality_target(encoded: Encoded) -> Target:
     """Nearly all that a fixed run gains on the first plan, so the same on every machine."""
-    with Threads(usable_cores()).open(packed.yard, Shape("anneal", REFERENCE_CHAINS)) as chains:
-        search = bare_run(ANNEAL, packed, chains, REFERENCE_CHAINS, Limits(None, REFERENCE_STEPS))
+    with Threads(usable_cores()).open(encoded.arrays, Workload("anneal", REFERENCE_CHAINS)) as chains:
+        search = bare_run(ANNEAL, encoded, chains, REFERENCE_CHAINS, Limits(None, REFERENCE_STEPS))
     start, best = search.improvements[0][1], search.best.cost
     eased = (last + abs(first - last) * SLACK_PERCENT // 100 for first, last in zip(start, best, strict=True))
     return Target(Cost(*map(int, eased)), needs_search=best < start)
 
 
 def times_to_quality(
-    packed: Packed, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
+    encoded: Encoded, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
 ) -> list[float]:
     """The seconds with each seed; none at all unless it takes a search, and every seed's gets there."""
 
@@ -53,7 +53,7 @@ def times_to_quality(
 
     limits, times = Limits(most_seconds, None, is_enough=lambda search: is_met_by(search.best.cost)), []
     for seed in seeds if target.needs_search else ():
-        found_at, cost = bare_run(ANNEAL, packed, chains, count, limits, seed).improvements[-1]
+        found_at, cost = bare_run(ANNEAL, encoded, chains, count, limits, seed).improvements[-1]
         if not is_met_by(cost):
             return []
         times.append(found_at)
@@ -65,41 +65,41 @@ def for_seconds(seconds: float, iterations: int | None = None) -> Limits:
     return Limits(None, iterations, is_enough=lambda search: search.iterations > 0 and search.clock() >= seconds)
 
 
-def neighbour_rate(packed: Packed, chains: Chains, count: int, seconds: float, seed: int) -> float:
-    return rate_of(bare_run(ANNEAL, packed, chains, count, for_seconds(seconds), seed))
+def neighbour_rate(encoded: Encoded, chains: Chains, count: int, seconds: float, seed: int) -> float:
+    return rate_of(bare_run(ANNEAL, encoded, chains, count, for_seconds(seconds), seed))
 
 
 def rate_of(search: Search) -> float:
-    """Neighbours priced in a second of finished rounds."""
+    """Neighbours evaluated in a second of finished rounds."""
     return search.moves_tried / max(search.last_round_at, 1e-9)
 
 
-def evaluation_rates(backend: Backend, packed: Packed, seconds: float, repeats: int) -> tuple[int, list[float]]:
+def evaluation_rates(backend: Backend, encoded: Encoded, seconds: float, repeats: int) -> tuple[int, list[float]]:
     """The size of a batch that keeps the back end busy, and the evaluations a second of each repeat with it."""
-    plans = candidates(packed)
-    size = backend.default_chains(packed.yard, "price")
+    plans = candidates(encoded)
+    size = backend.default_chains(encoded.arrays, "evaluate")
     with suppress(BackendError):  # the memory is full
         while 4 * size <= MAX_CHAINS:
-            (rate,) = _batch_rates(backend, packed, plans, 4 * size, 0, 1)
+            (rate,) = _batch_rates(backend, encoded, plans, 4 * size, 0, 1)
             size *= 4
             if size / rate >= FULL_BATCH_SECONDS:
                 break
-    return size, _batch_rates(backend, packed, plans, size, seconds, repeats)
+    return size, _batch_rates(backend, encoded, plans, size, seconds, repeats)
 
 
-def candidates(packed: Packed) -> Array:
+def candidates(encoded: Encoded) -> Array:
     """Sweeps of the paper's zones, each a little out of order."""
-    wagons = packed.plain_moves["wagon"]
+    wagons = encoded.plain_moves["wagon"]
     keys = wagons + SHUFFLED_WAGONS * np.random.default_rng(0).random((CANDIDATES, len(wagons)))
-    return build_plans(packed.yard, np.argsort(keys), np.broadcast_to(wagon_zones(packed), keys.shape), NOBODY)
+    return build_plans(encoded.arrays, np.argsort(keys), np.broadcast_to(wagon_zones(encoded), keys.shape), NOBODY)
 
 
 def _batch_rates(
-    backend: Backend, packed: Packed, plans: Array, size: int, seconds: float, repeats: int
+    backend: Backend, encoded: Encoded, plans: Array, size: int, seconds: float, repeats: int
 ) -> list[float]:
     """After a warm-up; each over at least one call."""
     rates = []
-    with backend.open(packed.yard, Shape("price", size, len(plans))) as chains:
+    with backend.open(encoded.arrays, Workload("evaluate", size, len(plans))) as chains:
         chains.set_starts(plans)
         for _ in range(1 + repeats):
             began, calls = time.perf_counter(), 0

@@ -5,13 +5,13 @@ import pytest
 import railgpu
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape, Multiprocessors, Occupancy
 from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 
 H100 = Multiprocessors(132, registers=65_536, threads=2048, blocks=32, shared_bytes=228 * 1024)
 
 
 def occupancy(containers=168, registers=160):
-    return Occupancy(H100, registers, pack(railgpu.generate_terminal(containers=containers).terminal).yard)
+    return Occupancy(H100, registers, encode(railgpu.generate_terminal(containers=containers).problem).arrays)
 
 
 def settled(tuner, seconds_of):
@@ -90,7 +90,7 @@ def test_tuning_needs_no_cache(folder, cache, monkeypatch):
 
 def test_instances_of_one_class_and_size_are_of_one_kind():
     def kind(generate, **options):
-        return kind_of_instance(pack(generate(**options).terminal).yard)
+        return kind_of_instance(encode(generate(**options).problem).arrays)
 
     yard = railgpu.generate_terminal
     assert kind(yard, containers=150, seed=1) == kind(yard, containers=200, seed=2)

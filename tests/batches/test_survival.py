@@ -29,11 +29,11 @@ def undisturbed(night, tmp_path):
 
 
 def test_killed_at_random_moments_it_loses_and_repeats_nothing(night, undisturbed, tmp_path):
-    out, dice, stamps = tmp_path / "out", random.Random(0), {}
+    out, rng, stamps = tmp_path / "out", random.Random(0), {}
     for blow in (signal.SIGKILL, signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
         with started(command(night, out, "--seeds", 3)) as process:
             wait_until(lambda: len(stamps_in(out)) > len(stamps))  # noqa: B023
-            time.sleep(dice.uniform(0, 0.1))
+            time.sleep(rng.uniform(0, 0.1))
             family = processes.children_of(process)
             assert [c for member in (psutil.Process(process.pid), *family) for c in member.net_connections()] == []
             (os.killpg if blow == signal.SIGINT else os.kill)(process.pid, blow)

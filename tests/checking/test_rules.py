@@ -1,11 +1,14 @@
 """The rule checker names each broken rule, and agrees with a twin that compares every pair."""
 
 import random
+from itertools import product
 
 import pytest
 
 import railgpu
+from railgpu.checking.geometry import Geometry
 from railgpu.checking.rules import timed_moves, totalled
+from railgpu.model import lowering
 from tests.support import plain
 from tests.support.instances import MORNING_MOVES, morning, morning_schedule, random_candidate, random_instance
 
@@ -62,9 +65,9 @@ def test_stated_figures_are_checked(changes):
 def test_interference_agrees_with_comparing_every_pair():
     verdicts = []
     for seed in range(600):
-        dice, instance = random.Random(seed), random_instance(seed, cranes=2 + seed % 3)
-        moves = plain.schedule_of(instance, *random_candidate(instance, dice)).moves
-        crane, since, delay = dice.choice(moves).crane, dice.choice(moves).start, dice.choice([0.001, 1, 9, 30])
+        rng, instance = random.Random(seed), random_instance(seed, cranes=2 + seed % 3)
+        moves = plain.schedule_of(instance, *random_candidate(instance, rng)).moves
+        crane, since, delay = rng.choice(moves).crane, rng.choice(moves).start, rng.choice([0.001, 1, 9, 30])
         moves = [
             m.replace(start=m.start + delay, end=m.end + delay) if m.crane == crane and m.start >= since else m
             for m in moves
@@ -72,7 +75,7 @@ def test_interference_agrees_with_comparing_every_pair():
         schedule = totalled(instance, moves)
         rules = {violation.rule for violation in railgpu.check(instance, schedule)}
         if not rules & {"travel", "duration"}:
-            verdicts.append(plain.interferes(instance.terminal, timed_moves(instance.terminal, schedule)))
+            verdicts.append(plain.interferes(instance.terminal, timed_moves(instance.problem, schedule)))
             assert ("interference" in rules) == verdicts[-1], seed
     assert min(verdicts.count(True), verdicts.count(False)) > 100
 
@@ -83,3 +86,26 @@ def test_key_figures():
     assert (first.moves, first.wagons, first.loaded, first.empty, first.waiting) == (3, (2, 3), 187, 22, 44)
     assert (key.dual_cycles, key.rehandles, key.train_finish, key.late) == (1, 1, {1: 198, 2: 253}, {})
     assert key.gap == pytest.approx(10)
+
+
+def test_the_checkers_geometry_agrees_with_the_problem_and_with_the_released_view():
+    for seed in range(300):
+        instance = random_instance(seed)
+        problem, terminal, geometry = instance.problem, instance.terminal, Geometry(instance)
+        assert geometry.starts == [(*crane.start, crane.ready) for crane in problem.cranes]
+        for index, job in enumerate(problem.jobs):
+            for partner in {None, job.partner}:
+                pick, drop, duration = job.lift(partner is not None)
+                assert geometry.course(index, partner) == (pick.x, pick.y, drop.y, duration), seed
+                assert terminal.shape(terminal.jobs[index], partner is not None) == (pick.y, drop.y, duration), seed
+        for (number, crane), wagon in product(enumerate(problem.cranes), range(-10, 25)):
+            assert geometry.reaches(number, wagon) == (crane.lowest <= wagon <= crane.highest), seed
+
+
+def test_a_fault_in_the_searchs_geometry_never_reaches_a_user(monkeypatch):
+    true_lifts = lowering._lifts
+    monkeypatch.setattr(
+        lowering, "_lifts", lambda *given: [lift._replace(duration=1000) for lift in true_lifts(*given)]
+    )
+    with pytest.raises(railgpu.SolverError, match=r"invalid schedule \(duration"):
+        railgpu.solve(morning(), iterations=10)

@@ -82,7 +82,7 @@ def test_a_table_of_crane_counts(cli, morning_file):
 def test_generate_is_repeatable(cli, kind):
     outputs = [cli("generate", kind, "--cranes", 2, "--seed", seed).out for seed in (1, 1, 2)]
     assert outputs[0] == outputs[1] != outputs[2]
-    assert len(railgpu.Instance(**json.loads(outputs[0])).terminal.cranes) == 2
+    assert len(railgpu.Instance(**json.loads(outputs[0])).problem.cranes) == 2
 
 
 def test_devices(cli):

@@ -5,7 +5,7 @@ import pytest
 import railgpu
 from railgpu.backends.cuda import probe
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
 from railgpu.solver.bare_runs import fingerprint
 from railgpu.solver.gpus import proven_gpu
@@ -25,9 +25,9 @@ def device():
 @pytest.mark.parametrize("method", ["anneal", "sa", "psa", "grasp", "dabc"])
 @pytest.mark.parametrize(("seed", "containers", "cranes"), [(0, 10, 3), (1, 60, 2), (7, 600, 9)])
 def test_the_gpu_equals_the_cpu(method, seed, containers, cranes):
-    packed = pack(random_instance(seed, containers, cranes).terminal)
+    encoded = encode(random_instance(seed, containers, cranes).problem)
     backends, iterations = (proven_gpu(0, method, cranes), Threads(4)), 4000 if method == "anneal" else 40
-    assert len({fingerprint(backend, METHODS[method], packed, 4099, iterations) for backend in backends}) == 1
+    assert len({fingerprint(backend, METHODS[method], encoded, 4099, iterations) for backend in backends}) == 1
 
 
 def test_a_timed_run_on_the_gpu_replays_on_the_cpu():

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.encoding.arrays import pack
-from railgpu.encoding.plans import build_plans, priced
+from railgpu.encoding.arrays import encode
+from railgpu.encoding.plans import build_plans, evaluated
 from railgpu.encoding.schedules import schedule_of
 from railgpu.methods import starts
 from railgpu_kernels.state.layout import DOWNWARD, NEVER, NOBODY, SWEPT
@@ -17,35 +17,38 @@ from tests.support.instances import morning, random_candidate, random_instance
 
 def test_prices_equal_the_plain_twins():
     for seed in range(150):
-        dice, instance = random.Random(seed), random_instance(seed)
-        candidates = [random_candidate(instance, dice) for _ in range(5)]
+        rng, instance = random.Random(seed), random_instance(seed)
+        candidates = [random_candidate(instance, rng) for _ in range(5)]
         prices = railgpu.price(instance, *zip(*candidates, strict=True))
         twins = [plain.schedule_of(instance, *candidate) for candidate in candidates]
         assert prices.makespan.tolist() == [twin.makespan for twin in twins], seed
         assert prices.lateness.tolist() == [twin.lateness for twin in twins], seed
 
 
-@pytest.mark.parametrize("courtesy", [NOBODY, SWEPT, SWEPT | DOWNWARD])
-def test_any_routes_give_a_valid_schedule(courtesy):
+@pytest.mark.parametrize("priority", [NOBODY, SWEPT, SWEPT | DOWNWARD])
+def test_any_routes_give_a_valid_schedule(priority):
     for seed in range(200):
         instance = random_instance(seed)
-        packed, (order, cranes) = pack(instance.terminal), random_candidate(instance, random.Random(seed))
-        jobs, job_cranes = np.argsort(packed.container_of)[order], np.array(cranes)[packed.container_of] - 1
-        solution = priced(packed.yard, build_plans(packed.yard, [jobs], [job_cranes], courtesy)[0])
-        assert railgpu.check(instance, schedule_of(instance.terminal, packed, solution)) == [], seed
+        encoded, (order, cranes) = encode(instance.problem), random_candidate(instance, random.Random(seed))
+        jobs, job_cranes = np.argsort(encoded.container_of)[order], np.array(cranes)[encoded.container_of] - 1
+        solution = evaluated(encoded.arrays, build_plans(encoded.arrays, [jobs], [job_cranes], priority)[0])
+        assert railgpu.check(instance, schedule_of(instance.problem, encoded, solution)) == [], seed
 
 
 def test_in_a_sweep_the_crane_ahead_goes_first_though_the_other_is_ready_sooner():
     tasks = [{"id": w, "direction": "unload", "train": 1, "wagon": w, "handling": 10} for w in (2, 3)]
     cranes = [{"wagon": 2}, {"wagon": 5}]
-    packed = pack(morning(track_time=0, wagon_time=1, cranes=cranes, timetable=[], containers=tasks).terminal)
-    assert [starts.sweep(packed, np.array([0, 1]), 1, swept).cost.makespan for swept in (False, True)] == [21, 23]
+    encoded = encode(morning(track_time=0, wagon_time=1, cranes=cranes, timetable=[], containers=tasks).problem)
+    assert [starts.sweep(encoded, np.array([0, 1]), 1, swept).cost.makespan for swept in (False, True)] == [21, 23]
 
 
 def test_routes_that_wait_for_each_other_cost_never():
-    packed = pack(morning().terminal)
-    order = np.argsort(packed.container_of)  # A, B, C, D; and D is after C
-    assert priced(packed.yard, build_plans(packed.yard, [order[::-1]], [[0, 0, 0, 0]])[0]).cost == (NEVER, NEVER)
+    encoded = encode(morning().problem)
+    order = np.argsort(encoded.container_of)  # A, B, C, D; and D is after C
+    assert evaluated(encoded.arrays, build_plans(encoded.arrays, [order[::-1]], [[0, 0, 0, 0]])[0]).cost == (
+        NEVER,
+        NEVER,
+    )
 
 
 def test_impossible_candidates_cost_infinity():

@@ -3,15 +3,15 @@
 import numpy as np
 import pytest
 
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
-from railgpu.methods.anneal import presets as styles
+from railgpu.methods.anneal import presets
 from railgpu_kernels.decoding.estimate import calibrate, estimated_energy
 from railgpu_kernels.decoding.timing import travel
 from railgpu_kernels.programs.burst import make, search
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.state.layout import NEVER
-from railgpu_kernels.state.randomness import DEGREE, roll, threshold
+from railgpu_kernels.state.randomness import DEGREE, random_bits, threshold
 from railgpu_kernels.state.settings import BURST, Weights
 from railgpu_kernels.targets import cpu
 from tests.support.instances import morning, random_instance
@@ -19,53 +19,57 @@ from tests.support.instances import morning, random_instance
 pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # the random numbers wrap around on purpose
 
 
-def routes(yard, work):
-    depots = work.position[yard.job_count : len(yard.jobs)].tolist()
-    return [work.sequence[depots[k] : depots[k + 1]].tolist() for k in range(yard.crane_count)]
+def routes(arrays, work):
+    depots = work.position[arrays.job_count : len(arrays.jobs)].tolist()
+    return [work.sequence[depots[k] : depots[k + 1]].tolist() for k in range(arrays.crane_count)]
 
 
-def busy_time(yard, route):
-    links = sum(travel(yard, last, move) for last, move in zip(route, route[1:], strict=False))  # noqa: RUF007
-    return yard.jobs[route[0] >> 1].release + links + yard.moves["duration"][route].sum()
+def busy_time(arrays, route):
+    links = sum(travel(arrays, last, move) for last, move in zip(route, route[1:], strict=False))  # noqa: RUF007
+    return arrays.jobs[route[0] >> 1].release + links + arrays.moves["duration"][route].sum()
 
 
-@pytest.mark.parametrize(("style", "swept"), [(styles.TANGLES, False), (styles.WINDOWS, False), (styles.SWEEPS, True)])
-def test_each_move_keeps_the_estimates_true_and_a_refused_one_changes_nothing(style, swept):
+@pytest.mark.parametrize(
+    ("parameters", "swept"), [(presets.FULLY_EVALUATED, False), (presets.WINDOWS, False), (presets.SWEEPS, True)]
+)
+def test_each_move_keeps_the_estimates_true_and_a_refused_one_changes_nothing(parameters, swept):
     made = refused = 0
     for seed in range(25):
-        packed = pack(random_instance(seed, containers=16).terminal)
-        yard, work = packed.yard, cpu.new_work(packed.yard)
-        cost = cpu.dispatch_plan(yard, work, starts.sweep(packed, starts.wagon_zones(packed), 1, swept).plan)
-        calibrate(yard, work, 1)
+        encoded = encode(random_instance(seed, containers=16).problem)
+        arrays, work = encoded.arrays, cpu.new_work(encoded.arrays)
+        cost = cpu.dispatch_plan(arrays, work, starts.sweep(encoded, starts.wagon_zones(encoded), 1, swept).plan)
+        calibrate(arrays, work, 1)
         weights, heat = Weights(8, cost.makespan // 2, 4, cost.makespan, 4, 16), DEGREE * cost.makespan
-        rules = PROGRAMS["anneal"].sample_rules._replace(
-            stream=seed, weights=weights, mix=style.mix, returns=style.returns
+        settings = PROGRAMS["anneal"].sample_settings._replace(
+            stream=seed, weights=weights, mix=parameters.mix, returns=parameters.returns
         )
         for step in range(0, 40 * BURST, BURST):
-            candidate, _ = search(yard, work, rules, seed, step, step + BURST, 0, heat)
+            candidate, _ = search(arrays, work, settings, seed, step, step + BURST, 0, heat)
             if not candidate.exchange.first.length:
                 continue
-            before, energy = routes(yard, work), estimated_energy(yard, work, weights)
-            rise = make(yard, work, weights, candidate)
+            before, energy = routes(arrays, work), estimated_energy(arrays, work, weights)
+            rise = make(arrays, work, weights, candidate)
             made, refused = made + (rise != NEVER), refused + (rise == NEVER)
-            assert (routes(yard, work) == before) == (rise == NEVER)
-            assert estimated_energy(yard, work, weights) == energy + (0 if rise == NEVER else rise)
-            for crane, route in enumerate(routes(yard, work)):
+            assert (routes(arrays, work) == before) == (rise == NEVER)
+            assert estimated_energy(arrays, work, weights) == energy + (0 if rise == NEVER else rise)
+            for crane, route in enumerate(routes(arrays, work)):
                 jobs = np.array(route[1:], int) >> 1
-                assert work.cranes[crane].busy == busy_time(yard, route)
+                assert work.cranes[crane].busy == busy_time(arrays, route)
                 assert (work.crane_of[jobs] == crane).all()
                 assert (work.sequence[work.position[jobs]] == route[1:]).all()
-                assert ((yard.jobs["lowest_crane"][jobs] <= crane) & (crane <= yard.jobs["highest_crane"][jobs])).all()
+                assert (
+                    (arrays.jobs["lowest_crane"][jobs] <= crane) & (crane <= arrays.jobs["highest_crane"][jobs])
+                ).all()
     assert made > 200
     assert refused > 5
 
 
 @pytest.mark.parametrize("rise", [0, 50, 100, 300])
 def test_a_rise_is_accepted_as_often_as_metropolis_says(rise):
-    yard = pack(morning().terminal).yard
-    accepted = [threshold(yard, roll(1, counter), 100 * DEGREE) >= rise for counter in range(20_000)]
+    arrays = encode(morning().problem).arrays
+    accepted = [threshold(arrays, random_bits(1, counter), 100 * DEGREE) >= rise for counter in range(20_000)]
     assert np.mean(accepted) == pytest.approx(np.exp(-rise / 100), abs=0.01)
 
 
 def test_the_generator_gives_splitmix64s_first_number_for_seed_0():
-    assert roll(0, 1) == 0xE220A8397B1DCDAF >> 1
+    assert random_bits(0, 1) == 0xE220A8397B1DCDAF >> 1

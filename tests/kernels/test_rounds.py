@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from railgpu.backends.base import Shape, turned
-from railgpu.encoding.arrays import pack
-from railgpu.encoding.plans import priced
+from railgpu.backends.base import Workload, swapped
+from railgpu.encoding.arrays import encode
+from railgpu.encoding.plans import evaluated
 from railgpu.methods import starts
-from railgpu.methods.anneal import presets as styles
-from railgpu.methods.anneal.cycle import RIVALRY
+from railgpu.methods.anneal import presets
+from railgpu.methods.anneal.cycle import TOURNAMENTS
 from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
 from railgpu_kernels.programs.baselines.sa import cooled
 from railgpu_kernels.programs.registry import PROGRAMS
@@ -18,10 +18,10 @@ from railgpu_kernels.state.settings import Weights
 from railgpu_kernels.targets import cpu
 from tests.support.instances import random_instance
 
-ANNEAL = PROGRAMS["anneal"].sample_rules._replace(
+ANNEAL = PROGRAMS["anneal"].sample_settings._replace(
     temperature=20_000 * DEGREE,
     weights=Weights(8, 0, 4, 0, 4, 16),
-    mix=styles.ROUTES.mix,
+    mix=presets.ROUTES.mix,
     block=64,
     restart=1,
     best_lateness=NEVER,
@@ -30,39 +30,39 @@ ANNEAL = PROGRAMS["anneal"].sample_rules._replace(
 BASELINE = Baseline(0, 1, 0, NEVER, NEVER, CERTAIN // 2, 5000 * DEGREE, 2**31 - 2**20)
 
 
-def after_round(packed, program, rules, spans, chains=8):
-    population = Shape(program, chains).allocate(packed.yard, np.zeros)
-    population.starts[0] = starts.paper_start(packed).plan
+def after_round(encoded, program, settings, spans, chains=8):
+    population = Workload(program, chains).allocate(encoded.arrays, np.zeros)
+    population.starts[0] = starts.paper_start(encoded).plan
     for span in spans:
-        cpu.kernel(program)(packed.yard, cpu.new_work(packed.yard), rules, population, (0, chains), span)
+        cpu.kernel(program)(encoded.arrays, cpu.new_work(encoded.arrays), settings, population, (0, chains), span)
     return population
 
 
 @pytest.mark.parametrize(
-    ("program", "rules"),
+    ("program", "settings"),
     [
         ("anneal", ANNEAL),
-        ("anneal", ANNEAL._replace(strict=1, kick=ANNEAL.temperature, courtesy=32)),
+        ("anneal", ANNEAL._replace(strict=1, kick=ANNEAL.temperature, priority=32)),
         *((program, BASELINE) for program in ("sa", "grasp", "dabc")),
     ],
 )
-def test_splitting_a_round_changes_nothing_and_records_are_true(program, rules):
+def test_splitting_a_round_changes_nothing_and_records_are_true(program, settings):
     for seed in range(20):
-        packed = pack(random_instance(seed, containers=20).terminal)
-        whole = after_round(packed, program, rules, [(0, 1000)])
-        parts = after_round(packed, program, rules, [(0, 64), (64, 640), (640, 1000)])
+        encoded = encode(random_instance(seed, containers=20).problem)
+        whole = after_round(encoded, program, settings, [(0, 1000)])
+        parts = after_round(encoded, program, settings, [(0, 64), (64, 640), (640, 1000)])
         assert whole.reports.tolist() == parts.reports.tolist(), seed
         assert (whole.best_plans == parts.best_plans).all(), seed
         assert ((whole.plans >> 1) == (parts.plans >> 1)).all(), seed
         for report, plan in zip(whole.reports, whole.best_plans, strict=True):
-            assert priced(packed.yard, plan).cost == (report.best_lateness, report.best_makespan), seed
+            assert evaluated(encoded.arrays, plan).cost == (report.best_lateness, report.best_makespan), seed
 
 
 def test_the_sync_improves_the_population_and_keeps_its_variety():
-    packed = pack(random_instance(3, containers=30).terminal)
-    population = turned(after_round(packed, "anneal", ANNEAL, [(0, 640)], chains=1000))
-    rules = ANNEAL._replace(restart=0, rivalry=RIVALRY)
-    cpu.kernel("anneal")(packed.yard, cpu.new_work(packed.yard), rules, population, (0, 1000), (0, 0))
+    encoded = encode(random_instance(3, containers=30).problem)
+    population = swapped(after_round(encoded, "anneal", ANNEAL, [(0, 640)], chains=1000))
+    settings = ANNEAL._replace(restart=0, tournaments=TOURNAMENTS)
+    cpu.kernel("anneal")(encoded.arrays, cpu.new_work(encoded.arrays), settings, population, (0, 1000), (0, 0))
     before, after = population.old_reports["energy"], population.reports["energy"]
     assert (after <= before).all()
     assert after.mean() < before.mean()

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
 from railgpu.methods.anneal.strategies import _luby
 from railgpu.model import limits
-from railgpu.solver.options import Settings
+from railgpu.solver.options import Options
 from tests.support.instances import morning
 
 
@@ -18,8 +18,8 @@ def test_the_zones_of_the_papers_table_1():
     listed = [("inbound", *place) for place in inbound] + [("outbound", *place) for place in outbound]
     containers = [{"id": n, "direction": d, "train": t, "wagon": w} for n, (d, t, w) in enumerate(listed, 1)]
     table = {"trains": 2, "wagons": 10, "wagon_time": 1, "track_time": 1, "cranes": 2, "containers": containers}
-    packed = pack(railgpu.Instance(**table, interference="paper").terminal)
-    zones, moves = starts.wagon_zones(packed), packed.plain_moves
+    encoded = encode(railgpu.Instance(**table, interference="paper").problem)
+    zones, moves = starts.wagon_zones(encoded), encoded.plain_moves
     assert (zones == (moves["wagon"] > 5)).all()
     assert np.bincount(zones, moves["duration"]).tolist() == [20, 21]
 
@@ -89,5 +89,5 @@ def test_bad_options_are_named(options, words):
 
 
 def test_the_papers_time_limit():
-    terminal = railgpu.generate_paper(cranes=2, trains=1, inbound=12, outbound=8).terminal
-    assert [Settings(time_limit=limit).seconds_for(terminal) for limit in ("paper", "paper/4")] == [3.84, 0.96]
+    problem = railgpu.generate_paper(cranes=2, trains=1, inbound=12, outbound=8).problem
+    assert [Options(time_limit=limit).seconds_for(problem) for limit in ("paper", "paper/4")] == [3.84, 0.96]

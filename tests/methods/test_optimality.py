@@ -8,7 +8,7 @@ import railgpu
 from railgpu.bounds.fleet import fleet_bound
 from railgpu.bounds.flow import Relaxation
 from railgpu.bounds.quick import quick_bound
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.model.fields import milliseconds
 from tests.support import plain
 from tests.support.instances import morning, random_instance
@@ -24,13 +24,13 @@ def tiny(seed):
 
 def all_bounds(instance, known):
     """In milliseconds, given a valid schedule's makespan."""
-    packed = pack(instance.terminal)
-    ceiling, relaxation = milliseconds(known) // packed.tick, Relaxation(packed)
+    encoded = encode(instance.problem)
+    ceiling, relaxation = milliseconds(known) // encoded.tick, Relaxation(encoded)
     rounds = iter(range(20, -1, -1))
-    bounds = [quick_bound(packed), *relaxation.bounds(lambda: ceiling, lambda: next(rounds))]
+    bounds = [quick_bound(encoded), *relaxation.bounds(lambda: ceiling, lambda: next(rounds))]
     if max(bounds) < ceiling:
-        bounds.append(fleet_bound(packed, relaxation, max(bounds), ceiling, 20))
-    return [bound * packed.tick for bound in bounds]
+        bounds.append(fleet_bound(encoded, relaxation, max(bounds), ceiling, 20))
+    return [bound * encoded.tick for bound in bounds]
 
 
 def test_exact_proves_the_brute_force_optimum_from_a_poor_start():
@@ -96,6 +96,6 @@ def test_an_instance_too_large_for_the_exact_model_is_annealed(caplog):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_flow_bound_is_close_on_the_papers_class(seed):
     instance = railgpu.generate_paper(cranes=2, trains=2, inbound=49, outbound=48, seed=seed)
-    packed, found = pack(instance.terminal), railgpu.solve(instance, chains=2, iterations=500_000).makespan
-    ceiling, rounds = milliseconds(found) // packed.tick, iter(range(60, -1, -10))
-    assert max(Relaxation(packed).bounds(lambda: ceiling, lambda: next(rounds))) >= 0.97 * ceiling
+    encoded, found = encode(instance.problem), railgpu.solve(instance, chains=2, iterations=500_000).makespan
+    ceiling, rounds = milliseconds(found) // encoded.tick, iter(range(60, -1, -10))
+    assert max(Relaxation(encoded).bounds(lambda: ceiling, lambda: next(rounds))) >= 0.97 * ceiling

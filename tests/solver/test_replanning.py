@@ -19,9 +19,9 @@ def split(schedule, at):
 def test_with_nothing_changed_the_past_stays_and_the_rest_is_no_worse(method):
     improved = 0
     for seed in range(25 if method == "exact" else 200):
-        dice, instance = random.Random(seed), random_instance(seed, containers=7 if method == "exact" else None)
-        old = plain.schedule_of(instance, *random_candidate(instance, dice))
-        at = dice.choice([dice.choice(old.moves).start, round(dice.uniform(0, old.makespan), 3)])
+        rng, instance = random.Random(seed), random_instance(seed, containers=7 if method == "exact" else None)
+        old = plain.schedule_of(instance, *random_candidate(instance, rng))
+        at = rng.choice([rng.choice(old.moves).start, round(rng.uniform(0, old.makespan), 3)])
         new = railgpu.replan(instance, old, at, method=method, chains=2, iterations=300)
         assert railgpu.check(instance, new) == []
         assert split(new, at) == split(old, at), seed

@@ -23,8 +23,8 @@ def test_the_sets_have_the_papers_shapes():
 
 
 def test_the_anova_has_the_degrees_of_freedom_of_table_2_and_finds_a_planted_effect():
-    dice, grid = random.Random(0), product(range(24), tuning.ALPHAS, tuning.TEMPERATURES, tuning.COOLINGS)
-    effects = analyse([tuning.Observation(str(i), a, t, c, 0, 5 * a + dice.gauss(0, 1)) for i, a, t, c in grid])
+    rng, grid = random.Random(0), product(range(24), tuning.ALPHAS, tuning.TEMPERATURES, tuning.COOLINGS)
+    effects = analyse([tuning.Observation(str(i), a, t, c, 0, 5 * a + rng.gauss(0, 1)) for i, a, t, c in grid])
     assert [effect.df for effect in effects] == [23, 3, 6, 3, 69, 138, 69, 18, 9, 18, 2331, 2687]
     assert [effect.source for effect in effects if effect.p is not None and effect.p < 1e-4] == ["alpha"]
     assert effects[1].sum_of_squares == pytest.approx(2688 * 1.25, rel=0.1)

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.backends.base import Shape
+from railgpu.backends.base import Workload
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import pack
-from railgpu.encoding.plans import priced
+from railgpu.encoding.arrays import encode
+from railgpu.encoding.plans import evaluated
 from railgpu.search.running import Limits
 from railgpu.solver.bare_runs import bare_run
 from railgpu.throughput import measures
@@ -82,22 +82,22 @@ def test_batches_grow_until_a_call_is_long_whatever_the_chains(monkeypatch):
 
 @pytest.mark.parametrize("name", CLASSES)
 def test_a_batchs_candidates_differ_and_are_all_dispatched_to_the_end(name):
-    packed = pack(CLASSES[name](64).terminal)
-    plans = measures.candidates(packed)
+    encoded = encode(CLASSES[name](64).problem)
+    plans = measures.candidates(encoded)
     assert len(np.unique(plans, axis=0)) == measures.CANDIDATES
-    assert all(priced(packed.yard, plan).cost.makespan < NEVER for plan in plans)
+    assert all(evaluated(encoded.arrays, plan).cost.makespan < NEVER for plan in plans)
 
 
 @pytest.mark.parametrize("name", CLASSES)
 @pytest.mark.parametrize("size", [64, 194, 1000])
 def test_no_first_plan_has_the_quality_and_a_search_gets_there(name, size):
-    packed = pack(CLASSES[name](size).terminal)
-    target = measures.quality_target(packed)
-    with Threads(2).open(packed.yard, Shape("anneal", 2)) as chains:
-        start = bare_run(measures.ANNEAL, packed, chains, 2, Limits(None, 0)).best.cost
+    encoded = encode(CLASSES[name](size).problem)
+    target = measures.quality_target(encoded)
+    with Threads(2).open(encoded.arrays, Workload("anneal", 2)) as chains:
+        start = bare_run(measures.ANNEAL, encoded, chains, 2, Limits(None, 0)).best.cost
         assert target.needs_search and target.cost < start
-        assert len(measures.times_to_quality(packed, chains, 2, target, 100, [0])) == 1
-        assert measures.times_to_quality(packed, chains, 2, target, 0, [0]) == []
+        assert len(measures.times_to_quality(encoded, chains, 2, target, 100, [0])) == 1
+        assert measures.times_to_quality(encoded, chains, 2, target, 0, [0]) == []
 
 
 def test_where_the_first_plan_is_the_best_no_time_is_claimed(cli, monkeypatch):

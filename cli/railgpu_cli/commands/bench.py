@@ -64,7 +64,7 @@ def bench(
 
 
 def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> str:
-    from railgpu.throughput.benchmarking import PATIENCE
+    from railgpu.throughput.benchmarking import QUALITY_TIME_FACTOR
 
     header = ["Back end", "Class", "Containers", "Chains", "M neighbours/s", "k evaluations/s", "ms to quality"]
     rows: list[list[object]] = [[*header, *(["Neighbours/s vs earlier"] if earlier else [])]]
@@ -78,7 +78,7 @@ def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> 
                 rows[-1].append(f"{speedups[m.key]:.2f}x" if m.key in speedups else "-")
     method = [
         f"Median (least-most) of {result.repeats} repeats after a warm-up. Evaluations are in full batches.",
-        f"Quality: 99% of what a fixed run gains on the first plan, within {PATIENCE * result.seconds:g} s.",
+        f"Quality: 99% of what a fixed run gains on the first plan, within {QUALITY_TIME_FACTOR * result.seconds:g} s.",
     ]
     return "\n".join([*hardware.values(), "", console.table(rows, 2), "", *method, _AGREEMENT[result.backends_agree]])
 

@@ -22,16 +22,16 @@ def replan(
     cranes: options.Cranes = None,
 ) -> None:
     """Keep the moves that started before a time, and plan the rest again."""
-    from railgpu.solver.options import Settings
+    from railgpu.solver.options import Options
     from railgpu_cli.summary import change_summary, command_line, summary
 
-    settings, problem = Settings(**search), railgpu.read(instance, terminal).with_cranes(cranes)
-    old = railgpu.read_schedule(schedule, problem)
+    settings, loaded = Options(**search), railgpu.read(instance, terminal).with_cranes(cranes)
+    old = railgpu.read_schedule(schedule, loaded)
     options.require_outputs(output or [], instance, terminal)
-    with search_bar(settings.seconds_for(problem.terminal), settings.iterations) as on_progress:
-        new = railgpu.replan(problem, old, at, on_progress=on_progress, **search)
+    with search_bar(settings.seconds_for(loaded.problem), settings.iterations) as on_progress:
+        new = railgpu.replan(loaded, old, at, on_progress=on_progress, **search)
     changes = change_summary(railgpu.changes(old, new))
     if json:
         console.tell(changes)
     command = command_line("replan", [instance, schedule], {"at": at, "terminal": terminal, "cranes": cranes})
-    deliver(new, output or [], json, lambda: f"{summary(problem, new, command)}\n\n{changes}")
+    deliver(new, output or [], json, lambda: f"{summary(loaded, new, command)}\n\n{changes}")

@@ -27,26 +27,26 @@ def solve(
     ] = None,
 ) -> None:
     """Find the schedule with the least lateness, then the least makespan."""
-    from railgpu.solver.options import Settings
+    from railgpu.solver.options import Options
     from railgpu_cli.summary import command_line, summary
 
     counts = options.numbers("cranes", cranes, int) if cranes is not None else []
-    settings = [Settings(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
-    problem = _read(instance, terminal)
+    settings = [Options(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
+    loaded = _read(instance, terminal)
     if len(counts) > 1 and output:
         raise railgpu.InputError("--output takes one schedule; give --cranes one number, or drop --output")
     options.require_outputs(output or [], instance, terminal)
-    start = railgpu.read_schedule(start_from, problem) if start_from else None
-    with search_bar(settings.seconds_for(problem.terminal), settings.iterations) as on_progress:
+    start = railgpu.read_schedule(start_from, loaded) if start_from else None
+    with search_bar(settings.seconds_for(loaded.problem), settings.iterations) as on_progress:
         schedules = railgpu.compare_cranes(
-            problem, counts or [len(problem.terminal.cranes)], start_from=start, on_progress=on_progress, **search
+            loaded, counts or [len(loaded.problem.cranes)], start_from=start, on_progress=on_progress, **search
         )
     if len(counts) > 1:
-        _compare(problem, schedules, json)
+        _compare(loaded, schedules, json)
         return
     command = command_line("solve", [instance], {"terminal": terminal, "start-from": start_from, "cranes": cranes})
     (schedule,) = schedules.values()
-    deliver(schedule, output or [], json, lambda: summary(problem.with_cranes(settings.cranes), schedule, command))
+    deliver(schedule, output or [], json, lambda: summary(loaded.with_cranes(settings.cranes), schedule, command))
 
 
 def _read(instance: Path | None, terminal: Path | None) -> "railgpu.Instance":

@@ -1,7 +1,7 @@
 """The energy of a plan, and its cheap estimate from each crane's route alone."""
 
 from railgpu_kernels.decoding.timing import travel
-from railgpu_kernels.state.layout import NEVER, Row, Work, Yard
+from railgpu_kernels.state.layout import NEVER, Arrays, Row, Work
 from railgpu_kernels.state.plans import crane_state, depot_of, move_at
 from railgpu_kernels.state.portable import portable, uint64
 from railgpu_kernels.state.settings import Weights
@@ -33,58 +33,58 @@ def least_rise(weights: Weights, state: Row, change: int) -> int:
 
 
 @portable
-def estimated_energy(yard: Yard, work: Work, weights: Weights) -> int:
+def estimated_energy(arrays: Arrays, work: Work, weights: Weights) -> int:
     total = 0
-    for crane in range(yard.crane_count):
+    for crane in range(arrays.crane_count):
         total += route_energy(weights, work.cranes[crane])
     return total
 
 
 @portable
-def dispatched_energy(yard: Yard, work: Work, weights: Weights, lateness: int) -> int:
+def dispatched_energy(arrays: Arrays, work: Work, weights: Weights, lateness: int) -> int:
     """The true energy, right after a dispatch that found `lateness`."""
     if lateness == NEVER:
         return NEVER
     total = lateness_energy(weights, lateness)
-    for crane in range(yard.crane_count):
+    for crane in range(arrays.crane_count):
         state = work.cranes[crane]
         total += time_energy(weights, state.free - state.idle, state.free)
     return total
 
 
 @portable
-def estimate_route(yard: Yard, work: Work, crane: int) -> None:
+def estimate_route(arrays: Arrays, work: Work, crane: int) -> None:
     """Bring a route's finish and lateness up to date with its moves and its busy time."""
     state = crane_state(work, crane)
     clock, lateness = state.busy, 0
-    if yard.timed:
-        depot = depot_of(yard, work, crane)
+    if arrays.timed:
+        depot = depot_of(arrays, work, crane)
         last = move_at(work, depot)
-        clock = yard.jobs[last >> 1].release
-        for position in range(depot + 1, depot_of(yard, work, crane + 1)):
+        clock = arrays.jobs[last >> 1].release
+        for position in range(depot + 1, depot_of(arrays, work, crane + 1)):
             move = move_at(work, position)
-            facts = yard.jobs[move >> 1]
-            clock = max(clock + travel(yard, last, move), facts.release) + yard.moves[uint64(move)].duration
+            facts = arrays.jobs[move >> 1]
+            clock = max(clock + travel(arrays, last, move), facts.release) + arrays.moves[uint64(move)].duration
             lateness += max(0, clock - facts.due)
             last = move
     state.finish, state.lateness = clock + state.delay, lateness
 
 
 @portable
-def calibrate(yard: Yard, work: Work, strict: int) -> None:
+def calibrate(arrays: Arrays, work: Work, strict: int) -> None:
     """Reset the estimates from a dispatch. Unless `strict`, they assume that its delays will stay as they are."""
-    for crane in range(yard.crane_count):
+    for crane in range(arrays.crane_count):
         state = work.cranes[crane]
         state.busy, state.delay = state.free - state.idle, 0
-        estimate_route(yard, work, crane)
+        estimate_route(arrays, work, crane)
         if not strict:
             state.delay, state.finish = state.free - state.finish, state.free
         state.kept_busy, state.kept_finish, state.kept_lateness = state.busy, state.finish, state.lateness
 
 
 @portable
-def restore_estimates(yard: Yard, work: Work) -> None:
+def restore_estimates(arrays: Arrays, work: Work) -> None:
     """Back to the last calibration."""
-    for crane in range(yard.crane_count):
+    for crane in range(arrays.crane_count):
         state = work.cranes[crane]
         state.busy, state.finish, state.lateness = state.kept_busy, state.kept_finish, state.kept_lateness

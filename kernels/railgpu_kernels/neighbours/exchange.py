@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from railgpu_kernels.decoding.timing import travel
-from railgpu_kernels.state.layout import NONE, Work, Yard
+from railgpu_kernels.state.layout import NONE, Arrays, Work
 from railgpu_kernels.state.plans import crane_of, crane_state, job_at, move_at, position_of, put
 from railgpu_kernels.state.portable import int64, portable, uint64
 
@@ -29,61 +29,63 @@ def no_exchange() -> Exchange:
 
 
 @portable
-def busy_changes(yard: Yard, work: Work, exchange: Exchange) -> tuple[int, int]:
+def busy_changes(arrays: Arrays, work: Work, exchange: Exchange) -> tuple[int, int]:
     """The change in travel and work at each segment's place. The segments must not touch."""
     first, second = exchange
-    shifted = 0 if first.crane == second.crane else _workload(yard, work, second) - _workload(yard, work, first)
-    return _travel_change(yard, work, first, second) + shifted, _travel_change(yard, work, second, first) - shifted
+    shifted = 0 if first.crane == second.crane else _workload(arrays, work, second) - _workload(arrays, work, first)
+    return _travel_change(arrays, work, first, second) + shifted, _travel_change(arrays, work, second, first) - shifted
 
 
 @portable
-def _travel_change(yard: Yard, work: Work, leaving: Segment, coming: Segment) -> int:
+def _travel_change(arrays: Arrays, work: Work, leaving: Segment, coming: Segment) -> int:
     before, after = move_at(work, leaving.start - 1), move_at(work, leaving.start + leaving.length)
-    return _links(yard, work, before, coming, after) - _links(yard, work, before, leaving, after)
+    return _links(arrays, work, before, coming, after) - _links(arrays, work, before, leaving, after)
 
 
 @portable
-def _links(yard: Yard, work: Work, before: int, segment: Segment, after: int) -> int:
+def _links(arrays: Arrays, work: Work, before: int, segment: Segment, after: int) -> int:
     """The travel into and out of a segment that lies between two moves."""
     if segment.length == 0:
-        return travel(yard, before, after)
+        return travel(arrays, before, after)
     head, tail = move_at(work, segment.start), move_at(work, segment.start + segment.length - 1)
-    return travel(yard, before, head) + travel(yard, tail, after)
+    return travel(arrays, before, head) + travel(arrays, tail, after)
 
 
 @portable
-def _workload(yard: Yard, work: Work, segment: Segment) -> int:
+def _workload(arrays: Arrays, work: Work, segment: Segment) -> int:
     total = 0
     for position in range(segment.start, segment.start + segment.length):
-        total += yard.moves[move_at(work, position)].duration
+        total += arrays.moves[move_at(work, position)].duration
         if position > segment.start:
-            total += travel(yard, move_at(work, position - 1), move_at(work, position))
+            total += travel(arrays, move_at(work, position - 1), move_at(work, position))
     return total
 
 
 @portable
-def is_allowed(yard: Yard, work: Work, exchange: Exchange, may_turn_pairs: bool) -> bool:
-    """Whether the jobs stay in their cranes' ranges, and in order with those they are tied to on the same crane."""
+def is_allowed(arrays: Arrays, work: Work, exchange: Exchange, may_flip_pairs: bool) -> bool:
+    """Whether the jobs stay in range, and in order with their predecessors and successors on the same crane."""
     first, second = exchange
-    return _may_replace(yard, work, first, second, may_turn_pairs) and _may_replace(
-        yard, work, second, first, may_turn_pairs
+    return _may_replace(arrays, work, first, second, may_flip_pairs) and _may_replace(
+        arrays, work, second, first, may_flip_pairs
     )
 
 
 @portable
-def _may_replace(yard: Yard, work: Work, moving: Segment, place: Segment, may_turn_pairs: bool) -> bool:
+def _may_replace(arrays: Arrays, work: Work, moving: Segment, place: Segment, may_flip_pairs: bool) -> bool:
     for position in range(moving.start, moving.start + moving.length):
         move = move_at(work, position)
-        facts = yard.jobs[move >> 1]
+        facts = arrays.jobs[move >> 1]
         if not facts.lowest_crane <= place.crane <= facts.highest_crane:
             return False
         # A re-handled pair may always be put straight by its own crane.
-        if facts.partner != NONE and not (may_turn_pairs or (move & 1 and moving.crane == place.crane)):
+        if facts.partner != NONE and not (may_flip_pairs or (move & 1 and moving.crane == place.crane)):
             partner_leads = (move & 1) != facts.inbound
             if not _stays_in_order(work, int64(facts.partner), partner_leads, moving, place):
                 return False
-        for tie in range(facts.first_tie, facts.end_tie):
-            if not _stays_in_order(work, int64(yard.ties[uint64(tie)]), tie < facts.first_follower, moving, place):
+        for entry in range(facts.first_predecessor, facts.end_of_successors):
+            if not _stays_in_order(
+                work, int64(arrays.precedences[uint64(entry)]), entry < facts.first_successor, moving, place
+            ):
                 return False
     return True
 
@@ -134,21 +136,21 @@ def _slide(work: Work, start: int, stop: int, by: int) -> None:
 
 
 @portable
-def turn_pairs(yard: Yard, work: Work, segment: Segment) -> None:
+def flip_pairs(arrays: Arrays, work: Work, segment: Segment) -> None:
     """Where a job of `segment` has passed its partner on the same crane, switch both to or from re-handling."""
     for position in range(segment.start, segment.start + segment.length):
-        facts = yard.jobs[job_at(work, position)]
+        facts = arrays.jobs[job_at(work, position)]
         if facts.partner != NONE and crane_of(work, int64(facts.partner)) == segment.crane:
             partner_position = position_of(work, int64(facts.partner))
             rehandled = (position < partner_position) == (facts.inbound == 1)
             if rehandled != (move_at(work, position) & 1 == 1):
-                change = _switch_form(yard, work, position) + _switch_form(yard, work, partner_position)
+                change = _switch_form(arrays, work, position) + _switch_form(arrays, work, partner_position)
                 crane_state(work, segment.crane).busy += change
 
 
 @portable
-def _switch_form(yard: Yard, work: Work, position: int) -> int:
+def _switch_form(arrays: Arrays, work: Work, position: int) -> int:
     old, following = move_at(work, position), move_at(work, position + 1)
     work.sequence[uint64(position)] = old ^ 1
-    new_time = yard.moves[old ^ 1].duration + travel(yard, old ^ 1, following)
-    return new_time - yard.moves[old].duration - travel(yard, old, following)
+    new_time = arrays.moves[old ^ 1].duration + travel(arrays, old ^ 1, following)
+    return new_time - arrays.moves[old].duration - travel(arrays, old, following)

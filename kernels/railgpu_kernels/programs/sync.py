@@ -1,36 +1,36 @@
 """Between rounds: chains take over better plans, and their reports are added up."""
 
 from railgpu_kernels.programs.chain import anneal
-from railgpu_kernels.state.layout import Array, Row, Work, Yard
+from railgpu_kernels.state.layout import Array, Arrays, Row, Work
 from railgpu_kernels.state.plans import copy_plan
 from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.randomness import below, roll
+from railgpu_kernels.state.randomness import below, random_bits
 from railgpu_kernels.state.records import open_report
 from railgpu_kernels.state.settings import Population, Round
 
 
 @portable
 def anneal_chain(
-    yard: Yard, work: Work, rules: Round, population: Population, chain: int, first: int, stop: int
+    arrays: Arrays, work: Work, settings: Round, population: Population, chain: int, first: int, stop: int
 ) -> None:
     """One chain's share of a round, or of the part of it from step `first` to `stop`."""
     plan, report = population.plans[chain], population.reports[chain]
     if first == 0:
-        if rules.restart:
-            copy_plan(population.starts[chain % rules.restart], plan)
+        if settings.restart:
+            copy_plan(population.starts[chain % settings.restart], plan)
         else:
-            copy_plan(population.old_plans[parent_of(rules, population.old_reports, chain)], plan)
-        open_report(report, chain, rules.best_lateness, rules.best_makespan)
-    anneal(yard, work, rules, chain, plan, population.best_plans[chain], report, first, stop)
+            copy_plan(population.old_plans[parent_of(settings, population.old_reports, chain)], plan)
+        open_report(report, chain, settings.best_lateness, settings.best_makespan)
+    anneal(arrays, work, settings, chain, plan, population.best_plans[chain], report, first, stop)
 
 
 @portable
-def parent_of(rules: Round, reports: Array, chain: int) -> int:
+def parent_of(settings: Round, reports: Array, chain: int) -> int:
     """The chain whose plan this one continues. Most keep their own, so a good plan spreads over many rounds."""
-    dice = roll(rules.stream, (2 << 32) + chain)
-    rival = below(dice, len(reports))
-    if (dice >> 28) & 255 < rules.rivalry and reports[rival].energy < reports[chain].energy:
-        return rival
+    bits = random_bits(settings.stream, (2 << 32) + chain)
+    opponent = below(bits, len(reports))
+    if (bits >> 28) & 255 < settings.tournaments and reports[opponent].energy < reports[chain].energy:
+        return opponent
     return chain
 
 
@@ -38,14 +38,14 @@ def parent_of(rules: Round, reports: Array, chain: int) -> int:
 def add_up(reports: Array, first: int, stride: int, total: Row) -> None:
     """Add up every `stride`-th report. Ties go to the lower chain, so the grouping does not matter."""
     leader, best = reports[first], reports[first]
-    priced, dispatches, rollbacks = 0, 0, 0
+    evaluated, dispatches, rollbacks = 0, 0, 0
     for index in range(first, len(reports), stride):
         report = reports[index]
         if (report.energy, report.leader) < (leader.energy, leader.leader):
             leader = report
         if _standing(report) < _standing(best):
             best = report
-        priced += report.priced
+        evaluated += report.evaluated
         dispatches += report.dispatches
         rollbacks += report.rollbacks
     total.energy, total.leader, total.level, total.lateness = (
@@ -55,7 +55,7 @@ def add_up(reports: Array, first: int, stride: int, total: Row) -> None:
         leader.lateness,
     )
     total.best_lateness, total.best_makespan, total.best_chain = _standing(best)
-    total.priced, total.dispatches, total.rollbacks = priced, dispatches, rollbacks
+    total.evaluated, total.dispatches, total.rollbacks = evaluated, dispatches, rollbacks
 
 
 @portable

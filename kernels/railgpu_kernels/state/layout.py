@@ -6,9 +6,9 @@ closes the last route. A *move* is a job in one of its two forms: 2 × job, plus
 A *plan* is a solution: 2 × size uint16 values, where size = n + cranes + 1.
 
     sequence   depot 0, crane 0's moves in order, depot 1, crane 1's moves, …, the closing depot
-    courtesy   for each job, whom it lets go first: NOBODY, another job's number, or SWEPT with its flags
+    priority   for each job, whom it lets go first: NOBODY, another job's number, or SWEPT with its flags
 
-Dispatching starts moves earliest first, except for courtesy. Since each job may name the one that precedes it in
+Dispatching starts moves earliest first, except for priority. Since each job may name the one that precedes it in
 time, plans can express every order of the moves, and so every optimum. SWEPT jobs go in order of place instead of
 time: in an upward sweep, the crane that is further up goes first wherever two are in each other's way.
 
@@ -47,9 +47,9 @@ JOB = record_type(
     release=np.int64,  # for a depot: when the crane is ready
     blocks_until=np.int64,  # depots only: until when the crane stands in the others' way
     partner=np.int32,
-    first_tie=np.int32,  # ties[first_tie:first_follower] must end before the job starts
-    first_follower=np.int32,  # ties[first_follower:end_tie] wait for it
-    end_tie=np.int32,
+    first_predecessor=np.int32,  # from here `Arrays.precedences` lists the jobs that must end before this starts,
+    first_successor=np.int32,  # and from here those that wait for it
+    end_of_successors=np.int32,
     lowest_crane=np.int8,
     highest_crane=np.int8,
     inbound=np.int8,
@@ -74,17 +74,17 @@ CRANE = record_type(
     lowest_lane=np.int32,  # of its moves so far
     highest_lane=np.int32,
     idle=np.int64,
-    patience=np.int64,  # dispatching gives up when `idle` passes this
+    idle_limit=np.int64,  # dispatching gives up when `idle` passes this
 )
 
 
-class Yard(NamedTuple):
+class Arrays(NamedTuple):
     """An instance, read-only."""
 
     moves: Array
     jobs: Array
-    ties: Array
-    luck: Array  # quantiles of the exponential distribution; see `dice.threshold`
+    precedences: Array
+    quantiles: Array  # quantiles of the exponential distribution; see `randomness.threshold`
     halt: Array  # one byte, which the host sets to abandon a round
     job_count: int
     crane_count: int
@@ -98,7 +98,7 @@ class Work(NamedTuple):
     """One chain's scratch space: a plan, with what is derived from it."""
 
     sequence: Array
-    courtesy: Array
+    priority: Array
     position: Array  # of each job and depot in `sequence`
     crane_of: Array
     spare: Array

@@ -1,15 +1,15 @@
 """Reading a chain's working plan, and copying plans in and out of it."""
 
-from railgpu_kernels.state.layout import DOWNWARD, SWEPT, WAY_BACK, Array, Row, Work, Yard
+from railgpu_kernels.state.layout import DOWNWARD, SWEPT, WAY_BACK, Array, Arrays, Row, Work
 from railgpu_kernels.state.portable import int64, portable, uint64
 
 # Indexes are cast to unsigned in the accessors below: a signed index costs a test for wrap-around.
 
 
 @portable
-def plan_size(yard: Yard) -> int:
+def plan_size(arrays: Arrays) -> int:
     """The length of a sequence."""
-    return yard.job_count + yard.crane_count + 1
+    return arrays.job_count + arrays.crane_count + 1
 
 
 @portable
@@ -38,25 +38,25 @@ def crane_state(work: Work, crane: int) -> Row:
 
 
 @portable
-def depot_of(yard: Yard, work: Work, crane: int) -> int:
+def depot_of(arrays: Arrays, work: Work, crane: int) -> int:
     """The position before the crane's first move. The next crane's is the position after its last."""
-    return position_of(work, yard.job_count + crane)
+    return position_of(work, arrays.job_count + crane)
 
 
 @portable
-def wagon_at(yard: Yard, work: Work, position: int) -> int:
-    return int64(yard.moves[move_at(work, position)].wagon)
+def wagon_at(arrays: Arrays, work: Work, position: int) -> int:
+    return int64(arrays.moves[move_at(work, position)].wagon)
 
 
 @portable
-def is_swept(courtesy: int) -> bool:
-    return SWEPT <= courtesy <= SWEPT + DOWNWARD + WAY_BACK
+def is_swept(priority: int) -> bool:
+    return SWEPT <= priority <= SWEPT + DOWNWARD + WAY_BACK
 
 
 @portable
-def sweep_rank(courtesy: int, place: int) -> int:
+def sweep_rank(priority: int, place: int) -> int:
     """Orders swept jobs by their place: first the way out, then the way back. Always below 0."""
-    return ((courtesy & WAY_BACK) << 40) + (-place if courtesy & DOWNWARD else place) - (1 << 50)
+    return ((priority & WAY_BACK) << 40) + (-place if priority & DOWNWARD else place) - (1 << 50)
 
 
 @portable
@@ -66,26 +66,26 @@ def put(work: Work, position: int, move: int) -> None:
 
 
 @portable
-def load_plan(yard: Yard, work: Work, plan: Array) -> None:
-    size = plan_size(yard)
+def load_plan(arrays: Arrays, work: Work, plan: Array) -> None:
+    size = plan_size(arrays)
     crane = 0
     for position in range(size):
         move = int64(plan[position])
-        if move >> 1 >= yard.job_count:
-            crane = (move >> 1) - yard.job_count
+        if move >> 1 >= arrays.job_count:
+            crane = (move >> 1) - arrays.job_count
         put(work, position, move)
         work.crane_of[move >> 1] = crane
     for job in range(size):
-        work.courtesy[job] = plan[uint64(size + job)]
+        work.priority[job] = plan[uint64(size + job)]
 
 
 @portable
-def store_plan(yard: Yard, work: Work, plan: Array) -> None:
-    size = plan_size(yard)
+def store_plan(arrays: Arrays, work: Work, plan: Array) -> None:
+    size = plan_size(arrays)
     for index in range(size):
         plan[index] = work.sequence[index]
     for job in range(size):
-        plan[uint64(size + job)] = work.courtesy[job]
+        plan[uint64(size + job)] = work.priority[job]
 
 
 @portable

@@ -1,6 +1,6 @@
 """A chain's report, and the best plan that it has seen."""
 
-from railgpu_kernels.state.layout import Array, Cost, Row, Work, Yard
+from railgpu_kernels.state.layout import Array, Arrays, Cost, Row, Work
 from railgpu_kernels.state.plans import store_plan
 from railgpu_kernels.state.portable import portable
 
@@ -10,7 +10,7 @@ def open_report(report: Row, chain: int, best_lateness: int, best_makespan: int)
     """Start a round, in which only plans that beat the given cost are recorded."""
     report.leader = report.best_chain = chain
     report.best_lateness, report.best_makespan = best_lateness, best_makespan
-    report.priced = report.dispatches = report.rollbacks = 0
+    report.evaluated = report.dispatches = report.rollbacks = 0
 
 
 @portable
@@ -21,8 +21,8 @@ def is_record(cost: Cost, report: Row) -> bool:
 
 
 @portable
-def record(yard: Yard, work: Work, cost: Cost, best_plan: Array, report: Row) -> None:
+def record(arrays: Arrays, work: Work, cost: Cost, best_plan: Array, report: Row) -> None:
     """Keep the plan that was just dispatched, if it is the best yet."""
     if is_record(cost, report):
-        store_plan(yard, work, best_plan)
+        store_plan(arrays, work, best_plan)
         report.best_lateness, report.best_makespan = cost

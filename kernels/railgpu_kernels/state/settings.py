@@ -25,9 +25,9 @@ class Mix(NamedTuple):
 
     shift: int
     swap: int
-    stretch: int
-    turn: int
-    wild: int
+    or_opt: int
+    flip_pair: int
+    relocate: int
     boundary: int
 
 
@@ -39,12 +39,12 @@ class Round(NamedTuple):
     weights: Weights
     mix: Mix
     block: int  # steps between two dispatches, a multiple of BURST
-    strict: int  # 1: a block makes one compound move and is judged by its dispatch alone
-    kick: int  # strict blocks: the temperature at which the first part of that move is drawn
-    courtesy: int  # strict blocks: how many in 256 change a courtesy
+    strict: int  # 1: a block makes one compound exchange and is judged by its dispatch alone
+    kick: int  # strict blocks: the temperature at which the first part of that exchange is drawn
+    priority: int  # strict blocks: how many in 256 change a priority
     returns: int  # how many handovers in 256 move work to or from the sweep's way back
     restart: int  # how many starts the chains take instead of a plan of the last round; 0 for none
-    rivalry: int  # how many chains in 256 compare themselves with a random rival
+    tournaments: int  # how many chains in 256 compare themselves with a random opponent
     best_lateness: int  # a chain records only plans that beat these two
     best_makespan: int
 
@@ -58,7 +58,7 @@ REPORT = record_type(
     best_lateness=np.int64,
     best_makespan=np.int64,
     best_chain=np.int64,
-    priced=np.int64,
+    evaluated=np.int64,
     dispatches=np.int64,
     rollbacks=np.int64,
     cursor=np.int64,  # these two are notes that some methods carry from round to round

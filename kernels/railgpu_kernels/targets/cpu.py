@@ -7,10 +7,10 @@ from typing import Any
 import numba
 import numpy as np
 
-from railgpu_kernels.decoding.dispatch import price_plan
+from railgpu_kernels.decoding.dispatch import evaluate_plan
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.programs.sync import add_up
-from railgpu_kernels.state.layout import CRANE, Array, Cost, Work, Yard
+from railgpu_kernels.state.layout import CRANE, Array, Arrays, Cost, Work
 from railgpu_kernels.state.portable import Function
 from railgpu_kernels.state.settings import Population
 from railgpu_kernels.targets.cache import QuickCache, own_cache
@@ -26,33 +26,35 @@ def _compiled(function: Function) -> Function:
     return dispatcher
 
 
-def new_work(yard: Yard) -> Work:
+def new_work(arrays: Arrays) -> Work:
     """Scratch space for one thread, padded so that two threads never write to one cache line."""
-    size = len(yard.jobs) + 64
-    sequence, courtesy, position, crane_of, spare = np.zeros((5, size), np.uint16)
-    cranes = np.zeros(yard.crane_count + 2, CRANE)[1:-1]
-    return Work(sequence, courtesy, position, crane_of, spare, np.zeros(size, np.int64), cranes)
+    size = len(arrays.jobs) + 64
+    sequence, priority, position, crane_of, spare = np.zeros((5, size), np.uint16)
+    cranes = np.zeros(arrays.crane_count + 2, CRANE)[1:-1]
+    return Work(sequence, priority, position, crane_of, spare, np.zeros(size, np.int64), cranes)
 
 
 @cache
-def kernel(program: str) -> Callable[[Yard, Work, Any, Population, Span, Span], None]:
+def kernel(program: str) -> Callable[[Arrays, Work, Any, Population, Span, Span], None]:
     """The function that runs a span of a round's steps on a span of chains."""
     run_chain = PROGRAMS[program].run
 
-    def run_chains(yard: Yard, work: Work, rules: Any, population: Population, chains: Span, steps: Span) -> None:
+    def run_chains(
+        arrays: Arrays, work: Work, settings: Any, population: Population, chains: Span, steps: Span
+    ) -> None:
         for chain in range(chains[0], chains[1]):
-            if yard.halt[0]:
+            if arrays.halt[0]:
                 return
-            run_chain(yard, work, rules, population, chain, steps[0], steps[1])
+            run_chain(arrays, work, settings, population, chain, steps[0], steps[1])
 
     run_chains.__qualname__ = program  # a cache file of its own
     return _compiled(run_chains)
 
 
 @_compiled
-def dispatch_plan(yard: Yard, work: Work, plan: Array) -> Cost:
+def dispatch_plan(arrays: Arrays, work: Work, plan: Array) -> Cost:
     """The plan's cost; its times are left in `work`."""
-    return price_plan(yard, work, plan)
+    return evaluate_plan(arrays, work, plan)
 
 
 @_compiled

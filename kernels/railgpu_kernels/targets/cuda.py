@@ -14,7 +14,7 @@ from numba import config, cuda
 
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.programs.sync import add_up
-from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, Array, Yard
+from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, Array, Arrays
 from railgpu_kernels.state.portable import int64, portable
 from railgpu_kernels.state.settings import Population
 from railgpu_kernels.targets.cache import own_cache
@@ -46,14 +46,20 @@ def kernel(program: str, capacity: int) -> Any:
     run_chain = PROGRAMS[program].run
 
     def run_chains(
-        yard: Yard, scratch: Scratch, place: Placement, rules: Any, population: Population, chains: Span, steps: Span
+        arrays: Arrays,
+        scratch: Scratch,
+        place: Placement,
+        settings: Any,
+        population: Population,
+        chains: Span,
+        steps: Span,
     ) -> None:
         # numba aligns an array of records to one byte unless it is told otherwise; its simulator cannot be told.
         if SIMULATED:
             shared, cranes = cuda.shared.array(0, MOVE), cuda.local.array(capacity, CRANE)
         else:
             shared, cranes = cuda.shared.array(0, MOVE, alignment=8), cuda.local.array(capacity, CRANE, alignment=8)
-        moves, thread = yard.moves, int64(cuda.threadIdx.x)
+        moves, thread = arrays.moves, int64(cuda.threadIdx.x)
         if place.shares_moves:
             _copy_moves(moves, shared, thread, cuda.blockDim.x)
             moves = shared
@@ -63,10 +69,10 @@ def kernel(program: str, capacity: int) -> Any:
         if lane >= place.chains_per_warp or chain >= chains[1]:
             return
         if place.shares_work:  # all dynamic shared arrays begin at one address
-            scratch = shared_scratch(yard, cuda.shared.array(0, np.int64), cuda.shared.array(0, np.uint16))
+            scratch = shared_scratch(arrays, cuda.shared.array(0, np.int64), cuda.shared.array(0, np.uint16))
             tile = thread // WARP
-        work = work_in(yard, scratch, tile, lane, place.chains_per_warp, cranes)
-        run_chain(Yard(moves, *yard[1:]), work, rules, population, chain, steps[0], steps[1])
+        work = work_in(arrays, scratch, tile, lane, place.chains_per_warp, cranes)
+        run_chain(Arrays(moves, *arrays[1:]), work, settings, population, chain, steps[0], steps[1])
 
     run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own
     return _compiled(run_chains)

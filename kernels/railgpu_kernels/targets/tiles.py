@@ -7,7 +7,7 @@ the hardware interleaves. A launch keeps nothing in its tiles, so the next may p
 
 from typing import NamedTuple
 
-from railgpu_kernels.state.layout import MOVE, Array, Work, Yard
+from railgpu_kernels.state.layout import MOVE, Array, Arrays, Work
 from railgpu_kernels.state.portable import portable
 
 WARP = 32
@@ -23,7 +23,7 @@ class Placement(NamedTuple):
     """How one launch places its chains. It never changes their results."""
 
     chains_per_warp: int  # the other lanes stay idle
-    shares_moves: int  # 1: shared memory holds a copy of `Yard.moves`
+    shares_moves: int  # 1: shared memory holds a copy of `Arrays.moves`
     shares_work: int  # 1: and after that the block's tiles
 
 
@@ -35,22 +35,22 @@ class Scratch(NamedTuple):
 
 
 @portable
-def words_per_chain(yard: Yard) -> int:
-    size = len(yard.jobs)
+def words_per_chain(arrays: Arrays) -> int:
+    size = len(arrays.jobs)
     return size + (SHORT_ARRAYS * size + SHORTS_PER_WORD - 1) // SHORTS_PER_WORD
 
 
 @portable
-def shared_scratch(yard: Yard, words: Array, shorts: Array) -> Scratch:
+def shared_scratch(arrays: Arrays, words: Array, shorts: Array) -> Scratch:
     """What the copy of the moves leaves of a block's shared memory."""
-    first = WORDS_PER_MOVE * len(yard.moves)
+    first = WORDS_PER_MOVE * len(arrays.moves)
     return Scratch(words[first:], shorts[SHORTS_PER_WORD * first :])
 
 
 @portable
-def work_in(yard: Yard, scratch: Scratch, tile: int, lane: int, lanes: int, cranes: Array) -> Work:
+def work_in(arrays: Arrays, scratch: Scratch, tile: int, lane: int, lanes: int, cranes: Array) -> Work:
     """The work of one of the `lanes` chains of a tile."""
-    first, items = tile * lanes * words_per_chain(yard), lanes * len(yard.jobs)
+    first, items = tile * lanes * words_per_chain(arrays), lanes * len(arrays.jobs)
     shorts = scratch.shorts[SHORTS_PER_WORD * (first + items) + lane :]
     return Work(
         shorts[:items:lanes],

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from railgpu.backends.base import Backend, Shape
-from railgpu.backends.compiling import compile_aside, empty_yard
+from railgpu.backends.base import Backend, Workload
+from railgpu.backends.compiling import compile_aside, empty_arrays
 from railgpu.backends.cuda.chains import CudaChains
 from railgpu.backends.cuda.device import Device
 from railgpu.backends.cuda.failures import UnavailableError, device_errors
@@ -15,11 +15,11 @@ from railgpu.backends.cuda.probe import simulated
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.simulator import SIMULATED_SHAPE, SimulatedDevice
 from railgpu_kernels.programs.registry import PROGRAMS
-from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.targets import cuda as kernels
 from railgpu_kernels.targets.tiles import WARP
 
-# A fuller warp prices more neighbours, but its lanes wait for each other, so that each chain gets less far.
+# A fuller warp evaluates more neighbours, but its lanes wait for each other, so that each chain gets less far.
 DEFAULT_CHAINS_PER_WARP = 8
 RESERVE_BYTES = 64 * 2**20
 
@@ -34,31 +34,35 @@ class Cuda(Backend):
     def description(self) -> str:
         return self.device.name
 
-    def occupancy(self, yard: Yard, program: str) -> Occupancy:
-        return Occupancy(self.device.multiprocessors, self._kernel(yard, program)[1], yard)
+    def occupancy(self, arrays: Arrays, program: str) -> Occupancy:
+        return Occupancy(self.device.multiprocessors, self._kernel(arrays, program)[1], arrays)
 
-    def default_chains(self, yard: Yard, program: str) -> int:
+    def default_chains(self, arrays: Arrays, program: str) -> int:
         """Some in each warp that the device can hold, as far as half of its free memory allows."""
-        filling = DEFAULT_CHAINS_PER_WARP * self.occupancy(yard, program).warps
-        return max(1, min(filling, self._room(yard, Shape(program, filling)) // 2))
+        filling = DEFAULT_CHAINS_PER_WARP * self.occupancy(arrays, program).warps
+        return max(1, min(filling, self._room(arrays, Workload(program, filling)) // 2))
 
-    def open(self, yard: Yard, shape: Shape) -> CudaChains:
-        occupancy = self.occupancy(yard, shape.program)  # first, since loading a kernel takes memory too
-        if shape.chains > (fit := self._room(yard, shape)):
+    def open(self, arrays: Arrays, workload: Workload) -> CudaChains:
+        occupancy = self.occupancy(arrays, workload.program)  # first, since loading a kernel takes memory too
+        if workload.chains > (fit := self._room(arrays, workload)):
             cure = f"use {fit:,} or fewer" if fit else "end the other programs on it, or choose another device"
             raise UnavailableError(
-                f"{shape.chains:,} chains do not fit in the free memory of {self.description}; {cure}"
+                f"{workload.chains:,} chains do not fit in the free memory of {self.description}; {cure}"
             )
         with device_errors("allocating memory"), self.device.current():
-            return CudaChains(self.device, self._kernel(yard, shape.program)[0], occupancy, shape, self.launch_shape)
+            return CudaChains(
+                self.device, self._kernel(arrays, workload.program)[0], occupancy, workload, self.launch_shape
+            )
 
-    def _room(self, yard: Yard, shape: Shape) -> int:
+    def _room(self, arrays: Arrays, workload: Workload) -> int:
         """The chains that fit in the free memory, in whole warps."""
         with device_errors("allocating memory"), self.device.current():
-            return max(0, self.device.free_memory() - RESERVE_BYTES) // bytes_per_chain(yard, shape) // WARP * WARP
+            return max(0, self.device.free_memory() - RESERVE_BYTES) // bytes_per_chain(arrays, workload) // WARP * WARP
 
-    def _kernel(self, yard: Yard, program: str) -> tuple[Any, int]:
-        return _loaded(self.device, program, min(size for size in kernels.CRANE_CAPACITIES if size >= yard.crane_count))
+    def _kernel(self, arrays: Arrays, program: str) -> tuple[Any, int]:
+        return _loaded(
+            self.device, program, min(size for size in kernels.CRANE_CAPACITIES if size >= arrays.crane_count)
+        )
 
 
 @cache
@@ -76,9 +80,9 @@ def _loaded(device: Device, program: str, capacity: int) -> tuple[Any, int]:
 
     def launch_on_nothing() -> None:
         with device.current(), ExitStack() as stack:
-            population = DevicePopulation(device, empty_yard(), Shape(program, 1), stack)
+            population = DevicePopulation(device, empty_arrays(), Workload(program, 1), stack)
             shape = LaunchShape(1, WARP, "nothing")
-            population.launch(kernel, shape, PROGRAMS[program].sample_rules, (0, 0), (0, 0))
+            population.launch(kernel, shape, PROGRAMS[program].sample_settings, (0, 0), (0, 0))
             population.add_up()
 
     with device_errors("compiling its kernels"):

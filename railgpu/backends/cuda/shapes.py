@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, words_per_chain
 
 CHAINS_PER_WARP = (1, 2, 4, 8, 16, WARP)
@@ -34,10 +34,10 @@ class LaunchShape(NamedTuple):
     def placement(self) -> Placement:
         return Placement(self.chains_per_warp, int("moves" in self.shared), int("work" in self.shared))
 
-    def shared_bytes(self, yard: Yard) -> int:
+    def shared_bytes(self, arrays: Arrays) -> int:
         _, shares_moves, shares_work = self.placement
-        work_bytes = self.chains_per_block * words_per_chain(yard) * WORD_BYTES
-        return shares_moves * yard.moves.nbytes + shares_work * work_bytes
+        work_bytes = self.chains_per_block * words_per_chain(arrays) * WORD_BYTES
+        return shares_moves * arrays.moves.nbytes + shares_work * work_bytes
 
 
 EVERY_SHAPE = tuple(map(LaunchShape._make, product(CHAINS_PER_WARP, THREADS, SHARED)))
@@ -59,7 +59,7 @@ class Occupancy:
 
     multiprocessors: Multiprocessors
     registers: int
-    yard: Yard
+    arrays: Arrays
 
     @property
     def warps(self) -> int:
@@ -71,12 +71,12 @@ class Occupancy:
     @cached_property
     def shapes(self) -> list[LaunchShape]:
         """All that can be launched."""
-        return [shape for shape in EVERY_SHAPE if shape.shared_bytes(self.yard) <= MOST_SHARED_BYTES]
+        return [shape for shape in EVERY_SHAPE if shape.shared_bytes(self.arrays) <= MOST_SHARED_BYTES]
 
     def resident_chains(self, shape: LaunchShape) -> int:
         each = self.multiprocessors
         by_registers = self.warps // each.number * WARP // shape.threads
-        by_memory = each.shared_bytes // (shape.shared_bytes(self.yard) + RESERVED_SHARED_BYTES)
+        by_memory = each.shared_bytes // (shape.shared_bytes(self.arrays) + RESERVED_SHARED_BYTES)
         return each.number * max(1, min(by_registers, by_memory, each.blocks)) * shape.chains_per_block
 
     def waves(self, shape: LaunchShape, chains: int) -> int:

@@ -14,7 +14,7 @@ from pathlib import Path
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.errors import OutputError
 from railgpu.support.files import write_atomically
-from railgpu_kernels.state.layout import Yard
+from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.targets.cache import cache_folder
 
 FIELDS = ("chains_per_warp", "shared", "threads")  # in the order in which they are settled
@@ -22,10 +22,10 @@ REPEATS = 2  # of each timing, since the first finds the caches cold
 MARGIN = 1.03  # by which a challenger has to be faster, so that noise does not decide
 
 
-def kind_of_instance(yard: Yard) -> tuple[object, ...]:
+def kind_of_instance(arrays: Arrays) -> tuple[object, ...]:
     """What bears on the best shape: the size within a factor of two, and which rules the kernel has to apply."""
-    has_precedence, has_trolley = len(yard.ties) > 1, bool(yard.moves["pick"].any())
-    return yard.job_count.bit_length(), yard.crane_count.bit_length(), yard.timed, has_precedence, has_trolley
+    has_precedence, has_trolley = len(arrays.precedences) > 1, bool(arrays.moves["pick"].any())
+    return arrays.job_count.bit_length(), arrays.crane_count.bit_length(), arrays.timed, has_precedence, has_trolley
 
 
 class Tuner:

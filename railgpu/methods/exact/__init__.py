@@ -20,7 +20,7 @@ ANNEALING_SHARE = 0.3  # of the time limit, at most
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
-    if not fits(search.packed):
+    if not fits(search.encoded):
         log.warning("This instance is too large for the exact model, so it is annealed instead.")
         anneal.run(search, chains, setup)
         return
@@ -28,7 +28,7 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
     if seconds is None:
         seconds = DEFAULT_SECONDS
     if iterations is None:
-        steps = STEPS_PER_PAIR_OF_JOBS * search.packed.yard.job_count**2 // setup.chains
+        steps = STEPS_PER_PAIR_OF_JOBS * search.encoded.arrays.job_count**2 // setup.chains
         search.go_on_within(Limits(ANNEALING_SHARE * seconds, steps, False))
     anneal.run(search, chains, setup)
     search.go_on_within(Limits(seconds if search.limits.seconds else search.clock() + seconds, None, False))

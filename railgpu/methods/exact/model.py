@@ -6,42 +6,42 @@ from itertools import combinations, product
 import numpy as np
 from ortools.sat.python import cp_model
 
-from railgpu.encoding.arrays import Packed
-from railgpu.encoding.plans import Solution, build_plans, priced, timing_of
+from railgpu.encoding.arrays import Encoded
+from railgpu.encoding.plans import Solution, build_plans, evaluated, timing_of
 from railgpu_kernels.state.layout import NEVER, NONE, Cost
 
 MOST_CONSTRAINTS = 600_000
 
 
-def fits(packed: Packed) -> bool:
+def fits(encoded: Encoded) -> bool:
     """Whether the model can be built in seconds, and its sums stay within CP-SAT's integers."""
-    jobs = packed.yard.job_count
-    return (jobs * packed.yard.crane_count) ** 2 <= MOST_CONSTRAINTS and jobs**2 * horizon(packed) < 2**60
+    jobs = encoded.arrays.job_count
+    return (jobs * encoded.arrays.crane_count) ** 2 <= MOST_CONSTRAINTS and jobs**2 * horizon(encoded) < 2**60
 
 
-def horizon(packed: Packed) -> int:
+def horizon(encoded: Encoded) -> int:
     """No move ends later than this, if each starts as early as its order allows."""
-    yard, moves = packed.yard, packed.yard.moves
-    length = int(np.ptp(moves["wagon"])) + yard.crane_count * yard.spacing
-    gap = max(length * yard.wagon_time, int(moves["pick"].max()), int(moves["drop"].max()))
-    return int(yard.jobs["release"].max()) + int(moves["duration"].sum()) + gap * yard.job_count
+    arrays, moves = encoded.arrays, encoded.arrays.moves
+    length = int(np.ptp(moves["wagon"])) + arrays.crane_count * arrays.spacing
+    gap = max(length * arrays.wagon_time, int(moves["pick"].max()), int(moves["drop"].max()))
+    return int(arrays.jobs["release"].max()) + int(moves["duration"].sum()) + gap * arrays.job_count
 
 
 class Model:
     """Every schedule that costs at most `most`."""
 
-    def __init__(self, packed: Packed, most: Cost, latest: int) -> None:
-        self.packed, self.cp = packed, cp_model.CpModel()
-        self._wagon = packed.plain_moves["wagon"].tolist()
-        self._forms = [packed.plain_moves, packed.rehandled_moves]
-        self._jobs = range(packed.yard.job_count)
+    def __init__(self, encoded: Encoded, most: Cost, latest: int) -> None:
+        self.encoded, self.cp = encoded, cp_model.CpModel()
+        self._wagon = encoded.plain_moves["wagon"].tolist()
+        self._forms = [encoded.plain_moves, encoded.rehandled_moves]
+        self._jobs = range(encoded.arrays.job_count)
         self.makespan = self.cp.new_int_var(0, latest, "makespan")
         self.lateness = self.cp.new_int_var(0, most.lateness, "lateness")
-        self.start = [self.cp.new_int_var(int(job["release"]), latest, "") for job in packed.jobs]
+        self.start = [self.cp.new_int_var(int(job["release"]), latest, "") for job in encoded.jobs]
         self.end = [self.cp.new_int_var(0, latest, "") for _ in self._jobs]
         self.on = [
             {crane: self.cp.new_bool_var("") for crane in range(job["lowest_crane"], job["highest_crane"] + 1)}
-            for job in packed.jobs
+            for job in encoded.jobs
         ]
         self.rehandled: dict[int, cp_model.IntVar] = {}
         self._first: dict[tuple[int, int], cp_model.IntVar] = {}
@@ -51,7 +51,7 @@ class Model:
         self._add_crane_starts()
 
     def _add_pairs(self) -> None:
-        for load, job in enumerate(self.packed.jobs):
+        for load, job in enumerate(self.encoded.jobs):
             if job["partner"] != NONE and job["inbound"]:
                 unload = int(job["partner"])
                 self.rehandled[load] = self.rehandled[unload] = rehandled = self.cp.new_bool_var("")
@@ -70,12 +70,12 @@ class Model:
             self.cp.add_exactly_one(self.on[job].values())
             self.cp.add(self.end[job] == self.start[job] + self.duration(job))
             self.cp.add(self.end[job] <= self.makespan)
-            for leader in self.packed.after[job]:
-                self.cp.add(self.end[leader] <= self.start[job])
+            for predecessor in self.encoded.after[job]:
+                self.cp.add(self.end[predecessor] <= self.start[job])
 
     def _add_lateness(self, latest: int) -> None:
         late = []
-        for job, due in enumerate(self.packed.jobs["due"].tolist()):
+        for job, due in enumerate(self.encoded.jobs["due"].tolist()):
             if due < NEVER:
                 late.append(self.cp.new_int_var(0, latest, ""))
                 self.cp.add(late[-1] >= self.end[job] - due)
@@ -83,12 +83,12 @@ class Model:
 
     def _add_crane_starts(self) -> None:
         """A move waits for its own crane to come, and for the others to leave their starts."""
-        packed = self.packed
+        encoded = self.encoded
         for job in self._jobs:
             for crane, chosen in self.on[job].items():
-                place = packed.depot_moves[crane]
-                times = [packed.depots[crane]["release"] + self._travel(place["wagon"], place["drop"], job)]
-                for other, (depot, stand) in enumerate(zip(packed.depots, packed.depot_moves, strict=True)):
+                place = encoded.depot_moves[crane]
+                times = [encoded.depots[crane]["release"] + self._travel(place["wagon"], place["drop"], job)]
+                for other, (depot, stand) in enumerate(zip(encoded.depots, encoded.depot_moves, strict=True)):
                     wait = self._clearance(crane, self._wagon[job], other, int(stand["wagon"]))
                     times += [] if wait is None else [depot["blocks_until"] + wait]
                 self.cp.add(self.start[job] >= int(max(times))).only_enforce_if(chosen)
@@ -108,26 +108,26 @@ class Model:
                     self.cp.add(self.end[earlier] + gap <= self.start[later]).only_enforce_if(chosen, also, order)
 
     def _travel(self, wagon: int, row: int, job: int) -> int:
-        gantry = abs(int(wagon) - self._wagon[job]) * self.packed.yard.wagon_time
+        gantry = abs(int(wagon) - self._wagon[job]) * self.encoded.arrays.wagon_time
         return max(gantry, abs(int(row) - int(self._forms[0][job]["pick"])))
 
     def _travel_between(self, one: int, other: int) -> cp_model.LinearExpr | int:
         return self.by_form(one, *(self._travel(self._wagon[one], form[one]["drop"], other) for form in self._forms))
 
     def _clearance(self, crane: int, wagon: int, other_crane: int, other_wagon: int) -> int | None:
-        side, yard = (other_crane > crane) - (other_crane < crane), self.packed.yard
-        depth = side * (wagon - other_wagon + (other_crane - crane) * yard.spacing)
-        return depth * yard.clearing_time if depth > 0 else None
+        side, arrays = (other_crane > crane) - (other_crane < crane), self.encoded.arrays
+        depth = side * (wagon - other_wagon + (other_crane - crane) * arrays.spacing)
+        return depth * arrays.clearing_time if depth > 0 else None
 
     def hint(self, solution: Solution) -> None:
-        crane, start, end, rehandled = (column.tolist() for column in timing_of(self.packed.yard, solution.plan))
+        crane, start, end, rehandled = (column.tolist() for column in timing_of(self.encoded.arrays, solution.plan))
         self.cp.clear_hints()  # type: ignore[no-untyped-call]
         for job in self._jobs:
             self.cp.add_hint(self.start[job], start[job])
             self.cp.add_hint(self.end[job], end[job])
             for candidate, chosen in self.on[job].items():
                 self.cp.add_hint(chosen, candidate == crane[job])
-            if job in self.rehandled and self.packed.jobs[job]["inbound"]:
+            if job in self.rehandled and self.encoded.jobs[job]["inbound"]:
                 self.cp.add_hint(self.rehandled[job], rehandled[job])
         for (one, other), first in self._first.items():
             self.cp.add_hint(first, start[one] <= start[other])
@@ -136,4 +136,4 @@ class Model:
         """The solver's cranes and order, dispatched by the kernel: no move is then later than the solver had it."""
         order = np.argsort([value(start) for start in self.start], kind="stable")
         cranes = [next(crane for crane, chosen in choice.items() if value(chosen)) for choice in self.on]
-        return priced(self.packed.yard, build_plans(self.packed.yard, [order], [cranes], None)[0])
+        return evaluated(self.encoded.arrays, build_plans(self.encoded.arrays, [order], [cranes], None)[0])

@@ -30,14 +30,14 @@ def prove(search: Search, setup: Setup) -> None:
 
 
 def _model(search: Search, most: Cost, latest: int) -> Model:
-    model = Model(search.packed, most, latest)
+    model = Model(search.encoded, most, latest)
     strengthen(model)
     model.add_conflicts(search.is_over)
     return model
 
 
 def _least_lateness(search: Search, setup: Setup) -> bool:
-    model = _model(search, search.best.cost, horizon(search.packed))
+    model = _model(search, search.best.cost, horizon(search.encoded))
     model.cp.minimize(model.lateness)
     model.hint(search.best)
     return _solve(search, model, setup.workers, bounds_makespan=False)
@@ -48,11 +48,11 @@ def _least_makespan(search: Search, setup: Setup) -> bool:
     best = search.best.cost
     if search.bound >= best.makespan:
         return True
-    model = _model(search, best, max(best.makespan - 1, int(search.packed.jobs["release"].max())))
+    model = _model(search, best, max(best.makespan - 1, int(search.encoded.jobs["release"].max())))
     model.cp.add_linear_constraint(model.makespan, search.bound, best.makespan - 1)
     model.cp.minimize(model.makespan)
     # With due times the model holds only the least late schedules, while `search.bound` speaks of all.
-    is_unrestricted = not search.packed.has_due_times
+    is_unrestricted = not search.encoded.has_due_times
     proved = _solve(search, model, setup.workers, bounds_makespan=is_unrestricted)
     if proved and is_unrestricted:
         search.raise_bound(search.best.cost.makespan)

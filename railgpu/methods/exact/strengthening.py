@@ -7,28 +7,28 @@ from railgpu.methods.exact.model import Model
 
 def strengthen(model: Model) -> None:
     _add_exclusive_wagons(model)
-    for crane in range(model.packed.yard.crane_count):
+    for crane in range(model.encoded.arrays.crane_count):
         _add_workload(model, crane)
 
 
 def _add_exclusive_wagons(model: Model) -> None:
     """Among wagons that are closer than the spacing, one move runs at a time."""
-    packed = model.packed
-    wagons = packed.plain_moves["wagon"]
+    encoded = model.encoded
+    wagons = encoded.plain_moves["wagon"]
     intervals = [
         model.cp.new_interval_var(model.start[job], model.duration(job), model.end[job], "")
         for job in range(len(wagons))
     ]
-    for wagon in np.unique(wagons).tolist() if packed.yard.spacing else ():
-        first, stop = np.searchsorted(wagons, [wagon, wagon + packed.yard.spacing])
+    for wagon in np.unique(wagons).tolist() if encoded.arrays.spacing else ():
+        first, stop = np.searchsorted(wagons, [wagon, wagon + encoded.arrays.spacing])
         model.cp.add_no_overlap(intervals[first:stop])
 
 
 def _add_workload(model: Model, crane: int) -> None:
     """A crane does its moves one by one, and covers all between its furthest wagons, the shorter side twice."""
-    packed, cp = model.packed, model.cp
-    offsets = (packed.plain_moves["wagon"] - packed.depot_moves["wagon"][crane]).tolist()
-    shortest = np.minimum(packed.plain_moves["duration"], packed.rehandled_moves["duration"]).tolist()
+    encoded, cp = model.encoded, model.cp
+    offsets = (encoded.plain_moves["wagon"] - encoded.depot_moves["wagon"][crane]).tolist()
+    shortest = np.minimum(encoded.plain_moves["duration"], encoded.rehandled_moves["duration"]).tolist()
     own = {job: choice[crane] for job, choice in enumerate(model.on) if crane in choice}
     cp.add_no_overlap(
         cp.new_optional_fixed_size_interval_var(model.start[job], shortest[job], chosen, "")
@@ -40,4 +40,4 @@ def _add_workload(model: Model, crane: int) -> None:
         cp.add((up if offsets[job] > 0 else down) >= abs(offsets[job]) * chosen)
     cp.add_min_equality(twice, [up, down])
     work = sum(shortest[job] * chosen for job, chosen in own.items())
-    cp.add(model.makespan >= work + (up + down + twice) * packed.yard.wagon_time)
+    cp.add(model.makespan >= work + (up + down + twice) * encoded.arrays.wagon_time)

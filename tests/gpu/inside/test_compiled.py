@@ -6,7 +6,7 @@ import pytest
 from cuda.core import Linker, LinkerOptions, ObjectCode
 
 from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.solver.gpus import open_gpu
 from railgpu_kernels.programs.registry import PROGRAMS
 from tests.gpu.emulator.ptx import parse
@@ -27,7 +27,7 @@ def assemble(ptx, architecture):
 
 def loaded(gpu, program, cranes):
     gpu.executes = False
-    return open_gpu(0).occupancy(pack(random_instance(0, cranes=cranes).terminal).yard, program)
+    return open_gpu(0).occupancy(encode(random_instance(0, cranes=cranes).problem).arrays, program)
 
 
 def require_clean(name):
@@ -48,7 +48,7 @@ def test_a_programs_kernel(gpu, program, cranes, capacity):
 
 
 def test_the_kernel_that_adds_up(gpu):
-    loaded(gpu, "price", 2)
+    loaded(gpu, "evaluate", 2)
     require_clean("add_up_reports")
 
 

@@ -9,7 +9,7 @@ import railgpu
 from bench.gpu_report.equality import SEEDS, small_instance
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
 from railgpu.solver.bare_runs import fingerprint
 from railgpu.solver.gpus import open_gpu
@@ -22,7 +22,7 @@ RANDOM_MULTIPLIER = 0xBF58476D1CE4E5B9 - 2**64  # of the generator, as PTX spell
 def states(method, instance, chains, iterations, shapes=(None,)):
     """The different states in which the CPU and the GPU end, the latter in each launch shape."""
     backends = [Threads(2), *(replace(open_gpu(0), launch_shape=shape) for shape in shapes)]
-    return {fingerprint(each, METHODS[method], pack(instance.terminal), chains, iterations) for each in backends}
+    return {fingerprint(each, METHODS[method], encode(instance.problem), chains, iterations) for each in backends}
 
 
 def shapes_of(gpu, kernel):
@@ -30,9 +30,9 @@ def shapes_of(gpu, kernel):
 
 
 def test_the_instances_use_every_rule():
-    terminals = [small_instance(seed).terminal for seed in SEEDS]
-    jobs, cranes = [j for t in terminals for j in t.jobs], [c for t in terminals for c in t.cranes]
-    assert {terminal.physical for terminal in terminals} == {True, False}
+    problems = [small_instance(seed).problem for seed in SEEDS]
+    jobs, cranes = [j for t in problems for j in t.jobs], [c for t in problems for c in t.cranes]
+    assert {problem.physical for problem in problems} == {True, False}
     assert all(any(getattr(job, field) for job in jobs) for field in ("partner", "release", "due", "after"))
     assert any(crane.ready for crane in cranes) and any(crane.highest < 100 for crane in cranes)
 
@@ -76,8 +76,8 @@ def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu
 
 
 def test_batched_prices_equal_the_cpus():
-    instance, dice = random_instance(1, containers=10, cranes=3), random.Random(0)
-    orders, cranes = zip(*(random_candidate(instance, dice) for _ in range(1030)), strict=True)
+    instance, rng = random_instance(1, containers=10, cranes=3), random.Random(0)
+    orders, cranes = zip(*(random_candidate(instance, rng) for _ in range(1030)), strict=True)
     on_gpu, on_cpu = (railgpu.price(instance, orders, cranes, backend=backend) for backend in ("cuda", "threads"))
     assert [column.tolist() for column in on_gpu] == [column.tolist() for column in on_cpu]
 

@@ -7,13 +7,13 @@ import pytest
 
 import railgpu
 from bench.gpu_report.equality import SEEDS, small_instance
-from railgpu.backends.base import Shape
+from railgpu.backends.base import Workload
 from railgpu.backends.cuda.backend import RESERVE_BYTES
 from railgpu.backends.cuda.chains import MOST_QUEUED
 from railgpu.backends.cuda.population import bytes_per_chain
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.bounds.quick import quick_bound
-from railgpu.encoding.arrays import pack
+from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
 from railgpu.methods.starts import paper_start
 from railgpu.search.running import Limits
@@ -24,8 +24,8 @@ from railgpu_kernels.state.settings import REPORT
 from tests.support.instances import morning
 
 INSTANCE = small_instance(SEEDS[0])
-PACKED = pack(INSTANCE.terminal)
-RULES = PROGRAMS["anneal"].sample_rules._replace(restart=1, block=16)
+ENCODED = encode(INSTANCE.problem)
+SETTINGS = PROGRAMS["anneal"].sample_settings._replace(restart=1, block=16)
 PINNED = LaunchShape(8, 64, "moves")
 
 
@@ -34,8 +34,8 @@ def annealing(gpu):
 
 
 def pinned_chains(count):
-    chains = replace(open_gpu(0), launch_shape=PINNED).open(PACKED.yard, Shape("anneal", count))
-    chains.set_starts(paper_start(PACKED).plan[None])
+    chains = replace(open_gpu(0), launch_shape=PINNED).open(ENCODED.arrays, Workload("anneal", count))
+    chains.set_starts(paper_start(ENCODED).plan[None])
     return chains
 
 
@@ -51,24 +51,24 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
     monkeypatch.setattr("railgpu.solver.easy_plans.TRIAL_SECONDS", 100)
     instance = railgpu.generate_paper(cranes=1, trains=2, wagons=5)
-    packed, schedule = pack(instance.terminal), railgpu.solve(instance, time_limit=100)
-    assert quick_bound(packed) * packed.tick < 1000 * schedule.makespan
+    encoded, schedule = encode(instance.problem), railgpu.solve(instance, time_limit=100)
+    assert quick_bound(encoded) * encoded.tick < 1000 * schedule.makespan
     assert (schedule.run.backend, schedule.run.stopped_by, gpu.launches) == ("threads", "optimal", [])
 
 
 def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu):
-    registers = open_gpu(0).occupancy(PACKED.yard, "anneal").registers
+    registers = open_gpu(0).occupancy(ENCODED.arrays, "anneal").registers
     warps = 4 * (65_536 // 4 // (32 * -(-registers // 8) * 8))
     assert railgpu.solve(INSTANCE, time_limit=0.01, backend="cuda").run.chains == gpu.multiprocessors * warps * 8
-    gpu.free_bytes = RESERVE_BYTES + 64 * bytes_per_chain(PACKED.yard, Shape("anneal", 1))
-    assert open_gpu(0).default_chains(PACKED.yard, "anneal") == 32
+    gpu.free_bytes = RESERVE_BYTES + 64 * bytes_per_chain(ENCODED.arrays, Workload("anneal", 1))
+    assert open_gpu(0).default_chains(ENCODED.arrays, "anneal") == 32
 
 
 def test_a_short_round_is_waited_for_once(gpu):
     with pinned_chains(20) as chains:
-        chains.run_round(RULES, 16, 16, lambda: False)
+        chains.run_round(SETTINGS, 16, 16, lambda: False)
         gpu.reset()
-        chains.run_round(RULES, 16, 16, lambda: False)
+        chains.run_round(SETTINGS, 16, 16, lambda: False)
     assert (len(gpu.launches), gpu.waits) == (3, 1)
 
 
@@ -77,9 +77,9 @@ def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled
     with pinned_chains(20) as chains:
         gpu.reset()
         asked = itertools.count()
-        assert chains.run_round(RULES, 16_000, 16, lambda: next(asked) == 10) is None
+        assert chains.run_round(SETTINGS, 16_000, 16, lambda: next(asked) == 10) is None
         assert (len(gpu.launches), gpu.waits, gpu.most_queued) == (10, 10 - MOST_QUEUED, MOST_QUEUED)
-        assert chains.run_round(RULES, 32, 16, lambda: False).priced > 0
+        assert chains.run_round(SETTINGS, 32, 16, lambda: False).evaluated > 0
 
 
 def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instance(gpu, monkeypatch):
@@ -88,21 +88,21 @@ def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instanc
         launch = annealing(gpu)[-1]
         return 1e-6 * (1 + (launch.threads != 128) + (launch.shared_bytes > 0))
 
-    def shapes_of_a_run(packed, steps):
+    def shapes_of_a_run(encoded, steps):
         gpu.launches.clear()
-        with open_gpu(0).open(packed.yard, Shape("anneal", 90)) as chains:
-            bare_run(METHODS["anneal"], packed, chains, 90, Limits(None, steps))
+        with open_gpu(0).open(encoded.arrays, Workload("anneal", 90)) as chains:
+            bare_run(METHODS["anneal"], encoded, chains, 90, Limits(None, steps))
         return [launch[2:] for launch in annealing(gpu)]
 
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.seconds_between", seconds)
-    first, second = shapes_of_a_run(PACKED, 8000), shapes_of_a_run(PACKED, 2000)
+    first, second = shapes_of_a_run(ENCODED, 8000), shapes_of_a_run(ENCODED, 2000)
     assert first[0] != first[-1] == (128, 0)
     assert set(second) == {(128, 0)}
-    assert shapes_of_a_run(pack(railgpu.generate_quay(containers=20).terminal), 1)[0] != (128, 0)
+    assert shapes_of_a_run(encode(railgpu.generate_quay(containers=20).problem), 1)[0] != (128, 0)
 
 
 def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
-    gpu.free_bytes = RESERVE_BYTES + 1000 * bytes_per_chain(pack(morning().terminal).yard, Shape("anneal", 1))
+    gpu.free_bytes = RESERVE_BYTES + 1000 * bytes_per_chain(encode(morning().problem).arrays, Workload("anneal", 1))
     with pytest.raises(railgpu.BackendError, match="use 992 or fewer"):
         railgpu.solve(morning(), backend="cuda", chains=4096)
     assert railgpu.solve(morning(), backend="cuda", chains=992, iterations=1).run.backend == "cuda"
@@ -113,15 +113,15 @@ def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
 def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch):
     backend = proven_gpu(0, "anneal", 3)
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.free_memory", lambda device: 2**40)
-    gpu.free_bytes = 1000 * bytes_per_chain(PACKED.yard, Shape("anneal", 1))
+    gpu.free_bytes = 1000 * bytes_per_chain(ENCODED.arrays, Workload("anneal", 1))
     with pytest.raises(railgpu.BackendError, match=r"cudaErrorMemoryAllocation.*its memory is full"):
-        backend.open(PACKED.yard, Shape("anneal", 1500))
+        backend.open(ENCODED.arrays, Workload("anneal", 1500))
 
 
 def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
-    yard, shape = pack(railgpu.generate_terminal(containers=200).terminal).yard, Shape("anneal", 65_536)
-    with open_gpu(0).open(yard, shape):
-        assert gpu.allocated_bytes == pytest.approx(65_536 * bytes_per_chain(yard, shape), rel=0.001)
+    arrays, workload = encode(railgpu.generate_terminal(containers=200).problem).arrays, Workload("anneal", 65_536)
+    with open_gpu(0).open(arrays, workload):
+        assert gpu.allocated_bytes == pytest.approx(65_536 * bytes_per_chain(arrays, workload), rel=0.001)
         assert gpu.allocated_bytes < 10**9
 
 

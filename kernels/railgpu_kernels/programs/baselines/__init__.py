@@ -1,1 +1,1 @@
-"""The methods of the paper. Each prices every neighbour by a full dispatch."""
+"""The methods of the paper. Each evaluates every neighbour by a full dispatch."""

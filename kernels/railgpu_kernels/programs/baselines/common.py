@@ -6,7 +6,7 @@ from railgpu_kernels.decoding.dispatch import dispatch_fully
 from railgpu_kernels.decoding.estimate import MOST_LATENESS
 from railgpu_kernels.neighbours.drawing import boundary_transfer, is_within_route
 from railgpu_kernels.neighbours.exchange import Exchange, Segment, apply_exchange, is_allowed, no_exchange
-from railgpu_kernels.state.layout import NEVER, Cost, Row, Work, Yard
+from railgpu_kernels.state.layout import NEVER, Arrays, Cost, Row, Work
 from railgpu_kernels.state.plans import copy_plan, crane_of, depot_of, position_of
 from railgpu_kernels.state.portable import portable
 from railgpu_kernels.state.randomness import below
@@ -18,7 +18,7 @@ CERTAIN = 1 << 20  # a probability of 1
 
 
 class Baseline(NamedTuple):
-    """The rules of a round. Each method reads the fields that it has a use for."""
+    """The settings of a round. Each method reads the fields that it has a use for."""
 
     stream: int
     restart: int  # 1 in the first round, in which the chains take `Population.starts[0]`
@@ -31,11 +31,11 @@ class Baseline(NamedTuple):
 
 
 @portable
-def begin(rules: Baseline, population: Population, chain: int, parent: int) -> None:
+def begin(settings: Baseline, population: Population, chain: int, parent: int) -> None:
     """Open a chain's round with the plan and the notes of chain `parent`, or with the start."""
     report, old = population.reports[chain], population.old_reports[parent]
-    open_report(report, chain, rules.best_lateness, rules.best_makespan)
-    if rules.restart:
+    open_report(report, chain, settings.best_lateness, settings.best_makespan)
+    if settings.restart:
         copy_plan(population.starts[0], population.plans[chain])
         report.energy, report.cursor, report.failures = NEVER, 0, 0
     else:
@@ -44,14 +44,14 @@ def begin(rules: Baseline, population: Population, chain: int, parent: int) -> N
 
 
 @portable
-def evaluate(yard: Yard, work: Work, population: Population, chain: int, breaks_ties: bool) -> int:
+def evaluate(arrays: Arrays, work: Work, population: Population, chain: int, breaks_ties: bool) -> int:
     """Dispatch the working plan, keep it if it is a record, and return its energy."""
-    cost = dispatch_fully(yard, work)
-    record(yard, work, cost, population.best_plans[chain], population.reports[chain])
+    cost = dispatch_fully(arrays, work)
+    record(arrays, work, cost, population.best_plans[chain], population.reports[chain])
     energy = _makespan_energy(cost)
     if breaks_ties and energy < NEVER:
-        energy *= yard.crane_count
-        for crane in range(yard.crane_count):
+        energy *= arrays.crane_count
+        for crane in range(arrays.crane_count):
             energy += work.cranes[crane].free
     return energy
 
@@ -63,13 +63,13 @@ def _makespan_energy(cost: Cost) -> int:
 
 
 @portable
-def attempt(yard: Yard, work: Work, exchange: Exchange, report: Row) -> Exchange:
+def attempt(arrays: Arrays, work: Work, exchange: Exchange, report: Row) -> Exchange:
     """Make the exchange and return the one that undoes it; or no exchange, if it is impossible."""
     first, second = exchange
     possible = first.length > 0 and first.start != second.start
-    if not (possible and is_within_route(yard, work, first) and is_allowed(yard, work, exchange, True)):
+    if not (possible and is_within_route(arrays, work, first) and is_allowed(arrays, work, exchange, True)):
         return no_exchange()
-    report.priced += 1
+    report.evaluated += 1
     return apply_exchange(work, exchange)
 
 
@@ -89,13 +89,13 @@ def place_of(work: Work, job: int) -> Segment:
 
 
 @portable
-def paper_neighbour(yard: Yard, work: Work, swaps: int, dice: int, more_dice: int) -> Exchange:
+def paper_neighbour(arrays: Arrays, work: Work, swaps: int, bits: int, more_bits: int) -> Exchange:
     """§4.1.2: with probability α swap two containers of one crane, and otherwise make a boundary transfer."""
-    if dice & (CERTAIN - 1) >= swaps and yard.crane_count > 1:
-        return boundary_transfer(yard, work, more_dice)
-    first = place_of(work, below(more_dice, yard.job_count))
-    opening, closing = depot_of(yard, work, first.crane), depot_of(yard, work, first.crane + 1)
+    if bits & (CERTAIN - 1) >= swaps and arrays.crane_count > 1:
+        return boundary_transfer(arrays, work, more_bits)
+    first = place_of(work, below(more_bits, arrays.job_count))
+    opening, closing = depot_of(arrays, work, first.crane), depot_of(arrays, work, first.crane + 1)
     if closing - opening < 3:
         return no_exchange()
-    other = opening + 1 + below(more_dice >> 20, closing - opening - 2)
+    other = opening + 1 + below(more_bits >> 20, closing - opening - 2)
     return Exchange(first, Segment(first.crane, other + 1 if other >= first.start else other, 1))

@@ -2,10 +2,10 @@
 
 from railgpu_kernels.neighbours.exchange import apply_exchange
 from railgpu_kernels.programs.baselines.common import Baseline, attempt, begin, evaluate, paper_neighbour, was_made
-from railgpu_kernels.state.layout import Work, Yard
+from railgpu_kernels.state.layout import Arrays, Work
 from railgpu_kernels.state.plans import load_plan, store_plan
 from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.randomness import chain_stream, roll, threshold
+from railgpu_kernels.state.randomness import chain_stream, random_bits, threshold
 from railgpu_kernels.state.settings import Population
 
 COOLING_BITS = 31
@@ -13,25 +13,27 @@ COOLING_BITS = 31
 
 @portable
 def sa_chain(
-    yard: Yard, work: Work, rules: Baseline, population: Population, chain: int, first: int, stop: int
+    arrays: Arrays, work: Work, settings: Baseline, population: Population, chain: int, first: int, stop: int
 ) -> None:
     if first == 0:
-        begin(rules, population, chain, chain)
-    report, stream = population.reports[chain], chain_stream(rules.stream, chain)
-    load_plan(yard, work, population.plans[chain])
-    report.energy = evaluate(yard, work, population, chain, False)
+        begin(settings, population, chain, chain)
+    report, stream = population.reports[chain], chain_stream(settings.stream, chain)
+    load_plan(arrays, work, population.plans[chain])
+    report.energy = evaluate(arrays, work, population, chain, False)
     for step in range(first, stop):
-        if yard.halt[0]:
+        if arrays.halt[0]:
             return
-        dice = roll(stream, 2 * step)
-        undo = attempt(yard, work, paper_neighbour(yard, work, rules.swaps, dice, roll(stream, 2 * step + 1)), report)
+        bits = random_bits(stream, 2 * step)
+        undo = attempt(
+            arrays, work, paper_neighbour(arrays, work, settings.swaps, bits, random_bits(stream, 2 * step + 1)), report
+        )
         if was_made(undo):
-            energy = evaluate(yard, work, population, chain, False)
-            if energy <= report.energy + threshold(yard, dice, cooled(rules.temperature, rules.cooling, step)):
+            energy = evaluate(arrays, work, population, chain, False)
+            if energy <= report.energy + threshold(arrays, bits, cooled(settings.temperature, settings.cooling, step)):
                 report.energy = energy
             else:
                 apply_exchange(work, undo)
-    store_plan(yard, work, population.plans[chain])
+    store_plan(arrays, work, population.plans[chain])
 
 
 @portable
