@@ -3,16 +3,19 @@
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import railgpu
-from railgpu.search.progress import OnProgress
 
 
 class Case(NamedTuple):
     instance: railgpu.Instance
     best: float
     lateness: float
+
+    @property
+    def target(self) -> railgpu.Objective:
+        return railgpu.Objective(self.lateness, self.best)
 
 
 def read_suite(path: Path, match: str = "", every: int = 1) -> list[Case]:
@@ -22,14 +25,15 @@ def read_suite(path: Path, match: str = "", every: int = 1) -> list[Case]:
     return [Case(railgpu.Instance(**row["instance"]), row["best"], row.get("lateness", 0)) for row in chosen]
 
 
-def stop_at(makespan: float, lateness: float = 0) -> OnProgress:
-    """An `on_progress` that ends a run once it is this good. The solver itself never learns the value."""
+def solve_until(instance: railgpu.Instance, target: railgpu.Objective, **options: Any) -> railgpu.Schedule:
+    """End the run once it is this good. The search itself never learns the value."""
+    with railgpu.Solver(**options) as solver:
 
-    def on_progress(progress: railgpu.Progress) -> None:
-        if (progress.lateness, progress.makespan) <= (lateness, makespan):
-            raise KeyboardInterrupt
+        def on_progress(progress: railgpu.Progress) -> None:
+            if railgpu.Objective.of(progress) <= target:
+                solver.cancel()
 
-    return on_progress
+        return solver.solve(instance, on_progress=on_progress)
 
 
 def run_of(schedule: railgpu.Schedule) -> railgpu.Run:

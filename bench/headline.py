@@ -8,7 +8,7 @@ from statistics import median
 from ortools.sat.python import cp_model
 
 import railgpu
-from bench.common import markdown, read_suite, run_of, stop_at
+from bench.common import markdown, read_suite, run_of, solve_until
 from railgpu.encoding.arrays import encode
 from railgpu.methods.exact.model import Model, horizon
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
@@ -73,9 +73,7 @@ def main() -> None:
     for instance in (instances[row - 1] for row in ROWS):
         limit = Options(time_limit="paper").seconds_for(instance.problem) or 0
         psa = railgpu.solve(instance, method="psa", time_limit=limit)
-        runs = [
-            railgpu.solve(instance, time_limit=limit, seed=s, on_progress=stop_at(psa.makespan)) for s in range(SEEDS)
-        ]
+        runs = [solve_until(instance, railgpu.Objective.of(psa), time_limit=limit, seed=s) for s in range(SEEDS)]
         needed = median(curve_of(run)[-1][0] if run.makespan <= psa.makespan else limit for run in runs)
         anneal, peer = railgpu.solve(instance, time_limit=1), plain_cp_sat(instance, arguments.cp_sat_seconds)
         found_at = curve_of(psa)[-1][0]

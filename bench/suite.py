@@ -1,22 +1,21 @@
 """Quality on a set with best-known values. Run it before and after any change to the search."""
 
 import argparse
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 import railgpu
-from bench.common import Case, read_suite, run_of, stop_at
+from bench.common import Case, read_suite, run_of, solve_until
 
 
 def score(cases: list[Case], seeds: int, stop_at_best: bool, options: dict[str, Any]) -> None:
     runs: list[tuple[Case, railgpu.Schedule]] = []
     spreads = []
     for case in cases:
-        on_progress = stop_at(case.best, case.lateness) if stop_at_best else None
-        schedules = [
-            railgpu.solve(case.instance, seed=seed, on_progress=on_progress, **options) for seed in range(seeds)
-        ]
+        solve = partial(solve_until, target=case.target) if stop_at_best else railgpu.solve
+        schedules = [solve(case.instance, seed=seed, **options) for seed in range(seeds)]
         runs += [(case, schedule) for schedule in schedules]
         makespans, first = [schedule.makespan for schedule in schedules], schedules[0]
         spreads.append(100 * (max(makespans) / min(makespans) - 1))
@@ -25,7 +24,7 @@ def score(cases: list[Case], seeds: int, stop_at_best: bool, options: dict[str, 
             f"{case.instance.name:16} best {case.best} found {makespans} bound {first.lower_bound} {stop}", flush=True
         )
     gaps = [100 * (schedule.makespan / case.best - 1) for case, schedule in runs]
-    reached = sum((schedule.lateness, schedule.makespan) <= (case.lateness, case.best) for case, schedule in runs)
+    reached = sum(railgpu.Objective.of(schedule) <= case.target for case, schedule in runs)
     certified = fmean(railgpu.figures(case.instance, schedule).gap or 0 for case, schedule in runs)
     print(
         f"reached {reached}/{len(runs)}, mean gap {fmean(gaps):+.3f}%, worst {max(gaps):+.2f}%,"

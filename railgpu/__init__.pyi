@@ -2,6 +2,12 @@
 
 from .batches.batch import BatchResult as BatchResult
 from .batches.batch import batch as batch
+from .batches.results import Result as Result
+from .batches.runner import BatchProgress as BatchProgress
+from .batches.statistics import Line as Line
+from .batches.statistics import MethodLine as MethodLine
+from .batches.statistics import Summary as Summary
+from .checking.figures import CraneFigures as CraneFigures
 from .checking.figures import Figures as Figures
 from .checking.figures import figures as figures
 from .checking.rules import Violation as Violation
@@ -26,11 +32,13 @@ from .model.instance import Container as Container
 from .model.instance import Crane as Crane
 from .model.instance import Instance as Instance
 from .model.instance import TrainTimes as TrainTimes
+from .model.objective import Objective as Objective
 from .model.schedule import Move as Move
 from .model.schedule import Run as Run
 from .model.schedule import Schedule as Schedule
 from .reports.outputs import report as report
-from .search.progress import Progress as Progress
+from .search.listeners import Progress as Progress
+from .solver.options import Options as Options
 from .solver.pricing import Prices as Prices
 from .solver.pricing import price as price
 from .solver.replanning import Changes as Changes
@@ -38,12 +46,17 @@ from .solver.replanning import changes as changes
 from .solver.replanning import replan as replan
 from .solver.selection import DeviceInfo as DeviceInfo
 from .solver.selection import devices as devices
+from .solver.solver import Solver as Solver
 from .solver.solving import compare_cranes as compare_cranes
 from .solver.solving import solve as solve
 from .study.paper_sets import table_set as table_set
 from .study.paper_sets import tuning_set as tuning_set
+from .study.records import Effect as Effect
+from .study.records import Observation as Observation
 from .study.tuning import Tuning as Tuning
 from .study.tuning import tune as tune
 from .throughput.benchmarking import Benchmark as Benchmark
 from .throughput.benchmarking import bench as bench
+from .throughput.results import Measurement as Measurement
+from .throughput.results import Spread as Spread
 from .version import __version__ as __version__

@@ -79,7 +79,7 @@ def generate_terminal(
             release = 30 * _below(rng, 1 + min(work * 15 // 16, limits.MAX_SECONDS - TRUCK_WINDOW) // 30)
             container.update(release=release, due=release + TRUCK_WINDOW)
     return Instance(
-        name=f"{'trucks' if trucks else 'arrays'}-{cranes}-{trains}-{count}",
+        name=f"{'trucks' if trucks else 'yard'}-{cranes}-{trains}-{count}",
         trains=trains,
         wagons=wagons,
         wagon_time=WAGON_TIME,

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import dataclasses
 import functools
 import inspect
 import re
@@ -10,6 +11,7 @@ from typing import Annotated, Any, TypeVar
 from typer import Argument, Option
 
 from railgpu.errors import InputError, OutputError
+from railgpu.solver.options import ABOUT, Options
 from railgpu.support.text import shown
 
 Number = TypeVar("Number", int, float)
@@ -25,11 +27,11 @@ Terminal = Annotated[
 StartFrom = Annotated[
     Path | None, Option(metavar="SCHEDULE", help="Warm start. The result is never worse than a valid one.")
 ]
-Cranes = Annotated[int | None, Option(metavar="N", help="What if there were N cranes, spread evenly.")]
-Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Cranes = Annotated[int | None, Option(metavar="N", help=ABOUT["cranes"].help)]
+Seed = Annotated[int, Option(metavar="N", help=ABOUT["seed"].help)]
 Seeds = Annotated[str | None, Option(metavar="LIST", help="Several runs of each: 10 for seeds 0-9, or 1,2,5 or 1-5.")]
-Workers = Annotated[int | None, Option(metavar="N", help="CPU threads or processes. Default: all usable cores.")]
-Device = Annotated[int | None, Option(metavar="N", help="The GPU to use, as `railgpu devices` numbers them.")]
+Workers = Annotated[int | None, Option(metavar="N", help=ABOUT["workers"].help)]
+Device = Annotated[int | None, Option(metavar="N", help=ABOUT["device"].help)]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Solve on the workers of this Dask scheduler.")]
 Json = Annotated[bool, Option("--json", help="Print JSON on standard output, and nothing else.")]
 Folder = Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="For the results. The same command resumes.")]
@@ -39,38 +41,16 @@ Outputs = Annotated[
 ]
 
 
-def _search_options(
-    chains: Annotated[
-        int | None,
-        Option(metavar="N", help="Number of chains. Default: what suits the machine; with --iterations, 16."),
-    ] = None,
-    time_limit: Annotated[
-        str | None,
-        Option(metavar="SECONDS", help="Solving time, without start-up; or the paper's rule: paper, paper/10."),
-    ] = None,
-    iterations: Annotated[
-        int | None,
-        Option(metavar="N", help="Steps per chain. With neither limit: until optimal or stalled, and 10 s at most."),
-    ] = None,
-    seed: Seed = 0,
-    method: Annotated[
-        str, Option(metavar="NAME", help="anneal, exact, or the paper's: sa, psa, grasp, dabc.")
-    ] = "anneal",
-    backend: Annotated[str, Option(metavar="NAME", help="auto, cuda, threads or processes: the same moves.")] = "auto",
-    workers: Workers = None,
-    device: Device = None,
-    alpha: Annotated[float | None, Option(metavar="P", help="sa, psa: the share of swaps. Default: 0.2.")] = None,
-    temperature: Annotated[float | None, Option(metavar="T", help="sa, psa: at the start. Default: 5, 10.")] = None,
-    cooling: Annotated[
-        float | None, Option(metavar="PI", help="sa, psa: the factor for each step. Default: 0.9999999, 0.999999.")
-    ] = None,
-) -> None:
-    """Only its signature is used."""
+def _flag(option: dataclasses.Field[Any]) -> inspect.Parameter:
+    about = ABOUT[option.name]
+    kind = str | None if option.name == "time_limit" else option.type  # `_time_limit` reads it
+    annotation = Annotated[kind, Option(metavar=about.placeholder, help=about.help)]  # type: ignore[valid-type]
+    return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation)
 
 
 def with_search_options(*left_out: str) -> Callable[[Command], Command]:
-    """Give a command the options of a search, in place of its parameter `search`, which receives them as a dict."""
-    shared = {name: p for name, p in inspect.signature(_search_options).parameters.items() if name not in left_out}
+    """Give a command a flag for each field of `Options`. Its parameter `search` receives them as a dict."""
+    shared = {option.name: _flag(option) for option in dataclasses.fields(Options) if option.name not in left_out}
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

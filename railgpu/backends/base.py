@@ -79,6 +79,10 @@ class Chains(ABC):
         """
 
     @abstractmethod
+    def leave_cores(self, count: int) -> None:
+        """From the next round on, leave so many of the CPU workers' cores to others. The results stay the same."""
+
+    @abstractmethod
     def best_plan(self, chain: int) -> Array:
         """A copy of the plan behind the chain's best cost in the last round."""
 

@@ -1,9 +1,10 @@
 """What the two CPU back ends share: a population in host memory, and workers that each run a share of it."""
 
 from abc import abstractmethod
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,34 +20,42 @@ POLL_SECONDS = 0.01
 HALT_SECONDS = 0.5
 
 
-class Share:
-    """One worker's chains."""
+class Order(NamedTuple):
+    """One worker's part of a round."""
 
-    def __init__(self, arrays: Arrays, program: str, population: Population, span: tuple[int, int]) -> None:
-        self._arrays, self._kernel, self._population, self._span = arrays, cpu.kernel(program), population, span
+    settings: Any
+    steps: int
+    chains: tuple[int, int]
+
+
+class Share:
+    """What one worker needs to run its chains. It must get an order for every round, even an empty one."""
+
+    def __init__(self, arrays: Arrays, program: str, population: Population) -> None:
+        self._arrays, self._kernel, self._population = arrays, cpu.kernel(program), population
         self._work = cpu.new_work(arrays)
 
-    def run_round(self, settings: Any, steps: int) -> None:
+    def run_round(self, order: Order) -> None:
         self._population = swapped(self._population)
-        self._kernel(self._arrays, self._work, settings, self._population, self._span, (0, steps))
-
-
-def spans(chains: int, workers: int) -> list[tuple[int, int]]:
-    """Even shares, none of them empty."""
-    workers = min(workers, chains)
-    return list(pairwise(chains * worker // workers for worker in range(workers + 1)))
+        self._kernel(self._arrays, self._work, order.settings, self._population, order.chains, (0, order.steps))
 
 
 class CpuChains(Chains):
-    """Subclasses bring the workers."""
+    """Subclasses bring the workers: one for each of `_spans`."""
 
-    def __init__(self, arrays: Arrays, population: Population) -> None:
-        self._halt, self._population = arrays.halt, population
+    def __init__(self, arrays: Arrays, population: Population, cores: int) -> None:
+        self._halt, self._population, self._cores = arrays.halt, population, cores
         self._total = np.zeros(1, REPORT)
+        self.leave_cores(0)
+
+    def leave_cores(self, count: int) -> None:
+        chains = len(self._population.reports)
+        workers, busy = min(chains, self._cores), min(chains, max(1, self._cores - count))
+        self._spans = list(pairwise(min(chains, chains * worker // busy) for worker in range(workers + 1)))
 
     @abstractmethod
-    def _begin_round(self, settings: Any, steps: int) -> None:
-        """Have every worker call `Share.run_round`."""
+    def _begin_round(self, orders: list[Order]) -> None:
+        """Have every worker call `Share.run_round` with its order."""
 
     @abstractmethod
     def _round_ends_within(self, seconds: float) -> bool:
@@ -59,7 +68,7 @@ class CpuChains(Chains):
         if cancelled():
             return None
         self._population = swapped(self._population)
-        self._begin_round(settings, steps)
+        self._begin_round([Order(settings, steps, span) for span in self._spans])
         while not self._round_ends_within(POLL_SECONDS):
             if cancelled():
                 self._abandon_round()
@@ -89,6 +98,10 @@ class CpuBackend(Backend):
 
     def default_chains(self, arrays: Arrays, program: str) -> int:
         return self.workers
+
+    def kept_open(self) -> AbstractContextManager[Self]:
+        """The same back end, keeping its workers from one population to the next if they are slow to start."""
+        return nullcontext(self)
 
     @staticmethod
     def require_room(arrays: Arrays, workload: Workload) -> None:

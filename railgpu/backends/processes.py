@@ -2,110 +2,152 @@
 
 import mmap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
 from math import prod
 from multiprocessing.connection import Connection, wait
 from multiprocessing.heap import Arena
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import POLL_SECONDS, CpuBackend, CpuChains, Share, spans
+from railgpu.backends.cpu import HALT_SECONDS, POLL_SECONDS, CpuBackend, CpuChains, Order, Share
 from railgpu.errors import BackendError
 from railgpu.support.spawning import Worker, spawn
 from railgpu_kernels.state.layout import Array, Arrays
 from railgpu_kernels.state.settings import Population
 
+CACHE_LINE = 64
+SPARE_BYTES = 16 * 2**20  # of a pool that is kept: it has to start anew for a population that does not fit
 
+
+class _Assignment(NamedTuple):
+    """Tells a worker of a new population. Any other message is an `Order`."""
+
+    arrays: Arrays
+    workload: Workload
+
+
+class _Pool:
+    """Worker processes, and the memory that they inherited. It has no name, so not even a crash leaves it behind."""
+
+    def __init__(self, spare_bytes: int = 0) -> None:
+        self._spare_bytes = spare_bytes
+        self._arena: Arena | None = None
+        self.workers: list[Worker] = []
+
+    def provide(self, size: int, count: int) -> Arena:
+        """At least `count` living workers, and so many bytes of zeros."""
+        if self._arena and size <= self._arena.size and all(worker.process.is_alive() for worker in self.workers):
+            np.frombuffer(self._arena.buffer, np.uint8, size)[:] = 0
+        else:
+            self.close()
+            self._arena = Arena(max(mmap.PAGESIZE, size + self._spare_bytes))
+        while len(self.workers) < count:
+            self.workers.append(spawn(_serve, self._arena))
+        return self._arena
+
+    def close(self) -> None:
+        self._arena = None
+        while self.workers:
+            self.workers.pop().end()
+
+
+@dataclass(frozen=True)
 class Processes(CpuBackend):
+    pool: _Pool | None = None  # if its workers are kept from one population to the next
     name = "processes"
+
+    @contextmanager
+    def kept_open(self) -> Iterator[Self]:
+        with closing(_Pool(SPARE_BYTES)) as pool:
+            yield replace(self, pool=pool)
 
     def open(self, arrays: Arrays, workload: Workload) -> Chains:
         self.require_room(arrays, workload)
         compile_for_cpu(workload.program)  # here first, so that the workers find it in the cache
-        chains = _ProcessChains(arrays, workload)
+        pool = self.pool or _Pool()
         try:
-            chains.start(self.workers)
+            return _ProcessChains(pool, self.pool is not None, arrays, workload, self.workers)
         except BaseException:
-            chains.close()
+            pool.close()
             raise
-        return chains
 
 
-class _SharedArray(NamedTuple):
-    """Zeroed memory that a starting process can inherit. It has no name, so not even a crash leaves it behind."""
+class _Carver:
+    """Cuts arrays out of shared memory, one after the other. With no memory it only adds up their bytes."""
 
-    arena: Arena
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
+    def __init__(self, arena: Arena | None) -> None:
+        self._arena, self.used = arena, 0
 
-    @classmethod
-    def zeros(cls, shape: tuple[int, ...], dtype: np.dtype[Any]) -> "_SharedArray":
-        return cls(Arena(max(mmap.PAGESIZE, prod(shape) * dtype.itemsize)), shape, dtype)
+    def views(self, arrays: Arrays, workload: Workload) -> tuple[Arrays, Population]:
+        return arrays._replace(halt=self._next((1,), arrays.halt.dtype)), workload.allocate(arrays, self._next)
 
-    def view(self) -> Array:
-        return np.frombuffer(self.arena.buffer, self.dtype, prod(self.shape)).reshape(self.shape)
-
-
-def _views(arrays: Arrays, halt: _SharedArray, shared: tuple[_SharedArray, ...]) -> tuple[Arrays, Population]:
-    return arrays._replace(halt=halt.view()), Population(*(array.view() for array in shared))
+    def _next(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
+        start, self.used = self.used, self.used + -(-prod(shape) * dtype.itemsize // CACHE_LINE) * CACHE_LINE
+        if self._arena is None:
+            return np.zeros(0)
+        return np.frombuffer(self._arena.buffer, dtype, prod(shape), start).reshape(shape)
 
 
-def _serve(connection: Connection, halt: _SharedArray, shared: tuple[_SharedArray, ...]) -> None:
-    arrays, program, span = connection.recv()
-    compile_for_cpu(program)
-    arrays, population = _views(arrays, halt, shared)
-    share = Share(arrays, program, population, span)
+def _serve(connection: Connection, arena: Arena) -> None:
     while True:
+        if isinstance(order := connection.recv(), _Assignment):
+            compile_for_cpu(order.workload.program)
+            arrays, population = _Carver(arena).views(order.arrays, order.workload)
+            share = Share(arrays, order.workload.program, population)
+        else:
+            share.run_round(order)
         connection.send(None)
-        share.run_round(*connection.recv())
+
+
+@contextmanager
+def _watching(pool: _Pool) -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError) as error:
+        pool.close()
+        message = "a worker process died or could not start; use fewer workers or chains, or the threads back end"
+        raise BackendError(message) from error
 
 
 class _ProcessChains(CpuChains):
-    def __init__(self, arrays: Arrays, workload: Workload) -> None:
-        self._arrays, self._workload = arrays, workload
-        shared: Any = tuple(workload.allocate(arrays, _SharedArray.zeros))
-        self._shared = _SharedArray.zeros((1,), arrays.halt.dtype), shared
-        super().__init__(*_views(arrays, *self._shared))
-        self._workers: list[Worker] = []
-        self._busy: list[Any] = []
+    """Ready when all its workers are."""
 
-    def start(self, workers: int) -> None:
-        """Return when all workers are ready."""
-        shares = spans(self._workload.chains, workers)
-        with self._watching():
-            for _ in shares:
-                self._workers.append(spawn(_serve, *self._shared))
-            for worker, span in zip(self._workers, shares, strict=True):
-                worker.connection.send((self._arrays, self._workload.program, span))
-                self._busy.append(worker.connection)
+    def __init__(self, pool: _Pool, keeps_pool: bool, arrays: Arrays, workload: Workload, workers: int) -> None:
+        self._pool, self._keeps_pool = pool, keeps_pool
+        count, measure = min(workload.chains, workers), _Carver(None)
+        measure.views(arrays, workload)
+        with _watching(pool):
+            super().__init__(*_Carver(pool.provide(measure.used, count)).views(arrays, workload), workers)
+        self._connections = [worker.connection for worker in pool.workers[:count]]
+        self._send(count * [_Assignment(arrays, workload)])
         while not self._round_ends_within(POLL_SECONDS):
             pass
 
-    def _begin_round(self, settings: Any, steps: int) -> None:
-        self._busy = [worker.connection for worker in self._workers]
-        with self._watching():
-            for connection in self._busy:
-                connection.send((settings, steps))
+    def _send(self, orders: list[Any]) -> None:
+        self._busy: list[Any] = list(self._connections)
+        with _watching(self._pool):
+            for connection, order in zip(self._connections, orders, strict=True):
+                connection.send(order)
+
+    def _begin_round(self, orders: list[Order]) -> None:
+        self._send(orders)
 
     def _round_ends_within(self, seconds: float) -> bool:
-        with self._watching():
+        with _watching(self._pool):
             while self._busy and (ready := wait(self._busy, seconds)):
                 for connection in ready:
                     connection.recv()  # type: ignore[union-attr, call-arg]
                     self._busy.remove(connection)
         return not self._busy
 
-    @contextmanager
-    def _watching(self) -> Iterator[None]:
-        try:
-            yield
-        except (EOFError, OSError) as error:
-            message = "a worker process died or could not start; use fewer workers or chains, or the threads back end"
-            raise BackendError(message) from error
-
     def close(self) -> None:
-        while self._workers:
-            self._workers.pop().end()
+        """A pool is kept only if its workers are idle, which after an error in a callback they may not be yet."""
+        self._halt[0] = 1
+        with suppress(BackendError):
+            if self._keeps_pool and self._round_ends_within(HALT_SECONDS):
+                return
+        self._pool.close()

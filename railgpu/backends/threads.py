@@ -2,16 +2,15 @@
 
 from queue import Empty, SimpleQueue
 from threading import Thread
-from typing import Any
 
 import numpy as np
 
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import CpuBackend, CpuChains, Share, spans
+from railgpu.backends.cpu import CpuBackend, CpuChains, Order, Share
 from railgpu_kernels.state.layout import Arrays
 
-Orders = SimpleQueue[tuple[Any, int] | None]
+Orders = SimpleQueue[Order | None]
 
 
 class Threads(CpuBackend):
@@ -27,13 +26,13 @@ class _ThreadChains(CpuChains):
     """Bare queues, as an executor's futures would double the cost of a short round."""
 
     def __init__(self, arrays: Arrays, workload: Workload, workers: int) -> None:
-        super().__init__(arrays, workload.allocate(arrays, np.zeros))
+        super().__init__(arrays, workload.allocate(arrays, np.zeros), workers)
         self._outcomes: SimpleQueue[Exception | None] = SimpleQueue()
         self._workers: list[tuple[Thread, Orders]] = []
         self._busy = 0
-        for span in spans(workload.chains, workers):
+        for _ in self._spans:
             orders: Orders = SimpleQueue()
-            share = Share(arrays, workload.program, self._population, span)
+            share = Share(arrays, workload.program, self._population)
             thread = Thread(target=self._serve, args=(share, orders), name="railgpu-worker", daemon=True)
             thread.start()
             self._workers.append((thread, orders))
@@ -41,15 +40,15 @@ class _ThreadChains(CpuChains):
     def _serve(self, share: Share, orders: Orders) -> None:
         while order := orders.get():
             try:
-                share.run_round(*order)
+                share.run_round(order)
                 self._outcomes.put(None)
             except Exception as error:
                 self._outcomes.put(error)
 
-    def _begin_round(self, settings: Any, steps: int) -> None:
+    def _begin_round(self, orders: list[Order]) -> None:
         self._busy = len(self._workers)
-        for _, orders in self._workers:
-            orders.put((settings, steps))
+        for (_, queue), order in zip(self._workers, orders, strict=True):
+            queue.put(order)
 
     def _round_ends_within(self, seconds: float) -> bool:
         while self._busy:

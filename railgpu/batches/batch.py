@@ -95,16 +95,16 @@ def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: I
     """α, T and π go to those of the methods that take them."""
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or [options.get("method", "anneal")]))
     taken = {parameter for name in names for parameter in method_named(name).parameters}
-    settings = []
+    variants = []
     for name in names:
         others = taken - method_named(name).parameters.keys()
         own = {option: value for option, value in options.items() if option not in others}
         own["method"] = name
-        settings.append(Options(**own))
-    listed = list(dict.fromkeys([settings[0].seed] if seeds is None else seeds))
+        variants.append(Options.of(own))
+    listed = list(dict.fromkeys([variants[0].seed] if seeds is None else seeds))
     if not listed:
         raise InputError("seeds: the list is empty; give at least one")
-    return [replace(variant, seed=seed) for variant in settings for seed in listed]
+    return [replace(variant, seed=seed) for variant in variants for seed in listed]
 
 
 def run_batch(
@@ -119,7 +119,7 @@ def run_batch(
     hang_timeout: float = HANG_SECONDS,
     on_progress: Callable[[BatchProgress], object] | None = None,
 ) -> BatchResult:
-    """`batch`, for any list of settings."""
+    """`batch`, for any list of options."""
     deadline = None if seconds is None else time.monotonic() + seconds
     require_between("hang timeout", hang_timeout, 1, MAX_SECONDS)
     if deadline and variants[0].time_limit is not None:

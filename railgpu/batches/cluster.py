@@ -145,10 +145,8 @@ def _perform(sealed: _Sealed, topic: str, release: str) -> Outcome:
         return Outcome(task.number, None, f"the worker {worker.address} has railgpu {_release()}, not {release}", True)
     key = worker.get_current_task()
 
-    def pulse() -> None:
+    def has_batch_gone() -> bool:
         state = worker.state.tasks.get(key)
-        if state is None or state.state == "cancelled":
-            raise KeyboardInterrupt  # the batch has gone, so end the search
-        worker.log_event(topic, (task.number, worker.address))
+        return state is None or state.state == "cancelled"
 
-    return perform(task, pulse)
+    return perform(task, lambda: worker.log_event(topic, (task.number, worker.address)), has_batch_gone)

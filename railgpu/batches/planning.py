@@ -19,7 +19,7 @@ from railgpu.solver.options import Options
 
 @dataclass(slots=True)
 class PlannedRun:
-    """One instance with one set of settings."""
+    """One instance with one set of options."""
 
     source: Source
     options: Options
@@ -52,19 +52,9 @@ def _hashed(value: object) -> str:
 
 
 def _identity(options: Options, shares_time: bool, start_from: Schedule | None) -> str:
-    """The settings that a result depends on. Stored runs are found by this, so a new one counts only if given."""
-    limit = options.time_limit
-    given = {
-        "method": options.method,
-        "seed": options.seed,
-        "chains": options.chains,
-        "iterations": options.iterations,
-        "time_limit": "shared" if shares_time else limit if isinstance(limit, str | None) else float(limit),
-        "cranes": options.cranes,
-        "start_from": content_hash(start_from) if start_from else None,
-        **options.parameters,
-    }
-    return _hashed({name: value for name, value in given.items() if value is not None})
+    """Stored runs are found by this hash of all that their results depend on."""
+    shared = {"time_limit": "shared"} if shares_time else {}
+    return _hashed(options.deciding | shared | ({"start_from": content_hash(start_from)} if start_from else {}))
 
 
 def plan_runs(

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from railgpu.errors import BackendError, RailgpuError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
+from railgpu.search.listeners import Listeners, never
 from railgpu.solver.options import Options
 from railgpu.solver.solving import solve_with
 
@@ -30,7 +31,7 @@ class Outcome(NamedTuple):
     may_pass: bool = False  # the fault was the worker's or the machine's, so another try may succeed
 
 
-def perform(task: Task, pulse: Callable[[], object]) -> Outcome:
+def perform(task: Task, pulse: Callable[[], object], is_cancelled: Callable[[], bool] = never) -> Outcome:
     """Solve a task, and call `pulse` now and then to show that the search is alive."""
     last = 0.0
 
@@ -41,7 +42,9 @@ def perform(task: Task, pulse: Callable[[], object]) -> Outcome:
             pulse()
 
     try:
-        schedule = solve_with(task.instance, task.options, task.start_from, on_progress)
+        schedule = solve_with(
+            task.instance, task.options, task.start_from, Listeners(on_progress, is_cancelled=is_cancelled)
+        )
     except RailgpuError as error:
         return Outcome(task.number, None, str(error), isinstance(error, BackendError))
     except Exception as error:  # whatever it is, it must cost only this run

@@ -1,4 +1,4 @@
-"""The least total of work and empty travel, by a linear program with cuts, on SciPy's HiGHS.
+"""The least total of work and empty travel, by a linear program with cuts, on HiGHS.
 
 Without cuts the flow may run in circles that no crane comes to. A cut says how many cranes must enter a set of places.
 """
@@ -8,13 +8,14 @@ from math import ceil
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse.csgraph import connected_components
 
+from railgpu.bounds.highs import Constraint, Program, minimise
 from railgpu.bounds.network import DROP, HIGHWAY, PICK, Network, build_network, pairs_of
 from railgpu.bounds.quick import shared_finish
 from railgpu.encoding.arrays import Encoded
-from railgpu_kernels.state.layout import NONE, Array
+from railgpu.search.listeners import never
+from railgpu_kernels.state.layout import NEVER, NONE, Array
 
 TOLERANCE = 1e-6
 MOST_NEW_CUTS = 200
@@ -23,10 +24,11 @@ Cut = tuple[Array, int]  # the arcs that enter a set, and how many cranes must u
 
 
 class Relaxation:
-    """The flow of all cranes together, and the cuts found so far."""
+    """The flow of all cranes together, and the cuts found so far. Solving ends soon after `is_over()` is true."""
 
-    def __init__(self, encoded: Encoded) -> None:
-        self._encoded, self.network = encoded, build_network(encoded)
+    def __init__(self, encoded: Encoded, is_over: Callable[[], bool] = never) -> None:
+        self._encoded, self.network, self.is_over = encoded, build_network(encoded), is_over
+        self.ceiling = NEVER  # the least makespan of a valid schedule so far: the cuts hold only for shorter ones
         self._cuts: list[Cut] = []
         network, jobs = self.network, encoded.arrays.job_count
         arcs = np.arange(len(network.cost))
@@ -34,33 +36,32 @@ class Relaxation:
         # What leaves each node, less what enters it.
         self.balance = sparse.csr_array((ones, (network.tail, arcs)), shape)
         self.balance -= sparse.csr_array((ones, (network.head, arcs)), shape)
-        upper = np.full(len(arcs), jobs)
-        upper[jobs : 2 * jobs] = encoded.jobs["partner"] != NONE
-        self.limits = Bounds(0, upper)
+        self.capacity = np.full(len(arcs), jobs)
+        self.capacity[jobs : 2 * jobs] = encoded.jobs["partner"] != NONE
 
-    def shared_constraints(self) -> list[LinearConstraint]:
+    def shared_constraints(self) -> list[Constraint]:
         """Each job is moved once, a pair in one way; and the cuts."""
         jobs, arcs = self._encoded.arrays.job_count, len(self.network.cost)
         plain, rehandled = sparse.eye_array(jobs, arcs, format="csr"), sparse.eye_array(jobs, arcs, k=jobs)
         first, second = pairs_of(self._encoded)
-        once, alike = LinearConstraint(plain + rehandled, 1, 1), LinearConstraint(plain[first] - plain[second], 0, 0)
+        once, alike = Constraint(plain + rehandled, 1, 1), Constraint(plain[first] - plain[second], 0, 0)
         return [once, alike, *_as_constraints(self._cuts, arcs)]
 
     def bounds(self, known: Callable[[], int], seconds_left: Callable[[], float]) -> Iterator[int]:
-        """Rising bounds. `known` gives the makespan of a valid schedule; the cuts need hold only for shorter ones."""
+        """Rising bounds. `known` gives the makespan of a valid schedule, which rises when a less late one is found."""
         encoded, network = self._encoded, self.network
         # Cranes appear only at their starts, and vanish only after a drop.
-        conserved = LinearConstraint(self.balance, np.where(network.kind == DROP, -np.inf, 0), network.supply)
+        conserved = Constraint(self.balance, np.where(network.kind == DROP, -np.inf, 0), network.supply)
         while (seconds := seconds_left()) > 0:
-            ceiling, constraints = known(), [conserved, *self.shared_constraints()]
-            result = milp(network.cost, constraints=constraints, bounds=self.limits, options={"time_limit": seconds})
-            if not result.success:
+            self.ceiling = min(self.ceiling, known())
+            program = Program(network.cost, [conserved, *self.shared_constraints()], 0, self.capacity)
+            work, flow = minimise(program, seconds, self.is_over)
+            if work == np.inf:  # no schedule is shorter
+                yield self.ceiling
+            if flow is None:
                 return
-            yield min(ceiling, shared_finish(rounded_up(result.fun), encoded.depots["release"].tolist()))
-            found = [
-                *_interval_cuts(encoded, network, result.x, ceiling - 1),
-                *_circle_cuts(encoded, network, result.x),
-            ]
+            yield min(self.ceiling, shared_finish(rounded_up(work), encoded.depots["release"].tolist()))
+            found = [*_interval_cuts(encoded, network, flow, self.ceiling - 1), *_circle_cuts(encoded, network, flow)]
             if not found:
                 return
             self._cuts += found
@@ -71,12 +72,12 @@ def rounded_up(value: float) -> int:
     return ceil(value * (1 - TOLERANCE) - TOLERANCE)
 
 
-def _as_constraints(cuts: list[Cut], arcs: int) -> list[LinearConstraint]:
+def _as_constraints(cuts: list[Cut], arcs: int) -> list[Constraint]:
     if not cuts:
         return []
     columns, starts = np.concatenate([cut for cut, _ in cuts]), np.cumsum([0, *(len(cut) for cut, _ in cuts)])
     matrix = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(cuts), arcs))
-    return [LinearConstraint(matrix, [need for _, need in cuts], np.inf)]
+    return [Constraint(matrix, [need for _, need in cuts], np.inf)]
 
 
 def _entering(network: Network, inside: Array) -> Array:

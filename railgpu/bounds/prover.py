@@ -6,7 +6,7 @@ The search only stops sooner for it, and only when no better plan exists. So the
 import atexit
 import logging
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,6 +15,8 @@ import numpy as np
 
 from railgpu.bounds.network import arc_estimate
 from railgpu.model.limits import DEFAULT_SECONDS
+from railgpu.search.cores import Cores
+from railgpu.search.listeners import never
 from railgpu.search.running import Search
 
 if TYPE_CHECKING:
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("railgpu")
 
 SHORTEST_RUN = 1.5  # seconds: in a shorter one the search has better use for the cores
+ENDING_SECONDS = 0.1  # the wait for the thread: in a few of its phases HiGHS is deaf for longer
 FLOW_SHARE = 0.25  # of the time limit
 IDLE_ROUNDS = 3  # of cuts that do not raise the bound, before they are given up
 MOST_ARCS = 100_000
@@ -35,8 +38,7 @@ class Effort(NamedTuple):
 
     most_cranes: int
     most_arcs: int  # over all cranes
-    # Seconds for each try. HiGHS cannot be stopped, so the thread may outlive the search by that long.
-    tries: tuple[float, ...]
+    tries: tuple[float, ...]  # seconds for each
     head_start: float = 0.3  # by then the search has a good plan, which makes for stronger cuts, or it has ended
 
 
@@ -53,20 +55,20 @@ def will_prove(search: Search) -> bool:
 
 
 @contextmanager
-def proving(search: Search, effort: Effort) -> Iterator[None]:
-    """Work on `search.bound` while the block runs, if `will_prove`."""
-    limit, over = search.limits.seconds, threading.Event()
+def proving(search: Search, effort: Effort, cores: int) -> Iterator[None]:
+    """Work on `search.bound` while the block runs, if `will_prove`; on one of the search's `cores`."""
     if not will_prove(search):
         yield
         return
-    prover = _Prover(search, effort, limit or DEFAULT_SECONDS, over)
+    search.cores, search.is_bounding = Cores(cores), True
+    prover = _Prover(search, effort, search.limits.seconds or DEFAULT_SECONDS)
     thread = threading.Thread(target=prover.run, name="railgpu-prover", daemon=True)
     thread.start()
     try:
         yield
     finally:
-        over.set()
-        thread.join(0.005)
+        search.bounding_is_over.set()
+        thread.join(ENDING_SECONDS)
 
 
 @atexit.register
@@ -82,26 +84,32 @@ class _Prover:
     search: Search
     effort: Effort
     limit: float
-    over: threading.Event
+    is_over: Callable[[], bool] = never
 
     def run(self) -> None:
-        encoded = self.search.encoded
-        if self.over.wait(self.effort.head_start):
-            return
+        search = self.search
         try:
-            from railgpu.bounds.flow import Relaxation  # SciPy's solvers take a while to import
-
-            relaxation = Relaxation(encoded)
-            self._bound_by_flow(relaxation)
-            self._bound_by_fleet(relaxation)
+            if not search.bounding_is_over.wait(self.effort.head_start):
+                with search.cores.borrowed(search.bounding_is_over) as self.is_over:
+                    self._bound()
         except Exception as error:  # the search is worth more than its certificate
             log.warning("The lower bound is not raised any further, since the LP solver failed: %s", error)
+        finally:
+            search.is_bounding = False
+
+    def _bound(self) -> None:
+        from railgpu.bounds.flow import Relaxation  # SciPy takes a while to import
+
+        relaxation = Relaxation(self.search.encoded, self.is_over)
+        self._bound_by_flow(relaxation)
+        self._bound_by_fleet(relaxation)
 
     def _known(self) -> int:
-        return self.search.best.cost.makespan
+        """The least makespan so far, which a later and less late plan need not have."""
+        return min(cost.makespan for _, cost in self.search.improvements or [(0, self.search.best.cost)])
 
     def _seconds(self, most: float, end: float) -> float:
-        return 0 if self.over.is_set() else min(most, min(end, self.limit - 0.1) - self.search.clock())
+        return 0 if self.is_over() else min(most, min(end, self.limit - 0.1) - self.search.clock())
 
     def _bound_by_flow(self, relaxation: "Relaxation") -> None:
         end, idle, highest = self.search.clock() + max(1.0, FLOW_SHARE * self.limit), 0, 0

@@ -12,7 +12,8 @@ from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import StoppedBy
-from railgpu.search.progress import OnProgress, Progress
+from railgpu.search.cores import Cores
+from railgpu.search.listeners import Listeners, Progress
 from railgpu_kernels.state.layout import NEVER, Cost
 
 PROGRESS_SECONDS = 0.1
@@ -50,7 +51,7 @@ class Limits(NamedTuple):
 class Search:
     """A method offers its plans here, and asks whether to go on."""
 
-    def __init__(self, encoded: Encoded, limits: Limits, clock: Stopwatch, on_progress: OnProgress | None) -> None:
+    def __init__(self, encoded: Encoded, limits: Limits, clock: Stopwatch, listeners: Listeners | None = None) -> None:
         self.encoded, self.limits, self.clock = encoded, limits, clock
         self.best = Solution(Cost(NEVER, NEVER), encoded.arrays.precedences)
         self.bound = 0  # a makespan in ticks that no schedule beats
@@ -60,7 +61,11 @@ class Search:
         self.last_round_at = 0.0
         self.improvements: list[tuple[float, Cost]] = []
         self.stopped_by: StoppedBy | None = None
-        self._on_progress, self._reported_at = on_progress, 0.0
+        self.cores = Cores(1)  # set by whoever starts the bound's thread
+        self.is_bounding = False  # while that thread has work left
+        self.bounding_is_over = threading.Event()  # set to end it
+        self.on_report: Callable[[], object] | None = None  # called whenever `on_progress` would be
+        self._listeners, self._reported_at = listeners or Listeners(), 0.0
         self._steps = self._steps_to_best = 0
         self._interrupted = False
         self._bounding = threading.Lock()
@@ -90,7 +95,9 @@ class Search:
             return None
         if self.limits.iterations is not None:
             steps = min(steps, self.limits.iterations - self.iterations)
-        tally = chains.run_round(settings, steps, grain, self.is_over)
+        with self.cores.turn(self.is_over):
+            chains.leave_cores(self.cores.lent)
+            tally = chains.run_round(settings, steps, grain, self.is_over)
         if tally is None:
             return None
         plan = chains.best_plan(tally.best_chain) if tally.best < self.best.cost else None
@@ -116,7 +123,7 @@ class Search:
 
     def _reason_to_stop(self) -> StoppedBy | None:
         limits = self.limits
-        if self._interrupted or (limits.is_enough and limits.is_enough(self)):
+        if self._interrupted or self._listeners.is_cancelled() or (limits.is_enough and limits.is_enough(self)):
             return "interrupt"
         if self.proved or (self.meets_bound and not self.withholds_proof):
             return "optimal"
@@ -128,13 +135,18 @@ class Search:
         return "stalled" if limits.stop_when_stalled and self._steps - self._steps_to_best > most_steps else None
 
     def _report(self) -> None:
-        if self._on_progress is None or self.best.cost.makespan == NEVER:
+        if self.best.cost.makespan == NEVER:
             return
         self._reported_at = self.clock()
-        lateness, makespan, bound = (seconds(ticks * self.encoded.tick) for ticks in (*self.best.cost, self.bound))
         try:
-            self._on_progress(Progress(self._reported_at, self.iterations, self.moves_tried, makespan, lateness, bound))
-        except KeyboardInterrupt:
+            if on_progress := self._listeners.on_progress:
+                lateness, makespan, bound = (
+                    seconds(each * self.encoded.tick) for each in (*self.best.cost, self.bound)
+                )
+                on_progress(Progress(self._reported_at, self.iterations, self.moves_tried, makespan, lateness, bound))
+            if self.on_report:
+                self.on_report()
+        except KeyboardInterrupt:  # Ctrl-C where it cannot be caught as a signal
             self.interrupt()
 
     def interrupt(self, *signal_and_frame: object) -> None:

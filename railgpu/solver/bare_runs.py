@@ -12,7 +12,7 @@ from railgpu.search.running import Limits, Search, Stopwatch
 def bare_run(method: Method, encoded: Encoded, chains: Chains, count: int, limits: Limits, seed: int = 0) -> Search:
     """The search as it stands after `method` has run on `count` chains."""
     run = method.load()
-    search = Search(encoded, limits, Stopwatch(), None)
+    search = Search(encoded, limits, Stopwatch())
     run(search, chains, Setup(count, seed, parameters=method.parameters))
     return search
 

@@ -25,15 +25,15 @@ def is_proved_at_once(search: Search, options: Options, start: Solution | None) 
     if encoded.arrays.job_count > MOST_JOBS or method.seeks_proof:
         return False
     if will_prove(search):
-        import_module("railgpu.bounds.flow")  # the search needs it anyway, and it would take all of the trial
+        import_module("railgpu.bounds.flow")  # the search needs it anyway, and it would take most of the trial
     run, count = method.load(), options.fixed_chains or cpu.default_chains(encoded.arrays, method.program)
     with suppress(BackendError), cpu.open(encoded.arrays, Workload(method.program, count)) as chains:
         limits = Limits(search.limits.seconds, options.iterations, is_enough=lambda it: it.clock() >= TRIAL_SECONDS)
-        trial = Search(encoded, limits, Stopwatch(), None)
+        trial = Search(encoded, limits, Stopwatch())
         trial.raise_bound(search.bound)
         if start:
             trial.offer(start)
-        with proving(trial, BRIEF):
+        with proving(trial, BRIEF, cpu.workers):
             run(trial, chains, Setup(count, options.seed, start, options.parameters))
         return trial.meets_bound
     return False

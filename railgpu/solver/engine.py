@@ -7,9 +7,11 @@ from dataclasses import replace
 
 from railgpu.backends.base import Workload
 from railgpu.backends.compiling import compile_for_cpu
+from railgpu.backends.cpu import CpuBackend
 from railgpu.bounds.prover import THOROUGH, USUAL, proving
 from railgpu.bounds.quick import quick_bound
 from railgpu.encoding.arrays import encode
+from railgpu.encoding.plans import Solution
 from railgpu.encoding.schedules import schedule_of
 from railgpu.errors import BackendError
 from railgpu.methods import method_named
@@ -18,8 +20,9 @@ from railgpu.methods.warm_start import solution_of
 from railgpu.model.fields import seconds
 from railgpu.model.problem import Problem
 from railgpu.model.schedule import Run, Schedule
-from railgpu.search.progress import OnProgress
+from railgpu.search.listeners import Listeners
 from railgpu.search.running import Limits, Search, Stopwatch
+from railgpu.solver.announcing import Announcer
 from railgpu.solver.easy_plans import is_proved_at_once
 from railgpu.solver.options import Options
 from railgpu.solver.selection import Opened, open_chains, would_open_gpu
@@ -37,37 +40,58 @@ def find_schedule(
     problem: Problem,
     options: Options,
     start_from: Schedule | None,
-    on_progress: OnProgress | None,
     finish: Callable[[Schedule], Schedule],
+    listeners: Listeners,
+    cpu: CpuBackend | None = None,
 ) -> Schedule:
-    """`finish` completes and checks the schedule. It runs on the clock, and safe from Ctrl-C."""
-    method = method_named(options.method)
-    run_method = method.load()
+    """`finish` completes and checks a schedule. It runs on the clock, and safe from Ctrl-C."""
+    method_named(options.method).load()  # off the clock
     compile_for_cpu(None)
     clock = Stopwatch()
     encoded = encode(problem)
-    search = Search(encoded, _limits(options, problem), clock, on_progress)
+    search = Search(encoded, _limits(options, problem), clock, listeners)
     search.raise_bound(quick_bound(encoded))
     start = solution_of(problem, encoded, start_from) if start_from else None
-    with ExitStack() as stack:
-        with clock.paused():
-            if would_open_gpu(options) and is_proved_at_once(search, options, start):
-                log.info("Using the CPU: it proves this plan optimal sooner than a GPU can be opened.")
-                options = replace(options, backend="threads")
-            opened = open_chains(stack, options, encoded.arrays, Workload(method.program, options.fixed_chains or 0))
-        stack.enter_context(search.catching_interrupts())
-        if start:
-            search.offer(start)
-        setup = Setup(opened.size, options.seed, start, options.parameters, options.workers or usable_cores())
-        try:
-            with proving(search, THOROUGH if method.seeks_proof else USUAL):
-                run_method(search, opened.chains, setup)
-        except BackendError as error:
-            log.warning("The search ended early, with the best schedule so far: %s.", error)
-            search.interrupt()
-        search.is_over()
+    opened: Opened
+
+    def best_schedule() -> Schedule:
         schedule = finish(schedule_of(problem, encoded, search.best, search.bound))
         return schedule.model_copy(update={"run": _run_record(search, options, opened)})
+
+    announcer = listeners.on_best and Announcer(search, listeners.on_best, best_schedule)
+    search.on_report = announcer.look if announcer else None
+    with ExitStack() as stack:
+        with clock.paused():
+            opened = _open(stack, search, options, start, cpu)
+        stack.enter_context(search.catching_interrupts())
+        _run(search, options, opened, start)
+        schedule = best_schedule()
+        if announcer:
+            announcer.announce(schedule)
+        return schedule
+
+
+def _open(stack: ExitStack, search: Search, options: Options, start: Solution | None, cpu: CpuBackend | None) -> Opened:
+    if would_open_gpu(options) and is_proved_at_once(search, options, start):
+        log.info("Using the CPU: it proves this plan optimal sooner than a GPU can be opened.")
+        options = replace(options, backend="threads")
+    workload = Workload(method_named(options.method).program, options.fixed_chains or 0)
+    return open_chains(stack, options, search.encoded.arrays, workload, cpu)
+
+
+def _run(search: Search, options: Options, opened: Opened, start: Solution | None) -> None:
+    method = method_named(options.method)
+    if start:
+        search.offer(start)
+    setup = Setup(opened.size, options.seed, start, options.parameters, options.workers or usable_cores())
+    cores = setup.workers if isinstance(opened.backend, CpuBackend) else max(2, setup.workers)  # a GPU need not pause
+    try:
+        with proving(search, THOROUGH if method.seeks_proof else USUAL, cores):
+            method.load()(search, opened.chains, setup)
+    except BackendError as error:
+        log.warning("The search ended early, with the best schedule so far: %s.", error)
+        search.interrupt()
+    search.stopped_by = search.stopped_by if search.is_over() else "stalled"
 
 
 def _limits(options: Options, problem: Problem) -> Limits:
@@ -91,7 +115,7 @@ def _run_record(search: Search, options: Options, opened: Opened) -> Run:
         parameters=options.parameters,
         seconds=round(search.clock(), 4),
         moves_tried=search.moves_tried,
-        stopped_by=search.stopped_by or "stalled",
+        stopped_by=search.stopped_by or "",
         version=__version__,
         history=tuple(
             (round(at, 5), seconds(cost.makespan * tick), seconds(cost.lateness * tick)) for at, cost in kept

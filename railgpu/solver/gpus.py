@@ -28,6 +28,7 @@ def is_any_gpu_open() -> bool:
 
 def proven_gpu(number: int, program: str, cranes: int) -> "Cuda":
     """The GPU, after the kernel for that program and number of cranes has given the CPU's result on it."""
+    cranes = max(1, cranes)
     if (key := (number, program, cranes)) not in _proven:
         backend = open_gpu(number)
         _require_agreement(backend, METHODS.get(program, METHODS["anneal"]), cranes)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railgpu.backends.compiling import compile_for_cpu
+from railgpu.backends.cpu import CpuBackend
 from railgpu.checking.rules import check, require_valid, totalled
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.schedules import schedule_of
@@ -15,9 +16,10 @@ from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job, Problem
 from railgpu.model.schedule import Move, Run, Schedule
-from railgpu.search.progress import OnProgress
+from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
-from railgpu.solver.options import Options
+from railgpu.solver.options import Options, showing_options
+from railgpu.solver.solving import require_kinds
 from railgpu.support.arguments import require_between
 from railgpu.support.text import shown
 from railgpu.version import __version__
@@ -48,27 +50,42 @@ def changes(old: Schedule, new: Schedule) -> Changes:
     )
 
 
+@showing_options
 def replan(
-    instance: Instance, schedule: Schedule, at: float | str, *, on_progress: OnProgress | None = None, **options: Any
+    instance: Instance,
+    schedule: Schedule,
+    at: float | str,
+    *,
+    start_from: Schedule | None = None,
+    on_progress: OnProgress | None = None,
+    on_best: OnBest | None = None,
+    **options: Any,
 ) -> Schedule:
     """Keep the moves of `schedule` that start before `at`, and plan all else from `at` on. Takes `solve`'s options.
 
     `instance` may have changed since the schedule was made. `at` is seconds, or a clock time such as "09:40".
+    The search starts from the rest of `schedule`, or of `start_from` if that is given.
     The result has no lower bound, since a bound would speak of schedules that change the past.
     """
-    return replan_with(instance, schedule, at, Options(**options), on_progress)
+    return replan_with(instance, schedule, at, Options.of(options), start_from, Listeners(on_progress, on_best))
 
 
 def replan_with(
-    instance: Instance, schedule: Schedule, at: float | str, settings: Options, on_progress: OnProgress | None = None
+    instance: Instance,
+    schedule: Schedule,
+    at: float | str,
+    options: Options,
+    start_from: Schedule | None,
+    listeners: Listeners,
+    cpu: CpuBackend | None = None,
 ) -> Schedule:
-    """`replan`, with its options in one object."""
-    instance = instance.with_cranes(settings.cranes)
+    """`replan`, with the arguments of `solve_with`."""
+    require_kinds(instance, schedule=schedule, start_from=start_from)
+    instance = instance.with_cranes(options.cranes)
     now = milliseconds(moment_of(instance, at))
     past = [move for move in schedule.moves if milliseconds(move.start) < now]
     _require_known(instance, past)
     rest = _remainder(instance.problem, past, now)
-
     started = {move.container for move in past}
     parked = {job.id for job in instance.problem.jobs if _fetches(instance.problem, job, started)}
 
@@ -82,9 +99,14 @@ def replan_with(
             " or replan from an earlier time"
         )
     if not rest.jobs:
-        run = Run(method=settings.method, seed=settings.seed, stopped_by="optimal", version=__version__)
-        return require_valid(instance, totalled(instance, past).replace(run=run))
-    return find_schedule(rest, settings, schedule, on_progress, lambda future: require_valid(instance, whole(future)))
+        run = Run(method=options.method, seed=options.seed, stopped_by="optimal", version=__version__)
+        done = require_valid(instance, totalled(instance, past).replace(run=run))
+        if listeners.on_best:
+            listeners.on_best(done)
+        return done
+    return find_schedule(
+        rest, options, start_from or schedule, lambda future: require_valid(instance, whole(future)), listeners, cpu
+    )
 
 
 def moment_of(instance: Instance, at: float | str) -> float:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from railgpu.backends.base import Backend, Chains, Workload
+from railgpu.backends.cpu import CpuBackend
 from railgpu.backends.cuda import probe
 from railgpu.backends.cuda.failures import UnavailableError
 from railgpu.backends.processes import Processes
@@ -55,8 +56,13 @@ def devices() -> list[DeviceInfo]:
     return listed
 
 
-def open_chains(stack: ExitStack, options: Options, arrays: Arrays, workload: Workload) -> Opened:
-    """A population on the back end that the options ask for, which `stack` will close. 0 chains means the default."""
+def open_chains(
+    stack: ExitStack, options: Options, arrays: Arrays, workload: Workload, cpu: CpuBackend | None = None
+) -> Opened:
+    """A population on the back end that the options ask for, which `stack` will close. 0 chains means the default.
+
+    `cpu` is the back end to use on the CPU, if one is kept open.
+    """
 
     def opened(backend: Backend) -> Opened:
         count = workload.chains or backend.default_chains(arrays, workload.program)
@@ -65,7 +71,7 @@ def open_chains(stack: ExitStack, options: Options, arrays: Arrays, workload: Wo
     on_gpu = _on_first_gpu(
         options, workload.chains, lambda n: opened(proven_gpu(n, workload.program, arrays.crane_count))
     )
-    return on_gpu or opened(_cpu(options))
+    return on_gpu or opened(cpu or cpu_backend(options))
 
 
 def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
@@ -74,10 +80,10 @@ def usable_backends(names: Sequence[str] | None, workers: int | None, device: in
     for name in names or ("threads", "processes", "auto"):
         options = Options(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
         if name not in ("auto", "cuda"):
-            backends.append(_cpu(options))
+            backends.append(cpu_backend(options))
         elif gpu := _on_first_gpu(options, 0, lambda number: proven_gpu(number, "anneal", 1)):
             backends.append(gpu)
-    return backends or [_cpu(options)]
+    return backends or [cpu_backend(options)]
 
 
 def would_open_gpu(options: Options) -> bool:
@@ -138,7 +144,7 @@ def _on_first_gpu(options: Options, chains: int, use: Callable[[int], Result]) -
     return result
 
 
-def _cpu(options: Options) -> Backend:
+def cpu_backend(options: Options) -> CpuBackend:
     return (Processes if options.backend == "processes" else Threads)(options.workers or usable_cores())
 
 

@@ -5,34 +5,26 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+from railgpu.backends.cpu import CpuBackend
 from railgpu.checking.rules import check, require_valid
 from railgpu.errors import InputError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.search.progress import OnProgress
+from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
-from railgpu.solver.options import Options
+from railgpu.solver.options import Options, showing_options
 
 log = logging.getLogger("railgpu")
 
 
+@showing_options
 def solve(
     instance: Instance,
     *,
-    method: str = "anneal",
-    chains: int | None = None,
-    time_limit: float | str | None = None,
-    iterations: int | None = None,
-    seed: int = 0,
-    backend: str = "auto",
-    workers: int | None = None,
-    device: int | None = None,
     start_from: Schedule | None = None,
-    cranes: int | None = None,
-    alpha: float | None = None,
-    temperature: float | None = None,
-    cooling: float | None = None,
     on_progress: OnProgress | None = None,
+    on_best: OnBest | None = None,
+    **options: Any,
 ) -> Schedule:
     """Find a schedule with the least lateness, and then the least makespan. It has passed `check`.
 
@@ -40,41 +32,18 @@ def solve(
     `iterations=schedule.run.iterations` replays any run. Ctrl-C returns the best schedule so far.
 
     Args:
-        method: "anneal", "sa", "psa", "grasp", "dabc" or "exact".
-        chains: By default as many as suit the machine; with `iterations`, a fixed number.
-        time_limit: Seconds of solving, without start-up and compiling; or the paper's rule: "paper", "paper/10".
-        iterations: Steps per chain. With neither limit: until optimal or stalled, and 10 s at most.
-        backend: "auto", "cuda", "threads" or "processes".
-        workers: CPU threads or processes; by default the cores that this process may use.
-        device: The number of the GPU to use.
         start_from: A schedule to improve. The result is never worse than a valid one.
-        cranes: Solve `instance.with_cranes(cranes)` instead.
-        alpha, temperature, cooling: The paper's α, T (seconds) and π, for "sa" and "psa".
         on_progress: Called with a `Progress` for each better schedule, and about ten times a second.
+        on_best: Called with checked schedules, each better than the last. The last is as good as the result.
+        options: The fields of `Options`.
     """
-    settings = Options(
-        method=method,
-        chains=chains,
-        time_limit=time_limit,
-        iterations=iterations,
-        seed=seed,
-        backend=backend,
-        workers=workers,
-        device=device,
-        cranes=cranes,
-        alpha=alpha,
-        temperature=temperature,
-        cooling=cooling,
-    )
-    if not isinstance(instance, Instance):
-        raise InputError(f"instance: a {type(instance).__name__} is no Instance; use railgpu.read or railgpu.Instance")
-    if not isinstance(start_from, Schedule | None):
-        raise InputError(f"start_from: a {type(start_from).__name__} is no Schedule; use railgpu.read_schedule")
-    return solve_with(instance, settings, start_from, on_progress)
+    return solve_with(instance, Options.of(options), start_from, Listeners(on_progress, on_best))
 
 
 def compare_cranes(instance: Instance, counts: Iterable[int], **options: Any) -> dict[int, Schedule]:
     """What each number of cranes achieves. Takes `solve`'s options, for each count; Ctrl-C skips the rest."""
+    if options.pop("cranes", None) is not None:
+        raise InputError("cranes: the numbers of cranes are in `counts`; add this one there")
     schedules = {}
     for count in counts:
         schedules[count] = schedule = solve(instance, cranes=count, **options)
@@ -84,10 +53,26 @@ def compare_cranes(instance: Instance, counts: Iterable[int], **options: Any) ->
 
 
 def solve_with(
-    instance: Instance, settings: Options, start_from: Schedule | None = None, on_progress: OnProgress | None = None
+    instance: Instance,
+    options: Options,
+    start_from: Schedule | None,
+    listeners: Listeners,
+    cpu: CpuBackend | None = None,
 ) -> Schedule:
-    """`solve`, with its options in one object."""
-    instance = instance.with_cranes(settings.cranes)
+    """`solve`, with its options checked; and with the CPU back end to use, if one is kept open."""
+    require_kinds(instance, start_from=start_from)
+    instance = instance.with_cranes(options.cranes)
     if start_from and (violations := check(instance, start_from)):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
-    return find_schedule(instance.problem, settings, start_from, on_progress, partial(require_valid, instance))
+    return find_schedule(instance.problem, options, start_from, partial(require_valid, instance), listeners, cpu)
+
+
+def require_kinds(instance: object, **schedules: object) -> None:
+    """Raise an `InputError` for such as a file's name in place of its content."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"instance: a {type(instance).__name__} is not an Instance; use railgpu.read or railgpu.Instance"
+        )
+    for name, schedule in schedules.items():
+        if not isinstance(schedule, Schedule | None):
+            raise InputError(f"{name}: a {type(schedule).__name__} is not a Schedule; use railgpu.read_schedule")

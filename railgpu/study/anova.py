@@ -5,32 +5,19 @@ import math
 import warnings
 from collections.abc import Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, NamedTuple
 
 import pandas
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
-if TYPE_CHECKING:
-    from railgpu.study.tuning import Observation
+from railgpu.study.records import Effect, Observation
 
 log = logging.getLogger("railgpu")
 
 MOST_CELLS = 10**8  # of the design matrix, which is dense
 
 
-class Effect(NamedTuple):
-    """Sequential sums of squares. On a full grid they equal the adjusted ones, which the paper prints beside them."""
-
-    source: str
-    df: int
-    sum_of_squares: float
-    mean_square: float | None
-    f: float | None
-    p: float | None
-
-
-def analyse(observations: "Sequence[Observation]") -> list[Effect]:
+def analyse(observations: Sequence[Observation]) -> list[Effect]:
     """Factors with one level are left out; and so are the interactions, if they would leave nothing to the error."""
     table = pandas.DataFrame(observations, columns=["instance", "alpha", "temperature", "cooling", "seed", "rpd"])
     freedom = {name: count for name in table.columns[:4] if (count := table[name].nunique() - 1) > 0}

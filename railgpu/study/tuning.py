@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from statistics import fmean
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from railgpu.batches.batch import BatchResult, Inputs, run_batch
 from railgpu.batches.results import Result
@@ -15,29 +15,17 @@ from railgpu.batches.statistics import solved_by_instance
 from railgpu.errors import InputError
 from railgpu.formats.spreadsheets import csv_lines
 from railgpu.model.objective import Objective, relative_deviations
+from railgpu.model.schedule import Schedule
 from railgpu.solver.options import Options
 from railgpu.study.paper_sets import tuning_set
+from railgpu.study.records import Effect, Observation
 from railgpu.support.extras import require_extra
 from railgpu.support.files import AnyPath, write_atomically
-
-if TYPE_CHECKING:
-    from railgpu.study.anova import Effect
 
 ALPHAS = (0.2, 0.4, 0.6, 0.8)
 TEMPERATURES = (1, 5, 10, 20, 40, 80, 160)
 COOLINGS = (0.9999, 0.99999, 0.999999, 0.9999999)
 FACTORS = ("alpha", "temperature", "cooling")
-
-
-class Observation(NamedTuple):
-    """One run. `rpd` is the percent by which it is above the best of all runs on its instance, lateness first."""
-
-    instance: str
-    alpha: float
-    temperature: float
-    cooling: float
-    seed: int
-    rpd: float
 
 
 @dataclass(frozen=True)
@@ -47,7 +35,7 @@ class Tuning:
     batch: BatchResult
     observations: list[Observation]
     means: dict[str, dict[float, float]]  # the mean RPD, by factor and level
-    anova: "list[Effect]"
+    anova: list[Effect]
 
     @property
     def best(self) -> dict[str, float]:
@@ -65,26 +53,36 @@ def tune(
     coolings: Sequence[float] = COOLINGS,
     seeds: Iterable[int] = (0,),
     terminal: AnyPath | None = None,
+    start_from: Schedule | None = None,
     scheduler: str | None = None,
     on_progress: Callable[[BatchProgress], object] | None = None,
     **options: Any,
 ) -> Tuning:
     """Run `sa` or `psa` with every combination of the levels, in a batch folder that resumes. Takes `solve`'s options.
 
-    With no `inputs` it uses the paper's tuning set, and with no limit the paper's time limit.
+    With no `inputs` it uses the paper's tuning set, and with no limit the paper's time limit. `alpha`, `temperature`,
+    `cooling` and `seed` each give one level, in place of the list.
     """
     with require_extra("study", "the analysis of variance"):
-        from railgpu.study.anova import Effect, analyse
+        from railgpu.study.anova import analyse
     from railgpu.study.plots import mean_plots
 
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = "paper"
-    grid = dict.fromkeys(product(alphas, temperatures, coolings, seeds))
-    variants = [Options(**options, method=method, alpha=a, temperature=t, cooling=c, seed=s) for a, t, c, s in grid]
+    listed = {"alpha": alphas, "temperature": temperatures, "cooling": coolings, "seed": seeds}
+    levels = [values if options.get(name) is None else [options[name]] for name, values in listed.items()]
+    grid = (dict(zip(listed, point, strict=True)) for point in dict.fromkeys(product(*levels)))
+    variants = [Options.of(options | point | {"method": method}) for point in grid]
     if not variants:
         raise InputError("the grid is empty; give at least one level of each parameter, and one seed")
     done = run_batch(
-        inputs or tuning_set(), output, variants, terminal=terminal, scheduler=scheduler, on_progress=on_progress
+        inputs or tuning_set(),
+        output,
+        variants,
+        terminal=terminal,
+        start_from=start_from,
+        scheduler=scheduler,
+        on_progress=on_progress,
     )
     observations = observations_of(done.results)
     tuning = Tuning(

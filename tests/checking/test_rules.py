@@ -103,9 +103,7 @@ def test_the_checkers_geometry_agrees_with_the_problem_and_with_the_released_vie
 
 
 def test_a_fault_in_the_searchs_geometry_never_reaches_a_user(monkeypatch):
-    true_lifts = lowering._lifts
-    monkeypatch.setattr(
-        lowering, "_lifts", lambda *given: [lift._replace(duration=1000) for lift in true_lifts(*given)]
-    )
+    lifts = lowering._lifts
+    monkeypatch.setattr(lowering, "_lifts", lambda *given: [lift._replace(duration=1000) for lift in lifts(*given)])
     with pytest.raises(railgpu.SolverError, match=r"invalid schedule \(duration"):
         railgpu.solve(morning(), iterations=10)

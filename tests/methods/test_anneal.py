@@ -33,6 +33,22 @@ def test_other_time_units_and_names_give_the_same_plan():
     assert other.makespan == pytest.approx(0.06 * one.makespan)
 
 
+@pytest.mark.parametrize(
+    ("instance", "most"),
+    [
+        (railgpu.generate_paper(cranes=3, trains=3, inbound=97, outbound=97, seed=5), 563),
+        (railgpu.generate_terminal(trucks=0.3, seed=5), 4025),
+        (railgpu.generate_terminal(cranes=6, trains=4, wagons=120, seed=5), 7247),
+        (railgpu.generate_quay(seed=5), 1156),
+    ],
+    ids=["paper", "trucks", "large yard", "quay"],
+)
+def test_quality_at_a_realistic_size(instance, most):
+    """Each limit is 0.7% above what these steps gave when it was set, and below the first plan."""
+    first, schedule = (railgpu.solve(instance, chains=2, iterations=steps) for steps in (0, 2_000_000))
+    assert railgpu.Objective.of(schedule) <= (0, most) < railgpu.Objective.of(first)
+
+
 def test_seeds_differ():
     instance = railgpu.generate_terminal(wagons=15, trucks=0.3)
     assert len({railgpu.solve(instance, iterations=5000, seed=seed).moves for seed in (0, 1, -1)}) == 3
@@ -80,7 +96,7 @@ def test_restart_lengths():
         ({"alpha": 0.5}, "anneal has no such option"),
         ({"method": "sa", "cooling": 2}, "cooling: 2 is out of range"),
         ({"backend": "threads", "device": 0}, "chooses a GPU"),
-        ({"start_from": "plan.json"}, "is no Schedule"),
+        ({"start_from": "plan.json"}, "is not a Schedule"),
     ],
 )
 def test_bad_options_are_named(options, words):

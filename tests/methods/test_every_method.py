@@ -28,7 +28,7 @@ def test_schedules_are_valid_under_every_rule(method):
 
 
 def test_it_improves_on_its_start(method):
-    start = railgpu.solve(YARD, method="sa", iterations=0)
+    start = railgpu.solve(YARD, method="anneal" if method == "exact" else method, iterations=0)
     schedule = railgpu.solve(YARD, method=method, iterations=20_000, time_limit=3 if method == "exact" else None)
     assert cost(schedule) < cost(start)
 

@@ -1,6 +1,7 @@
 """Against brute force on tiny instances, and against the exact method on small ones."""
 
 from functools import cache
+from itertools import chain, repeat
 
 import pytest
 
@@ -56,6 +57,16 @@ def test_no_bound_is_above_the_brute_force_makespan():
         assert max(bounds) <= milliseconds(shortest), seed
         tight += max(bounds) == milliseconds(shortest)
     assert tight >= 5
+
+
+def test_no_bound_is_too_high_after_a_less_late_plan_has_raised_the_makespan():
+    for seed in range(60):
+        instance = railgpu.generate_paper(cranes=2, trains=1, wagons=5, inbound=2, outbound=2, seed=seed)
+        encoded = encode(instance.problem)
+        shortest, relaxation = milliseconds(plain.optimum(instance)[1]) // encoded.tick, Relaxation(encoded)
+        known, rounds = chain([shortest], repeat(2 * shortest)), iter(range(20, -1, -1))
+        bounds = list(relaxation.bounds(known.__next__, rounds.__next__))
+        assert max(*bounds, fleet_bound(encoded, relaxation, 0, 2 * shortest, 20)) <= shortest, seed
 
 
 def test_bounds_hold_against_exact_where_rehandling_pays(monkeypatch):

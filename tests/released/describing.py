@@ -104,6 +104,20 @@ def commands():
     return {"": of(group)} | {name: of(command) for name, command in group.commands.items()}
 
 
+def generated():
+    """A hash of what each generator makes."""
+    made = {
+        "paper": [railgpu.generate_paper(seed=1)],
+        "yard": [railgpu.generate_terminal()],
+        "trucks": [railgpu.generate_terminal(trucks=0.3, containers=500)],
+        "quay": [railgpu.generate_quay()],
+        "tables": railgpu.table_set(),
+        "tuning": railgpu.tuning_set(),
+        "example": [railgpu.example()],
+    }
+    return {name: _hashed([each.to_dict() for each in instances]) for name, instances in made.items()}
+
+
 def moves():
     """A hash of the moves of each method, for fixed seeds on instances of each class."""
     instances = {f"every rule {seed}": random_instance(seed, containers=12, cranes=3) for seed in (3, 9, 10)}
@@ -122,9 +136,12 @@ def moves():
     runs["a warm start"] = railgpu.solve(trucks, iterations=5000, start_from=plan)
     runs["a replan"] = railgpu.replan(trucks, plan, 600, iterations=5000)
     runs["many chains"] = railgpu.solve(trucks, chains=1000, iterations=2000, backend="threads")
-    return {name: [run.lateness, run.makespan, _hashed(run.moves)] for name, run in runs.items()}
+    return {name: [run.lateness, run.makespan, _hashed(list(map(_plain, run.moves)))] for name, run in runs.items()}
 
 
-def _hashed(moves):
-    plain = [(move.container, move.crane, float(move.start), float(move.end), move.rehandled) for move in moves]
-    return hashlib.sha256(repr(plain).encode()).hexdigest()[:16]
+def _plain(move):
+    return move.container, move.crane, float(move.start), float(move.end), move.rehandled
+
+
+def _hashed(value):
+    return hashlib.sha256(repr(value).encode()).hexdigest()[:16]

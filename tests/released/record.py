@@ -72,6 +72,7 @@ def record(folder):
         dump(describing.types_inside(describing.results(scratch)), folder / "types.json")
     dump(describing.names(), folder / "names.json")
     dump(describing.commands(), folder / "commands.json")
+    dump(describing.generated(), folder / "generated.json")
     dump(BATCHES, folder / "batches.json")
     os.chdir(folder / "files")
     write_files()

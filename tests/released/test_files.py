@@ -5,6 +5,7 @@ import json
 import pytest
 
 import railgpu
+from tests.released import describing
 from tests.support.batches import rows_in, stamps_in
 
 NAMES = ("morning", "day", "awkward")
@@ -47,3 +48,7 @@ def test_a_batch_resumes_without_solving_again(files, recorded, cli):
         assert (printed.status, f"{len(rows)} finished before, 0 to do" in printed.err) == (0, True), folder
         assert stamps_in(files / folder) == stamps
         assert all(old.items() <= new.items() for old, new in zip(rows, rows_in(files / folder), strict=True))
+
+
+def test_the_generators_make_the_same_instances(recorded):
+    assert describing.generated() == recorded("generated")

@@ -12,7 +12,7 @@ from railgpu_cli.batch_progress import end_batch, watching_batch
 MOST_LINES = 60  # of the instances' table; the report has them all
 
 
-@options.with_search_options()
+@options.with_search_options("cranes")
 def batch(
     search: dict[str, Any],
     paths: Annotated[list[Path], Argument(metavar="PATH...", help="Instance files, folders, and JSON Lines sets.")],

@@ -10,7 +10,7 @@ from railgpu_cli.delivery import deliver
 from railgpu_cli.progress import search_bar
 
 
-@options.with_search_options()
+@options.with_search_options("cranes")
 def replan(
     search: dict[str, Any],
     instance: options.Instance,
@@ -22,13 +22,12 @@ def replan(
     cranes: options.Cranes = None,
 ) -> None:
     """Keep the moves that started before a time, and plan the rest again."""
-    from railgpu.solver.options import Options
     from railgpu_cli.summary import change_summary, command_line, summary
 
-    settings, loaded = Options(**search), railgpu.read(instance, terminal).with_cranes(cranes)
+    chosen, loaded = railgpu.Options(**search), railgpu.read(instance, terminal).with_cranes(cranes)
     old = railgpu.read_schedule(schedule, loaded)
     options.require_outputs(output or [], instance, terminal)
-    with search_bar(settings.seconds_for(loaded.problem), settings.iterations) as on_progress:
+    with search_bar(chosen.seconds_for(loaded.problem), chosen.iterations) as on_progress:
         new = railgpu.replan(loaded, old, at, on_progress=on_progress, **search)
     changes = change_summary(railgpu.changes(old, new))
     if json:

@@ -12,7 +12,7 @@ from railgpu_cli.delivery import deliver
 from railgpu_cli.progress import search_bar
 
 
-@options.with_search_options()
+@options.with_search_options("cranes")
 def solve(
     search: dict[str, Any],
     instance: Annotated[
@@ -27,17 +27,16 @@ def solve(
     ] = None,
 ) -> None:
     """Find the schedule with the least lateness, then the least makespan."""
-    from railgpu.solver.options import Options
     from railgpu_cli.summary import command_line, summary
 
     counts = options.numbers("cranes", cranes, int) if cranes is not None else []
-    settings = [Options(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
+    chosen = [railgpu.Options(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
     loaded = _read(instance, terminal)
     if len(counts) > 1 and output:
         raise railgpu.InputError("--output takes one schedule; give --cranes one number, or drop --output")
     options.require_outputs(output or [], instance, terminal)
     start = railgpu.read_schedule(start_from, loaded) if start_from else None
-    with search_bar(settings.seconds_for(loaded.problem), settings.iterations) as on_progress:
+    with search_bar(chosen.seconds_for(loaded.problem), chosen.iterations) as on_progress:
         schedules = railgpu.compare_cranes(
             loaded, counts or [len(loaded.problem.cranes)], start_from=start, on_progress=on_progress, **search
         )
@@ -46,7 +45,7 @@ def solve(
         return
     command = command_line("solve", [instance], {"terminal": terminal, "start-from": start_from, "cranes": cranes})
     (schedule,) = schedules.values()
-    deliver(schedule, output or [], json, lambda: summary(loaded.with_cranes(settings.cranes), schedule, command))
+    deliver(schedule, output or [], json, lambda: summary(loaded.with_cranes(chosen.cranes), schedule, command))
 
 
 def _read(instance: Path | None, terminal: Path | None) -> "railgpu.Instance":

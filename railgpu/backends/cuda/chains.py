@@ -108,6 +108,9 @@ class CudaChains(Chains):
             total += seconds
         return total
 
+    def leave_cores(self, count: int) -> None:
+        """It has no workers on the CPU."""
+
     def best_plan(self, chain: int) -> Array:
         with device_errors("returning a plan"), self._device.current():
             return self._population.buffers.best_plans.read_row(chain)

@@ -21,7 +21,7 @@ MOST_STEPS_IN_ALL = 1 << 22
 STRICT_BLOCK = 4 * BURST
 LONGEST_BLOCK_PER_JOB = 32
 MOST_LATENESS_WEIGHT = 512 * WEIGHT
-TOURNAMENTS = 24  # chains in 256 that meet a opponent between two rounds
+TOURNAMENTS = 24  # chains in 256 that meet an opponent between two rounds
 
 
 class Cycle(NamedTuple):

@@ -1,5 +1,6 @@
 """Runs CP-SAT: first for the least lateness, then for the least makespan."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from queue import SimpleQueue
@@ -20,6 +21,8 @@ POLL_SECONDS = 0.02
 
 def prove(search: Search, setup: Setup) -> None:
     """Improve `search.best` until it is proved optimal, or the search is over."""
+    if setup.workers == 1:
+        _let_the_bound_finish(search)
     annealed = search.best
     search.withholds_proof = True
     proved = (search.best.cost.lateness == 0 or _least_lateness(search, setup)) and _least_makespan(search, setup)
@@ -27,6 +30,15 @@ def prove(search: Search, setup: Setup) -> None:
         proved = _make_repeatable(search, annealed)
     search.proved = proved
     search.withholds_proof = not proved and search.best is not annealed
+
+
+def _let_the_bound_finish(search: Search) -> None:
+    """CP-SAT cannot take turns on a core. So the bound goes first, for half of the time that is left at most."""
+    halfway = (search.clock() + (search.limits.seconds or 0)) / 2
+    search.cores.step_aside()
+    while search.is_bounding and search.clock() < halfway and not search.is_over():
+        time.sleep(POLL_SECONDS)
+    search.bounding_is_over.set()
 
 
 def _model(search: Search, most: Cost, latest: int) -> Model:
@@ -104,7 +116,7 @@ def _run(
     if search.is_over():  # the model may be half built
         return False
     solver, collector = cp_model.CpSolver(), _Collector(model)
-    solver.parameters.num_workers = workers
+    solver.parameters.num_workers = max(1, workers - search.is_bounding)
     solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = on_bound
     with ThreadPoolExecutor(1) as pool:

@@ -1,0 +1,116 @@
+"""`Solver`: for a program that solves again and again."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, replace
+from importlib import import_module
+from typing import Any, Self
+
+from railgpu.backends.base import Workload
+from railgpu.backends.compiling import compile_for_cpu, empty_arrays
+from railgpu.errors import InputError
+from railgpu.methods import method_named
+from railgpu.model.instance import Instance
+from railgpu.model.schedule import Schedule
+from railgpu.search.listeners import Listeners, OnBest, OnProgress
+from railgpu.solver.options import ABOUT, Options, showing_options
+from railgpu.solver.replanning import replan_with
+from railgpu.solver.selection import cpu_backend, open_chains
+from railgpu.solver.solving import solve_with
+
+
+class Solver:
+    """Keeps its back end open, so that a solve starts at once. Use it in a `with` block, for one solve at a time.
+
+    It takes the fields of `Options`. Making it compiles the kernels and starts the workers or the GPU.
+    """
+
+    @showing_options
+    def __init__(self, **options: Any) -> None:
+        self.options = Options.of(options)
+        self._busy, self._is_closed = threading.Lock(), False
+        self._cancellation = threading.Event()  # of the solve that is running, or that ran last
+        self._solving_thread: int | None = None
+        with ExitStack() as stack:
+            self._cpu = stack.enter_context(cpu_backend(self.options).kept_open())
+            self._hardware = self._warm_up()
+            self._stack = stack.pop_all()
+
+    def _warm_up(self) -> dict[str, Any]:
+        """Returns the options that keep later solves from trying a GPU that is not to be used."""
+        method = method_named(self.options.method)
+        method.load()
+        import_module("railgpu.bounds.fleet")
+        compile_for_cpu(None)
+        with ExitStack() as stack:
+            workload = Workload(method.program, self.options.fixed_chains or 0)
+            name = open_chains(stack, self.options, empty_arrays(), workload, self._cpu).backend.name
+        return {} if name == "cuda" else {"backend": name}
+
+    def solve(
+        self,
+        instance: Instance,
+        *,
+        start_from: Schedule | None = None,
+        on_progress: OnProgress | None = None,
+        on_best: OnBest | None = None,
+        **changes: Any,
+    ) -> Schedule:
+        """As `railgpu.solve`. `changes` are options for this call alone; the hardware cannot be among them."""
+        with self._running(on_progress, on_best) as listeners:
+            return solve_with(instance, self._changed(changes), start_from, listeners, self._cpu)
+
+    def replan(
+        self,
+        instance: Instance,
+        schedule: Schedule,
+        at: float | str,
+        *,
+        start_from: Schedule | None = None,
+        on_progress: OnProgress | None = None,
+        on_best: OnBest | None = None,
+        **changes: Any,
+    ) -> Schedule:
+        """As `railgpu.replan`."""
+        with self._running(on_progress, on_best) as listeners:
+            return replan_with(instance, schedule, at, self._changed(changes), start_from, listeners, self._cpu)
+
+    def cancel(self) -> None:
+        """From any thread: the running solve returns its best schedule so far. Later solves are not affected."""
+        self._cancellation.set()
+
+    def close(self) -> None:
+        """Cancel any running solve, wait for it, and end the workers."""
+        if self._solving_thread == threading.get_ident():
+            raise InputError("a solver cannot be closed from its own callback; call `cancel` there")
+        self._is_closed = True
+        self.cancel()
+        with self._busy:
+            self._stack.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _changed(self, changes: dict[str, Any]) -> Options:
+        options = Options.of(asdict(self.options) | changes)
+        for name in changes:
+            if ABOUT[name].is_hardware and getattr(options, name) != getattr(self.options, name):
+                raise InputError(f"{name}: a solver keeps the hardware that it has opened; make another solver")
+        return replace(options, **self._hardware)
+
+    @contextmanager
+    def _running(self, on_progress: OnProgress | None, on_best: OnBest | None) -> Iterator[Listeners]:
+        if not self._busy.acquire(blocking=False):
+            raise InputError("this solver is solving already; wait for that solve, or make another solver")
+        try:
+            self._cancellation, self._solving_thread = threading.Event(), threading.get_ident()
+            if self._is_closed:
+                raise InputError("this solver has been closed; make another")
+            yield Listeners(on_progress, on_best, self._cancellation.is_set)
+        finally:
+            self._solving_thread = None
+            self._busy.release()
