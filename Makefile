@@ -7,7 +7,7 @@ INSTALL := $(BIN)/pip install --quiet $(PIP_ARGS) --editable
 add_gpu_extra = extra=$$($(BIN)/python -m railgpu.backends.cuda.probe $(1)) && \
     { [ -z "$$extra" ] || $(MAKE) --silent $(VENV)/$$extra-installed; }
 
-.PHONY: run test pytest test-cuda13 test-oldest format schemas bench gpu-kit gpu-report reproduce for-users for-developers
+.PHONY: run test pytest test-cuda13 test-oldest format schemas docs bench gpu-kit gpu-report reproduce for-users for-developers
 
 run: for-users
 	$(BIN)/railgpu solve $(ARGS)
@@ -41,6 +41,9 @@ schemas: $(VENV)/run-installed
 	    $(BIN)/python -c "import json, railgpu; print(json.dumps(railgpu.json_schema('$$kind'), indent=1))" \
 	        > docs/schema/$$kind.schema.json; \
 	done
+
+docs: schemas
+	$(BIN)/python -m bench.reference > docs/python.md
 
 bench: for-developers
 	$(BIN)/pytest bench $(ARGS)

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import railgpu
 
+SUITES = Path(__file__).with_name("suites")
+
 
 class Case(NamedTuple):
     instance: railgpu.Instance

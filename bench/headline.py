@@ -1,4 +1,4 @@
-"""How much sooner `anneal` has what `psa` has after the paper's time limit; and plain CP-SAT beside them."""
+"""How much sooner `anneal` has the best that `psa` finds within the paper's time limit, and plain CP-SAT too."""
 
 import argparse
 import time
@@ -8,7 +8,7 @@ from statistics import median
 from ortools.sat.python import cp_model
 
 import railgpu
-from bench.common import markdown, read_suite, run_of, solve_until
+from bench.common import SUITES, markdown, read_suite, run_of, solve_until
 from railgpu.encoding.arrays import encode
 from railgpu.methods.exact.model import Model, horizon
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
@@ -64,11 +64,11 @@ def plot(curves: dict[str, dict[str, Curve]], ends: dict[str, dict[str, float]],
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--suite", type=Path, help="the 48 rows in the paper's order; default: generated ones")
+    parser.add_argument("--suite", type=Path, default=SUITES / "paper.jsonl", help="the 48 rows in the paper's order")
     parser.add_argument("--cp-sat-seconds", type=float, default=10)
     parser.add_argument("--plot", type=Path, default=Path("docs/images/headline.png"))
     arguments = parser.parse_args()
-    instances = [case.instance for case in read_suite(arguments.suite)] if arguments.suite else railgpu.table_set()
+    instances = [case.instance for case in read_suite(arguments.suite)]
     rows, ratios, curves, ends = [], [], {}, {}
     for instance in (instances[row - 1] for row in ROWS):
         limit = Options(time_limit="paper").seconds_for(instance.problem) or 0
@@ -77,16 +77,15 @@ def main() -> None:
         needed = median(curve_of(run)[-1][0] if run.makespan <= psa.makespan else limit for run in runs)
         anneal, peer = railgpu.solve(instance, time_limit=1), plain_cp_sat(instance, arguments.cp_sat_seconds)
         found_at = curve_of(psa)[-1][0]
-        ratios.append((limit / needed, found_at / needed))
+        ratios.append(found_at / needed)
         psa_cells = f"{limit:.1f}", psa.makespan, f"{found_at:.2f}"
-        anneal_cells = f"{1000 * needed:.1f}", f"{limit / needed:,.0f}×", anneal.makespan
+        anneal_cells = f"{1000 * needed:.1f}", anneal.makespan
         rows.append((instance.name, *psa_cells, *anneal_cells, peer[-1][1] if peer else "none"))
         curves[instance.name] = {"anneal": curve_of(anneal), "psa": curve_of(psa), "plain CP-SAT": peer}
         ends[instance.name] = {"anneal": 1, "psa": limit, "plain CP-SAT": arguments.cp_sat_seconds}
-    header = ["Instance", "Limit (s)", "psa", "psa had it at (s)", "anneal has it at (ms)", "Sooner", "anneal, 1 s"]
+    header = ["Instance", "Limit (s)", "psa", "psa had it at (s)", "anneal has it at (ms)", "anneal, 1 s"]
     print(markdown([*header, f"CP-SAT, {arguments.cp_sat_seconds:g} s"], rows))
-    by_limit, by_finding = map(median, zip(*ratios, strict=True))
-    print(f"Median: {by_limit:,.0f} times sooner than the limit, {by_finding:,.0f} times sooner than psa first had it.")
+    print(f"Median: {median(ratios):,.0f} times sooner than psa first had it.")
     plot(curves, ends, arguments.plot)
 
 

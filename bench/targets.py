@@ -5,7 +5,11 @@ import os
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+import timeit
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
@@ -60,6 +64,33 @@ def start_up() -> None:
     print(f"first solve, with compiling: {command('solve', '--iterations', 1, RAILGPU_CACHE='cache').seconds:.1f} s")
 
 
+def cancelling() -> None:
+    cases = {"194 containers": LARGEST_ROW, "45 containers": railgpu.table_set()[2]}
+    cases |= {
+        "2,000 containers": railgpu.generate_terminal(**BIG),
+        "20,000 containers": railgpu.generate_terminal(**HUGE),
+    }
+    for backend in ("threads", "processes"):
+        with railgpu.Solver(backend=backend, time_limit=100) as solver:
+            for label, instance in cases.items():
+                delays = [_cancel_delay(solver, instance, after) for after in (0.2, 0.5, 0.9, 1.4)]
+                beyond = _seconds_of(partial(solver.solve, instance, time_limit=0.5)) - 0.5
+                print(f"{backend}, {label}: cancelled in {max(delays):.3f} s at most; {beyond:+.3f} s beyond a limit")
+
+
+def _cancel_delay(solver: railgpu.Solver, instance: railgpu.Instance, after: float) -> float:
+    """Below 0 if the search has ended by itself before."""
+    timer = threading.Timer(after, solver.cancel)
+    timer.start()
+    seconds = _seconds_of(partial(solver.solve, instance))
+    timer.cancel()
+    return seconds - after
+
+
+def _seconds_of(call: Callable[[], object]) -> float:
+    return timeit.timeit(call, number=1)
+
+
 def scale() -> None:
     for sizes, limit in ((BIG, 20), (HUGE, 60)):
         instance = railgpu.generate_terminal(**sizes)
@@ -88,7 +119,7 @@ def batches() -> None:
 
 
 if __name__ == "__main__":
-    measurements = {function.__name__: function for function in (throughput, start_up, scale, batches)}
+    measurements = {function.__name__: function for function in (throughput, start_up, cancelling, scale, batches)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         command("solve", "--iterations", 1)

@@ -89,7 +89,7 @@ def numbers(option: str, text: str, kind: type[Number]) -> list[Number]:
             listed += map(kind, range(int(span[1]), int(span[2]) + 1)) if span else [kind(word)]
         except ValueError:
             raise InputError(
-                f"--{option}: {shown(word)} is no number or short range; give a list such as 2,3,4"
+                f"--{option}: {shown(word)} is not a number or short range; give a list such as 2,3,4"
             ) from None
     return listed
 
@@ -102,7 +102,9 @@ def seeds(text: str | None, first: int) -> list[int]:
     if not text.strip().isdecimal():
         return listed
     if not 1 <= listed[0] <= MOST_LISTED:
-        raise InputError(f"--seeds: {listed[0]} is no count from 1 to {MOST_LISTED:,}; for that one seed, use --seed")
+        raise InputError(
+            f"--seeds: {listed[0]} is not a count from 1 to {MOST_LISTED:,}; for that one seed, use --seed"
+        )
     return list(range(first, first + listed[0]))
 
 

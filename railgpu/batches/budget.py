@@ -43,7 +43,7 @@ def _next_moment(until: str | datetime, now: datetime) -> datetime:
             return datetime.fromisoformat(until.strip())
         moment = datetime.combine(now.date(), time.fromisoformat(re.sub(r"^(\d):", r"0\1:", until.strip())))
     except ValueError:
-        raise InputError(f"until: {shown(until)} is no time; write it as 06:00, or as 2026-03-02 06:00") from None
+        raise InputError(f"until: {shown(until)} is not a time; write it as 06:00, or as 2026-03-02 06:00") from None
     return moment if moment.timestamp() > now.timestamp() else moment + timedelta(days=1)
 
 
@@ -52,7 +52,7 @@ def _duration(text: str) -> float:
     if re.fullmatch(_NUMBER, text):
         text += "s"
     if not re.fullmatch(f"(?:{_PART})+", text):
-        raise InputError(f"total time: {shown(text)} is no duration; write it as 8h, 1h30m or 90s")
+        raise InputError(f"total time: {shown(text)} is not a duration; write it as 8h, 1h30m or 90s")
     return sum(float(number.replace(",", ".")) * _UNITS[unit] for number, unit in re.findall(_PART, text))
 
 

@@ -6,7 +6,7 @@ from railgpu.model.schedule import Schedule
 
 
 class Result(NamedTuple):
-    """`schedule` is the schedule file's path inside the folder. `source` tells instances of one name apart."""
+    """A row of results.csv. `schedule` is a path inside the folder. `source` tells instances of one name apart."""
 
     instance: str
     method: str

@@ -59,7 +59,7 @@ class LineSource:
             if best is not None:
                 require_between("best", best, 0, MAX_SECONDS * 10**6)
             if not isinstance(fields := fields.get("instance", fields), dict):
-                raise InputError("instance: this is no object; give the instance itself, in { }")
+                raise InputError("instance: this is not an object; give the instance itself, in { }")
             return Entry(json_files.instance_from(fields, f"{self.path.stem}-{self.number}"), best)
 
 

@@ -41,6 +41,8 @@ class MethodLine(NamedTuple):
 
 
 class Summary(NamedTuple):
+    """A batch's two tables."""
+
     lines: list[Line]
     methods: list[MethodLine]
 

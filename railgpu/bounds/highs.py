@@ -15,6 +15,10 @@ from scipy import sparse
 from railgpu.errors import SolverError
 from railgpu_kernels.state.layout import Array
 
+# Only bounds are wanted. HiGHS's heuristics look for solutions, and while they do it cannot be stopped.
+OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 _Status = highspy.HighsModelStatus
 
 
@@ -44,7 +48,7 @@ class Verdict(NamedTuple):
 def minimise(program: Program, seconds: float, is_over: Callable[[], bool]) -> Verdict:
     """Ends after `seconds`, or soon after `is_over()` is true, with what is proved by then."""
     highs: Any = highspy.Highs()
-    for option, value in {"output_flag": False, "threads": 1, "time_limit": float(seconds), "mip_rel_gap": 0.0}.items():
+    for option, value in (OPTIONS | {"time_limit": float(seconds)}).items():
         highs.setOptionValue(option, value)
     for check in (highs.cbSimplexInterrupt, highs.cbMipInterrupt):
         check.subscribe(lambda event: event.interrupt(is_over()))

@@ -34,6 +34,8 @@ class CraneFigures:
 
 @dataclass(frozen=True)
 class Figures:
+    """A schedule's key figures. `late` has the seconds by container, and `gap` the most percent above optimal."""
+
     cranes: tuple[CraneFigures, ...]
     late: dict[str, float]  # seconds late, by container, the latest first
     train_finish: dict[int, float]

@@ -138,14 +138,14 @@ def _parsed(text: str) -> object:
     if not match[5]:
         return day
     if not (clock := _CLOCK.fullmatch(match[5].strip())):
-        raise ValueError("is no local date and time; write it as 2026-03-02 09:40, without a time zone")
+        raise ValueError("is not a local date and time; write it as 2026-03-02 09:40, without a time zone")
     return datetime.combine(day, time()) + _since_midnight(clock)
 
 
 def _since_midnight(match: re.Match[str]) -> timedelta:
     hours, minutes, seconds = int(match[1]), int(match[2]), float((match[3] or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60 or (match[4] and not 1 <= hours <= 12):
-        raise ValueError("is no time of day; write one such as 09:40")
+        raise ValueError("is not a time of day; write one such as 09:40")
     if match[4]:
         hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
     return timedelta(hours=hours, minutes=minutes, seconds=seconds)
@@ -160,7 +160,7 @@ def _date(first: str, separator: str, second: str, third: str) -> date:
         with suppress(ValueError):
             dates.add(date(*reading))
     if not dates or not 1901 < min(dates).year < 9000:
-        raise ValueError("is no date; write it as 2026-03-02 09:40")
+        raise ValueError("is not a date; write it as 2026-03-02 09:40")
     if len(dates) > 1:
         raise ValueError(
             f"could have the day or the month first; write the date as {' or '.join(map(str, sorted(dates)))}"

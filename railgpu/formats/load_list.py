@@ -119,7 +119,7 @@ class _RowReader:
 
 
 def _split_ids(text: str, ids: Set[str]) -> list[str]:
-    """Ids may hold spaces and commas themselves, so a split counts only where the whole is no id."""
+    """Ids may hold spaces and commas themselves, so a split counts only where the whole is not an id."""
     if text in ids:
         return [text]
     with suppress(ValueError, RecursionError):

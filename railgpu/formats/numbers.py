@@ -31,7 +31,7 @@ def read_number(value: object, decimal_mark: str | None = ".") -> float:
     elif (grouped := _GROUPED.fullmatch(text)) and (grouped[2] or grouped[3]):
         text = text.replace(grouped[1], "")
     if len(text) > 30 or not _PLAIN.fullmatch(text := text.replace(",", ".")):
-        raise ValueError("is no number; write one such as 45 or 4.5")
+        raise ValueError("is not a number; write one such as 45 or 4.5")
     return float(text)
 
 
@@ -43,5 +43,5 @@ def read_whole(value: object) -> int:
     except ValueError:
         number = math.nan
     if not float(number).is_integer():
-        raise ValueError("is no whole number; write one such as 3")
+        raise ValueError("is not a whole number; write one such as 3")
     return int(number)

@@ -19,7 +19,7 @@ def instance_from_text(text: str, name: str, counted_from: int | None) -> Instan
     """`counted_from` says whether the precedence pairs count tasks from 0 or 1; by default the file must show it."""
     lists = _lists(text)
     if len(lists) < len(LISTS) or len(lists[0]) < 3:
-        raise InputError(f"this is no quay crane file; it should have lists in [ ] for the {', '.join(LISTS)}")
+        raise InputError(f"this is not a quay crane file; it should have lists in [ ] for the {', '.join(LISTS)}")
     (count, *_, travel, safety), times, bays, ready, stands = lists[: len(LISTS)]
     for label, values, length in zip(LISTS[1:], lists[1:], (count, count, len(stands), len(ready)), strict=False):
         if len(values) != length:
@@ -49,7 +49,7 @@ def _lists(text: str) -> list[list[int]]:
         for word in words:
             if not re.fullmatch(r"\d{1,9}", word):
                 line = text.count("\n", 0, match.start()) + 1
-                raise InputError(f"line {line}: {shown(word)} is no whole number; a quay crane file has only those")
+                raise InputError(f"line {line}: {shown(word)} is not a whole number; a quay crane file has only those")
         lists.append([int(word) for word in words])
     if text.count("[") != text.count("]"):
         raise InputError("a bracket is not closed, so the file may have been cut off; complete it")

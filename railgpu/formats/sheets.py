@@ -88,7 +88,7 @@ def _read_workbook(content: bytes) -> list[Sheet]:
         raise
     except Exception:  # openpyxl lets the errors of zipfile and of its XML parser through, and has more of its own
         raise InputError(
-            "this is no xlsx workbook, or it is damaged or has a password; save it again as .xlsx"
+            "this is not an xlsx workbook, or it is damaged or has a password; save it again as .xlsx"
         ) from None
 
 

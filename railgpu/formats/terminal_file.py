@@ -61,7 +61,7 @@ def train_number(instance: Instance, value: object) -> int:
         return names.index(str(number)) + 1
     if not 1 <= number <= instance.trains:
         cure = choose_from(text, instance.train_names) if names else f"use 1 to {instance.trains}"
-        raise ValueError(f"is no train of this terminal; {cure}")
+        raise ValueError(f"is not a train of this terminal; {cure}")
     return number
 
 

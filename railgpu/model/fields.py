@@ -25,11 +25,11 @@ def seconds(milliseconds: int) -> float:
 
 def _number(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("is no number; write a number")
+        raise ValueError("is not a number; write a number")
     if isinstance(value, str) and _AMBIGUOUS_NUMBER.fullmatch(value):
         raise ValueError("could be a decimal or a number of thousands; write a plain number without quotes")
     if isinstance(value, float) and not math.isfinite(value):
-        raise ValueError("is no finite number; write a number, or leave the field out")
+        raise ValueError("is not a finite number; write a number, or leave the field out")
     return value
 
 

@@ -25,7 +25,7 @@ def direction_of(value: Any) -> str:
     """'inbound' or 'outbound', from any of the four words."""
     word = str(lower_case(value))
     if word not in _DIRECTIONS:
-        raise ValueError(f"is no direction; {choose_from(word, _DIRECTIONS)}")
+        raise ValueError(f"is not a direction; {choose_from(word, _DIRECTIONS)}")
     return _DIRECTIONS[word]
 
 
@@ -36,7 +36,7 @@ def _start(value: Any) -> datetime:
             moment = value if isinstance(value, datetime) else datetime.fromisoformat(value.strip())
             if 1901 < moment.year < 9000:
                 return moment.replace(tzinfo=None, microsecond=moment.microsecond // 1000 * 1000)
-    raise ValueError("is no date with a time; write it as 2026-03-02 06:00")
+    raise ValueError("is not a date with a time; write it as 2026-03-02 06:00")
 
 
 def _at_most(limit: int) -> BeforeValidator:

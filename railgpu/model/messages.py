@@ -11,13 +11,13 @@ from railgpu.support.text import shown
 
 _ITEMS = {"containers": "container", "cranes": "crane", "timetable": "timetable entry", "moves": "move"}
 _CURES = {
-    "int": "is no whole number; write one such as 3",
-    "float": "is no number; write seconds, such as 4.5",
-    "finite": "is no finite number; write seconds, such as 4.5",
-    "string": "is no usable text; write 1 to 200 characters in double quotes",
+    "int": "is not a whole number; write one such as 3",
+    "float": "is not a number; write seconds, such as 4.5",
+    "finite": "is not a finite number; write seconds, such as 4.5",
+    "string": "is not usable text; write 1 to 200 characters in double quotes",
     "bool": "is neither true nor false; write one of them",
-    "tuple": "is no list; write one in [ ]",
-    "model": "is no object; write one in { }",
+    "tuple": "is not a list; write one in [ ]",
+    "model": "is not an object; write one in { }",
 }
 
 

@@ -75,7 +75,10 @@ class Options:
     """The options of a search, checked when they are made. Functions take them as keywords, and commands as flags."""
 
     chains: int | None = _option(
-        None, "N", _whole(1, MAX_CHAINS), "Number of chains. Default: what suits the machine; with iterations, 16."
+        None,
+        "N",
+        _whole(1, MAX_CHAINS),
+        "Number of chains. Default: what suits the machine, or 16 if iterations are given.",
     )
     time_limit: float | str | None = _option(
         None, "SECONDS", _time_limit, "Solving time, without start-up; or the paper's rule: paper, paper/10."

@@ -61,7 +61,7 @@ def _candidates(orders: ArrayLike, cranes: ArrayLike, jobs: int, crane_count: in
     if len(orders) != len(cranes):
         raise InputError(f"cranes: {len(cranes)} rows for {len(orders)} orders; give a row for each candidate")
     for row in np.flatnonzero((np.sort(orders, axis=1) != np.arange(jobs)).any(axis=1)):
-        raise InputError(f"orders: row {row} is no permutation; use each of 0 to {jobs - 1} once")
+        raise InputError(f"orders: row {row} is not a permutation; use each of 0 to {jobs - 1} once")
     for row, column in np.argwhere((cranes < 1) | (cranes > crane_count)):
         raise InputError(f"cranes: row {row} has crane {cranes[row, column]}; use 1 to {crane_count}")
     return orders, cranes
@@ -75,5 +75,5 @@ def _table(name: str, values: ArrayLike, width: int) -> Array:
     if table.shape == (0,):
         return np.zeros((0, width), np.int64)
     if table.ndim != 2 or table.shape[1] != width or (table.size and table.dtype.kind not in "iu"):
-        raise InputError(f"{name}: this is no table of integers with {width} columns; give a row for each candidate")
+        raise InputError(f"{name}: this is not a table of integers with {width} columns; give a row for each candidate")
     return table.astype(np.int64)

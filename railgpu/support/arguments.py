@@ -16,4 +16,4 @@ def require_whole(name: str, value: object, least: int, most: int) -> None:
     """Raise an `InputError` unless `value` is an integer from `least` to `most`."""
     require_between(name, value, least, most)
     if not isinstance(value, Integral):
-        raise InputError(f"{name}: {shown(value)} is no integer; use one from {least:,} to {most:,}")
+        raise InputError(f"{name}: {shown(value)} is not an integer; use one from {least:,} to {most:,}")

@@ -63,7 +63,7 @@ def decoded(content: bytes) -> str:
             text = content.decode(encoding)
             if "\0" not in text:
                 return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-    raise InputError("this is no text file, or it is damaged; save it as UTF-8 text")
+    raise InputError("this is not a text file, or it is damaged; save it as UTF-8 text")
 
 
 def _likely_encodings(content: bytes) -> list[str]:

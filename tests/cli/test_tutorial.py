@@ -26,6 +26,9 @@ def test_the_day_from_load_list_to_replan(compiled, tmp_path):
 
 def test_the_manuals_python_example(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", TUTORIAL.with_name("commands.md").read_text(), re.DOTALL)[1], {})
+    first, second = re.findall(r"```python\n(.*?)```", TUTORIAL.with_name("commands.md").read_text(), re.DOTALL)
+    exec(first, names := {})
     assert (tmp_path / "plan.csv").read_text().count("unload") == 3
     assert capsys.readouterr().out.endswith("[106. 113.]\n")
+    exec(second, names)
+    assert capsys.readouterr().out.split()[-1] == str(names["schedule"].makespan)

@@ -33,7 +33,7 @@ def test_doubtful_numbers_are_refused(text, mark):
 def test_whole_numbers():
     assert [read_whole(value) for value in ("3", "3.0", "3,00", " 03 ", 3.0)] == [3] * 5
     for value in ("3.5", True, "3.000"):
-        with pytest.raises(ValueError, match="no whole number"):
+        with pytest.raises(ValueError, match="not a whole number"):
             read_whole(value)
 
 
@@ -77,7 +77,7 @@ def test_times(value, seconds):
         ("23.15", "seconds or a clock time"),
         (46084.0625, "lost its format"),
         ("0,9375", "lost its format"),
-        ("22:75", "no time of day"),
+        ("22:75", "not a time of day"),
         ("2026-03-02 23:00+01:00", "time zone"),
         (date(2026, 3, 3), "without a time"),
     ],

@@ -58,7 +58,7 @@ def test_a_schedules_unknown_fields_are_ignored(tmp_path):
         (TEXT.replace("instance/1", "instance/2"), "upgrade railgpu"),
         (json.dumps(morning_schedule().to_dict()), "this is a schedule"),
         (" " * (MAX_FILE_BYTES + 1), "past the limit"),
-        ("PK\3\4\0\0\0", "no text file"),
+        ("PK\3\4\0\0\0", "not a text file"),
     ],
     ids=lambda value: value[:20].encode().hex() if len(value) > 40 or not value.isprintable() else value,
 )

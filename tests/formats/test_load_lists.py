@@ -134,7 +134,7 @@ def test_all_faulty_rows_are_reported_at_once(read):
         ("", "no row names the columns"),
         (workbook(ROWS, ROWS), "all look like load lists"),
         (workbook([*ROWS, ["z", "load", 1, "=1+1"]]), "formula with no result"),
-        (b"PK\3\4 broken", "no xlsx workbook"),
+        (b"PK\3\4 broken", "not an xlsx workbook"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -151,7 +151,7 @@ def test_what_is_wrong_or_doubtful_is_named(read, content, words):
         (TERMINAL.replace("= 150", "= 0"), "gantry_speed: 0 is too small"),
         (TERMINAL.replace("gantry_speed", "gantry_sped"), "did you mean 'gantry_speed'"),
         (TERMINAL.replace("= 3", "= 3,5"), "broken TOML"),
-        (TERMINAL.replace('train = "B"', 'train = "C"'), "no train of this terminal"),
+        (TERMINAL.replace('train = "B"', 'train = "C"'), "not a train of this terminal"),
     ],
     ids=range(6),
 )

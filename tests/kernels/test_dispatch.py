@@ -59,7 +59,7 @@ def test_impossible_candidates_cost_infinity():
 @pytest.mark.parametrize(
     ("orders", "cranes", "words"),
     [
-        ([[0, 0, 1, 2]], [[1] * 4], "no permutation"),
+        ([[0, 0, 1, 2]], [[1] * 4], "not a permutation"),
         ([[0, 1, 2, 3]], [[0, 1, 1, 1]], "has crane 0"),
         ([[0, 1, 2]], [[1] * 4], "4 columns"),
         ([[0, 1, 2, 3]], [[1] * 4] * 2, "2 rows for 1"),

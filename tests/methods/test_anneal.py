@@ -88,7 +88,7 @@ def test_restart_lengths():
     ("options", "words"),
     [
         ({"chains": 0}, "chains: 0 is out of range"),
-        ({"chains": 2.5}, "no integer"),
+        ({"chains": 2.5}, "not an integer"),
         ({"time_limit": float("nan")}, "time limit: nan"),
         ({"time_limit": "soon"}, "'soon' is not known"),
         ({"method": "aneal"}, "did you mean 'anneal'"),

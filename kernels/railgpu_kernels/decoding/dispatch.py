@@ -1,4 +1,11 @@
-"""From a plan to times: the one place where the kernels apply the rules."""
+"""From a plan to times: the one place where the kernels apply the rules.
+
+It is a serial schedule generation scheme (Kolisch 1996): the moves are taken in turn, and each starts at
+
+    max(its crane's arrival, its release, the ends of its partner and predecessors, when the other cranes are clear).
+
+The cost is (Σ max(0, end − due), max end).
+"""
 
 from railgpu_kernels.decoding.timing import clear_of, lane_of, travel
 from railgpu_kernels.state.layout import NEVER, NONE, SWEPT, UNDONE, Array, Arrays, Cost, Work

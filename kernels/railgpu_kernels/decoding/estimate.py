@@ -1,4 +1,10 @@
-"""The energy of a plan, and its cheap estimate from each crane's route alone."""
+"""The energy of a plan, and its cheap estimate from each crane's route alone.
+
+    E = Σ over the cranes of  w_busy · busy + w_balance · max(0, finish − level) + w_excess · max(0, finish − target)
+                              + w_lateness · lateness
+
+The makespan alone would not change with most neighbours; this sum, which is our own, slopes towards a shorter one.
+"""
 
 from railgpu_kernels.decoding.timing import travel
 from railgpu_kernels.state.layout import NEVER, Arrays, Row, Work

@@ -1,4 +1,11 @@
-"""How long a crane travels, and how long it waits for the others."""
+"""How long a crane travels, and how long it waits for the others.
+
+    travel = max(|Δwagon| · wagon time, |Δrow| · track time)
+    depth  = wagon − wagon' + (k' − k) · spacing,   for cranes k < k'
+
+Two moves of positive depth are parted by depth · clearing time: the rule of Bierwirth and Meisel (2009), or with no
+spacing and no clearing time the paper's Eq. 7.
+"""
 
 from railgpu_kernels.state.layout import Arrays, Work
 from railgpu_kernels.state.plans import crane_state, job_at, wagon_at

@@ -1,4 +1,10 @@
-"""The one edit of a sequence: two segments, of which the second may be empty, change places."""
+"""The one edit of a sequence: two segments, of which the second may be empty, change places.
+
+It is the CROSS exchange of Taillard et al. (1997), which includes relocating, swapping and Or-opt. With a and b the
+moves before and after a place, putting segment S where R was changes the busy time by
+
+    travel(a, S) + work(S) + travel(S, b) − travel(a, R) − work(R) − travel(R, b).
+"""
 
 from typing import NamedTuple
 

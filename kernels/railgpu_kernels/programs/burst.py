@@ -1,6 +1,8 @@
 """A burst of steps: evaluate neighbours by their routes alone until one passes, and make it.
 
-The search and the making are separate phases, so that the lanes of a GPU's warp go through each together.
+A neighbour passes if ΔE ≤ credit − T · ln u, for a uniform u. With no credit that is the rule of Metropolis et al.
+(1953), with the threshold drawn first so that a bound on ΔE can refuse most neighbours. The search and the making
+are separate phases, so that the lanes of a GPU's warp go through each together.
 """
 
 from typing import NamedTuple

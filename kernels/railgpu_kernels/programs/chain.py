@@ -1,5 +1,7 @@
 """One chain's annealing.
 
+A rise ΔE in energy is accepted with probability exp(−ΔE / T), as in Kirkpatrick, Gelatt and Vecchi (1983).
+
 Dispatching a plan costs as much as evaluating hundreds of neighbours by their routes. So a chain anneals on that
 estimate for a *block* of steps, then dispatches once, and either keeps the whole block or rolls it back.
 """

@@ -1,4 +1,7 @@
-"""Between rounds: chains take over better plans, and their reports are added up."""
+"""Between rounds: chains take over better plans, and their reports are added up.
+
+Selection is a binary tournament (Goldberg and Deb 1991), which only `tournaments` chains in 256 enter.
+"""
 
 from railgpu_kernels.programs.chain import anneal
 from railgpu_kernels.state.layout import Array, Arrays, Row, Work

@@ -27,7 +27,7 @@ def c_type(kind):
 
 
 def _bits(kind):
-    assert kind[0] in "bsu", f"{kind} is no integer type"
+    assert kind[0] in "bsu", f"{kind} is not an integer type"
     return int(kind[1:])
 
 

@@ -1,5 +1,6 @@
 """GRASP, after Kim and Park (2004): a randomised greedy construction, then 2-exchanges to a local optimum, repeated.
 
+The restricted candidate list has the jobs with delay ≤ least + α · (most − least), for an α drawn from [0, ½).
 `report.cursor` is the next exchange to try, and `report.failures` the number tried since the last that helped.
 """
 

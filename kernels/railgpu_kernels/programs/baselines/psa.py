@@ -1,5 +1,6 @@
 """The paper's parallel simulated annealing (§4.2): every lane tries neighbours of one shared plan.
 
+A neighbour's margin is −T · ln u − ΔQ, for a uniform u, and it is accepted if that is not negative.
 Of a round's accepted neighbours, the one that passed the Metropolis test by the widest margin becomes the next shared
 plan. A lane reports minus its widest margin as its energy, so that the leader is the lane which holds that neighbour.
 """

@@ -1,4 +1,7 @@
-"""The paper's traditional simulated annealing (§4.1). Chains are independent runs."""
+"""The paper's traditional simulated annealing (§4.1). Chains are independent runs.
+
+At step n a rise ΔQ in cost is accepted with probability exp(−ΔQ / (T · πⁿ)).
+"""
 
 from railgpu_kernels.neighbours.exchange import apply_exchange
 from railgpu_kernels.programs.baselines.common import Baseline, attempt, begin, evaluate, paper_neighbour, was_made
