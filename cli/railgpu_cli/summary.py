@@ -51,7 +51,7 @@ def _run_rows(run: railgpu.Run, command: Sequence[str]) -> list[tuple[str, str]]
     if run.method == "exact":  # its proof has no iterations to count
         flags["time-limit"] = max(10, ceil(10 * run.seconds))
     replay = [*command, *(part for flag, value in flags.items() for part in (f"--{flag}", str(value)))]
-    tried = f"{run.moves_tried:,} neighbours priced in {run.seconds:.2f} s"
+    tried = f"{run.moves_tried:,} neighbours evaluated in {run.seconds:.2f} s"
     return [
         ("Back end", f"{run.backend} ({run.hardware})"),
         ("Search", f"{run.method}, {counted(run.chains, 'chain')}, {tried}"),

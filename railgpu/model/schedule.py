@@ -42,7 +42,7 @@ class Run(Record):
     seconds: float = 0
     """Time spent solving, without start-up and compiling."""
     moves_tried: int = 0
-    """Neighbours that were priced, over all chains."""
+    """Neighbours that were evaluated, over all chains."""
     stopped_by: str = ""
     """optimal, time, iterations, stalled or interrupt."""
     version: str = ""

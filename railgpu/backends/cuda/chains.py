@@ -49,6 +49,22 @@ class CudaChains(Chains):
             self._population.buffers.starts.write(plans)
 
     def run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
+        callback_errors: list[Exception] = []
+
+        def is_cancelled() -> bool:
+            """It calls the user's callbacks, whose errors must not be taken for the device's."""
+            try:
+                return bool(callback_errors) or cancelled()
+            except Exception as error:
+                callback_errors.append(error)
+                return True
+
+        tally = self._run_round(settings, steps, grain, is_cancelled)
+        for error in callback_errors:
+            raise error
+        return tally
+
+    def _run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
         kind = PROGRAMS[self._program].kind_of_round(settings)
         pacer = self._pacers[kind]
         self._population.swap()

@@ -82,6 +82,22 @@ def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled
         assert chains.run_round(SETTINGS, 32, 16, lambda: False).evaluated > 0
 
 
+def test_an_error_in_a_callback_is_not_blamed_on_the_device():
+    with pinned_chains(20) as chains, pytest.raises(ZeroDivisionError):
+        chains.run_round(SETTINGS, 16, 16, lambda: 1 / 0)
+
+
+def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
+    with railgpu.Solver(chains=1024, iterations=64) as solver:
+        assert annealing(gpu)
+        for instance in (INSTANCE, morning()):
+            schedule, on_cpu = (
+                solver.solve(instance),
+                railgpu.solve(instance, chains=1024, iterations=64, backend="threads"),
+            )
+            assert (schedule.run.backend, schedule.moves) == ("cuda", on_cpu.moves)
+
+
 def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instance(gpu, monkeypatch):
     def seconds(device, before, after):
         """This device likes blocks of 128 threads and no shared memory, which is not what the host expects."""
