@@ -19,8 +19,9 @@ test: for-developers
 	$(BIN)/lint-imports --no-logo
 	@$(MAKE) --no-print-directory pytest
 
+# In their own order, the long GPU tests do not come last and leave a core idle.
 pytest: for-developers
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # These two test other ends of the allowed versions, each in a new environment. PYTHON chooses the interpreter.
 test-cuda13:

@@ -26,7 +26,7 @@ def test_numbers(text, mark, value):
     ("text", "mark"), [("1,200", "."), ("1.200", ","), ("1.200", None), ("nan", "."), ("1_0", ".")]
 )
 def test_doubtful_numbers_are_refused(text, mark):
-    with pytest.raises(ValueError, match=r"could be 1200 or 1\.200|no number"):
+    with pytest.raises(ValueError, match=r"could be 1200 or 1\.200|not a number"):
         read_number(text, mark)
 
 
