@@ -36,6 +36,7 @@ from .model.objective import Objective as Objective
 from .model.schedule import Move as Move
 from .model.schedule import Run as Run
 from .model.schedule import Schedule as Schedule
+from .model.terminal import Terminal as Terminal
 from .reports.outputs import report as report
 from .search.listeners import Progress as Progress
 from .solver.options import Options as Options

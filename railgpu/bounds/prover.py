@@ -15,7 +15,7 @@ import numpy as np
 
 from railgpu.bounds.network import arc_estimate
 from railgpu.model.limits import DEFAULT_SECONDS
-from railgpu.search.cores import Cores
+from railgpu.search.cores import POLL_SECONDS, Cores
 from railgpu.search.listeners import never
 from railgpu.search.running import Search
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 log = logging.getLogger("railgpu")
 
 SHORTEST_RUN = 1.5  # seconds: in a shorter one the search has better use for the cores
-ENDING_SECONDS = 0.1  # the wait for the thread: in a few of its phases HiGHS is deaf for longer
+HURRIED_SECONDS = 0.1  # the wait for the thread when no time is left: in a few of its phases HiGHS is deaf for longer
 FLOW_SHARE = 0.25  # of the time limit
 IDLE_ROUNDS = 3  # of cuts that do not raise the bound, before they are given up
 MOST_ARCS = 100_000
@@ -68,7 +68,9 @@ def proving(search: Search, effort: Effort, cores: int) -> Iterator[None]:
         yield
     finally:
         search.bounding_is_over.set()
-        thread.join(ENDING_SECONDS)
+        thread.join(HURRIED_SECONDS)
+        while thread.is_alive() and search.has_time_left:
+            thread.join(POLL_SECONDS)
 
 
 @atexit.register

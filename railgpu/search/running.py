@@ -121,9 +121,18 @@ class Search:
     def meets_bound(self) -> bool:
         return self.best.cost <= (0, self.bound)
 
+    @property
+    def has_time_left(self) -> bool:
+        """Neither interrupted nor at its time limit, though it may be over for another reason."""
+        return not self._is_interrupted() and (self.limits.seconds is None or self.clock() < self.limits.seconds)
+
+    def _is_interrupted(self) -> bool:
+        is_enough = self.limits.is_enough
+        return self._interrupted or self._listeners.is_cancelled() or bool(is_enough and is_enough(self))
+
     def _reason_to_stop(self) -> StoppedBy | None:
         limits = self.limits
-        if self._interrupted or self._listeners.is_cancelled() or (limits.is_enough and limits.is_enough(self)):
+        if self._is_interrupted():
             return "interrupt"
         if self.proved or (self.meets_bound and not self.withholds_proof):
             return "optimal"

@@ -39,9 +39,26 @@ def test_the_bounds_thread_is_stopped_in_the_middle_of_a_program(monkeypatch):
         return minimise(market_split(), 10_000, lambda: is_solving.set() or is_over())
 
     monkeypatch.setattr("railgpu.bounds.flow.minimise", endless)
-    monkeypatch.setattr("railgpu.bounds.prover.ENDING_SECONDS", 100)
+    monkeypatch.setattr("railgpu.bounds.prover.HURRIED_SECONDS", 100)
     with railgpu.Solver(time_limit=10_000) as solver:
         solver.solve(
             railgpu.generate_terminal(trucks=0.3), on_progress=lambda _: is_solving.is_set() and solver.cancel()
         )
+    assert not [thread for thread in threading.enumerate() if thread.name == "railgpu-prover"]
+
+
+def test_a_solve_that_has_time_left_outwaits_a_deaf_program(monkeypatch):
+    is_solving = threading.Event()
+
+    def deaf(program, seconds, is_over):
+        is_solving.set()
+        while not is_over():
+            threading.Event().wait(0.01)
+        threading.Event().wait(0.5)
+        return -1, None
+
+    monkeypatch.setattr("railgpu.bounds.flow.minimise", deaf)
+    instance = railgpu.generate_terminal(trucks=0.3)
+    railgpu.solve(instance, iterations=1000, workers=2, on_progress=lambda _: is_solving.wait(60))
+    assert is_solving.is_set()
     assert not [thread for thread in threading.enumerate() if thread.name == "railgpu-prover"]
