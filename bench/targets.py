@@ -19,6 +19,7 @@ import railgpu
 LARGEST_ROW = railgpu.table_set()[23]  # 3-3-97-97
 BIG = {"cranes": 8, "trains": 6, "wagons": 240, "containers": 2000}
 HUGE = {"cranes": 32, "trains": 10, "wagons": 1400, "containers": 20_000}
+HUGE_WITH_TRUCKS = {"cranes": 32, "trains": 6, "wagons": 2380, "trucks": 0.33}
 
 
 class Finished(NamedTuple):
@@ -44,12 +45,13 @@ def solved(instance: railgpu.Instance, *options: object) -> tuple[dict[str, Any]
 
 
 def throughput() -> None:
-    cases = {"194 containers, 1 worker": (LARGEST_ROW, 1), "194 containers, 2 workers": (LARGEST_ROW, 2)}
-    cases["2,000 containers, 1 worker"] = railgpu.generate_terminal(**BIG), 1
+    cases = {"194 containers, 1 worker": (LARGEST_ROW, 1, "threads")}
+    cases |= {f"194 containers, 2 {backend}": (LARGEST_ROW, 2, backend) for backend in ("threads", "processes")}
+    cases["2,000 containers, 1 worker"] = railgpu.generate_terminal(**BIG), 1, "threads"
     rates: dict[str, list[float]] = {label: [] for label in cases}
     for _ in range(3):  # in turns, so that a noisy moment hits all alike
-        for label, (instance, workers) in cases.items():
-            run = solved(instance, "--time-limit", 1.4, "--workers", workers)[0]["run"]
+        for label, (instance, workers, backend) in cases.items():
+            run = solved(instance, "--time-limit", 1.4, "--workers", workers, "--backend", backend)[0]["run"]
             rates[label].append(run["moves_tried"] / run["seconds"] / 1e6)
     for label, values in rates.items():
         print(f"{label}: {median(values):.1f} M neighbours/s ({min(values):.1f} to {max(values):.1f})")
@@ -92,14 +94,16 @@ def _seconds_of(call: Callable[[], object]) -> float:
 
 
 def scale() -> None:
-    for sizes, limit in ((BIG, 20), (HUGE, 60)):
+    sizes: Any
+    for sizes, limit in ((BIG, 20), (HUGE_WITH_TRUCKS, 60)):
         instance = railgpu.generate_terminal(**sizes)
         loaded = sum(job.plain.duration for job in instance.problem.jobs) / 1000 / sizes["cranes"]
         schedule, finished = solved(instance, "--time-limit", limit)
         start, makespan = schedule["run"]["history"][0][1], schedule["makespan"]
         print(
             f"{instance.size_in_words}: {start} s at the start, {makespan} s after {schedule['run']['seconds']:.2f} s,"
-            f" {100 * (makespan / loaded - 1):.2f}% above the loaded work, {finished.megabytes:.0f} MB"
+            f" {100 * (makespan / loaded - 1):.2f}% above the loaded work, {schedule['lateness']} s late,"
+            f" {finished.megabytes:.0f} MB"
         )
     finished = solved(railgpu.generate_terminal(containers=200), "--chains", 65_536, "--iterations", 128)[1]
     print(f"65,536 chains on 200 containers: {finished.megabytes:.0f} MB")

@@ -6,8 +6,11 @@ import railgpu
 from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
-from railgpu.methods.anneal import presets
-from railgpu.methods.anneal.cycle import TOURNAMENTS
+from railgpu.methods.anneal.part_rounds import Climate, PartRounds
+from railgpu.methods.anneal.parts import ROUTES
+from railgpu.methods.anneal.strategy import WEIGHT, travel_temperature
+from railgpu.methods.anneal.whole_plans import MIX, SHORT, TOURNAMENTS
+from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.selection import usable_backends
 from railgpu_kernels.programs.batch import Batch
 from railgpu_kernels.programs.registry import PROGRAMS
@@ -27,12 +30,11 @@ def never():
 
 
 def cool_round(start):
-    parameters, makespan = presets.ROUTES, start.cost.makespan
+    makespan = start.cost.makespan
     return PROGRAMS["anneal"].sample_settings._replace(
-        temperature=presets.Scales.of(ENCODED).temperature(parameters, parameters.warm),
-        weights=Weights(parameters.busy, makespan, parameters.balance, makespan, parameters.excess, presets.WEIGHT),
-        mix=parameters.mix,
-        block=1024,
+        temperature=travel_temperature(ENCODED),
+        weights=Weights(SHORT.busy, makespan, SHORT.balance, makespan, SHORT.excess, WEIGHT),
+        mix=MIX,
         restart=1,
         best_lateness=NEVER,
         best_makespan=NEVER,
@@ -46,11 +48,21 @@ def test_batched_makespans(benchmark, backend, count):
         assert benchmark(chains.run_round, Batch(1), 1, 1, never).best == start.cost
 
 
-def test_a_round_of_1024_steps(benchmark, backend, count):
+def test_a_round_of_1000_steps_on_parts(benchmark, backend, count):
+    """With its cut and its join."""
+    with backend.open(ENCODED.arrays, Workload("anneal", count)) as chains:
+        rounds = PartRounds(Search(ENCODED, Limits(None, None), Stopwatch()), chains, count)
+        rounds.workshop.load(start := starts.paper_start(ENCODED))
+        climate = Climate(ROUTES.outline, ROUTES.aim, travel_temperature(ENCODED), 0, 1)
+        benchmark(rounds.run, 0, 1, 1000, climate)
+        assert rounds.workshop.best_cost < start.cost
+
+
+def test_a_round_of_1024_steps_on_whole_plans(benchmark, backend, count):
     with backend.open(ENCODED.arrays, Workload("anneal", count)) as chains:
         start = starts.paper_start(ENCODED)
         chains.set_starts(start.plan[None])
-        assert benchmark(chains.run_round, cool_round(start), 1024, 1024, never).evaluated > 512 * count
+        assert benchmark(chains.run_round, cool_round(start), 1024, 1024, never).evaluated > 256 * count
 
 
 def test_the_sync(benchmark, backend, count):

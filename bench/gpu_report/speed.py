@@ -5,13 +5,15 @@ from functools import partial
 
 from bench.gpu_report.context import Context, table
 from railgpu.backends.base import Workload
-from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
+from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape, Occupancy
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import Encoded, encode
+from railgpu.encoding.sweeps import is_told_by_sweeps
 from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
 from railgpu.support.machine import usable_cores
 from railgpu.throughput.measures import ANNEAL, for_seconds, neighbour_rate, rate_of
+from railgpu_kernels.programs.registry import PARTS, SWEEPS
 
 CPU_CHAINS_PER_CORE = (1, 8, 64)  # the GPU is compared with the fastest of these
 MOST_TUNING = 3  # times the length of a measurement
@@ -66,18 +68,23 @@ def by_shape(context: Context) -> None:
     table(
         f"{method} likely best, marked *. A dash: it does not fit.", "Chains in a warp", "Threads", "Shared", *classes
     )
-    for shape in EVERY_SHAPE:
+    for shape in (shape for shape in EVERY_SHAPE if shape.shared != "moves"):  # which these kernels do not have
         context.row(shape, [partial(_shape_rate, context, classes[label], shape, steps[label]) for label in classes])
+
+
+def _occupancy(context: Context, encoded: Encoded) -> Occupancy:
+    """Of the kernel in which that class spends its time."""
+    return context.gpu.occupancy(encoded.arrays, SWEEPS if is_told_by_sweeps(encoded) else PARTS)
 
 
 def _fitting_steps(context: Context, encoded: Encoded) -> int:
     """Those that the likely shape does in a measurement."""
-    likely = context.gpu.occupancy(encoded.arrays, "anneal").likely_best(context.scale.chains)
+    likely = _occupancy(context, encoded).likely_best(context.scale.chains)
     return _run(context, encoded, likely, for_seconds(SHAPE_SHARE * context.scale.seconds, None)).iterations
 
 
 def _shape_rate(context: Context, encoded: Encoded, shape: LaunchShape, steps: int) -> str:
-    occupancy = context.gpu.occupancy(encoded.arrays, "anneal")
+    occupancy = _occupancy(context, encoded)
     if shape not in occupancy.shapes:
         return "-"
     search = _run(context, encoded, shape, for_seconds(MOST_SLOWDOWN * SHAPE_SHARE * context.scale.seconds, steps))

@@ -14,7 +14,7 @@ from bench.gpu_report.context import Context, table
 from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.methods.starts import paper_start
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.programs.registry import PROGRAMS, with_companions
 
 EMPTY_ROUNDS = 20
 
@@ -44,11 +44,16 @@ def _overhead(options: str) -> str:
 def _describe_kernel(context: Context) -> None:
     gpu, count, encoded = context.gpu, context.scale.chains, encode(railgpu.example().problem)
     arrays = encoded.arrays
-    occupancy = gpu.occupancy(arrays, "anneal")
-    print(f"- The annealer takes {occupancy.registers} registers, so the device holds {occupancy.warps:,} warps of it.")
+    for program in with_companions("anneal"):
+        occupancy = gpu.occupancy(arrays, program)
+        print(
+            f"- The {program} kernel takes {occupancy.registers} registers; the device holds {occupancy.warps:,} warps."
+        )
     print(f"- The default is {gpu.default_chains(arrays, 'anneal'):,} chains.")
-    with replace(gpu, launch_shape=occupancy.likely_best(count)).open(arrays, Workload("anneal", count)) as chains:
+    with replace(gpu, launch_shape=gpu.occupancy(arrays, "anneal").likely_best(count)).open(
+        arrays, Workload("anneal", count)
+    ) as chains:
         chains.set_starts(paper_start(encoded).plan[None])
-        settings = PROGRAMS["anneal"].sample_settings._replace(restart=1, block=1)
+        settings = PROGRAMS["anneal"].sample_settings._replace(restart=1)
         seconds = timeit.repeat(lambda: chains.run_round(settings, 0, 1, lambda: False), repeat=EMPTY_ROUNDS, number=1)
     print(f"- A round of no steps on {count:,} chains takes {1000 * median(seconds):.2f} ms.")

@@ -6,11 +6,21 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from railgpu.encoding.sweeps import sweep_size
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS
 from railgpu_kernels.state.layout import Array, Arrays, Cost
-from railgpu_kernels.state.settings import REPORT, Population
+from railgpu_kernels.state.parts import MOST_NODES, NODE, PART, PART_MOVE, PartTables
+from railgpu_kernels.state.settings import PROPOSAL, REPORT, Population, Proposals
+from railgpu_kernels.state.sweeps import SWEEP_CRANE, SWEEP_JOB, SweepTables
 
 MOST_STARTS = 8
+MOST_PARTS = 1024  # in a round; the host's work grows with them
+MOST_SWEEP_STARTS = 32
+MOST_TURNS_OF_FEW_CHAINS = 64  # in a round, over all chains; any more chains than that have one turn each
 
+BYTE = np.dtype(np.uint8)
+
+Tables = PartTables | SweepTables
 Cancelled = Callable[[], bool]
 Allocate = Callable[[tuple[int, ...], np.dtype[Any]], Any]
 
@@ -33,8 +43,41 @@ class Workload(NamedTuple):
             starts=zeros((self.starts, plan), short),
         )
 
+    @property
+    def turns(self) -> int:
+        """The most in a round of proposals."""
+        return max(self.chains, MOST_TURNS_OF_FEW_CHAINS) if PROGRAMS[self.program].companions else 1
+
+    def allocate_parts(self, arrays: Arrays, zeros: Allocate) -> PartTables:
+        parts = min(self.turns, MOST_PARTS)
+        nodes, moves = zeros((parts * MOST_NODES,), NODE), zeros((2 * parts * MOST_NODES,), PART_MOVE)
+        return PartTables(zeros((parts,), PART), nodes, moves, arrays.quantiles, arrays.halt)
+
+    def allocate_tables(self, arrays: Arrays, zeros: Allocate) -> dict[str, Tables]:
+        """For each program that gives proposals."""
+        return {PARTS: self.allocate_parts(arrays, zeros), SWEEPS: self._allocate_sweeps(arrays, zeros)}
+
+    def _allocate_sweeps(self, arrays: Arrays, zeros: Allocate) -> SweepTables:
+        jobs, cranes = max(1, sweep_size(arrays).jobs), max(1, arrays.crane_count)
+        starts = zeros((MOST_SWEEP_STARTS * (jobs + 1),), BYTE)
+        return SweepTables(
+            zeros((2 * jobs,), SWEEP_JOB), zeros((2 * cranes,), SWEEP_CRANE), starts, arrays.quantiles, arrays.halt
+        )
+
+    def allocate_proposals(self, arrays: Arrays, zeros: Allocate) -> Proposals:
+        return Proposals(zeros((self.turns,), PROPOSAL), zeros((self.turns * _detail_bytes(arrays),), BYTE))
+
     def bytes_per_chain(self, arrays: Arrays) -> int:
-        return 3 * 2 * len(arrays.jobs) * 2 + 2 * REPORT.itemsize
+        return 3 * 2 * len(arrays.jobs) * 2 + 2 * REPORT.itemsize + PROPOSAL.itemsize + _detail_bytes(arrays)
+
+
+def contents_of(tables: Tables) -> tuple[Array, ...]:
+    """The arrays that change from round to round."""
+    return tables[: tables._fields.index("quantiles")]
+
+
+def _detail_bytes(arrays: Arrays) -> int:
+    return max(MOST_NODES, sweep_size(arrays).jobs)
 
 
 class Tally(NamedTuple):
@@ -49,7 +92,6 @@ class Tally(NamedTuple):
     best_chain: int
     evaluated: int
     dispatches: int
-    rollbacks: int
     cursor: int
     failures: int
 
@@ -77,6 +119,10 @@ class Chains(ABC):
 
         Returns None once `cancelled()` is true. The plans are then spoilt, so a further round must restart.
         """
+
+    @abstractmethod
+    def propose(self, tables: Tables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
+        """Run every chain for `steps` on parts or sweeps. None if cancelled; else good until the next round."""
 
     @abstractmethod
     def leave_cores(self, count: int) -> None:

@@ -3,17 +3,24 @@
 import logging
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager, suppress
 from functools import cache
+from multiprocessing.connection import Connection
 
 import numpy as np
 
 from railgpu.backends.base import Workload
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu.backends.cpu import Memory, Order, Share
+from railgpu.backends.workshop import Workshop
+from railgpu.support.machine import usable_cores
+from railgpu.support.spawning import end_with_parent, spawn
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, with_companions
 from railgpu_kernels.state.layout import JOB, MOVE, Arrays
 from railgpu_kernels.state.randomness import exponential_quantiles
 from railgpu_kernels.targets import cpu
+from railgpu_kernels.targets.cache import cache_folder
 
 log = logging.getLogger("railgpu")
 
@@ -43,9 +50,30 @@ def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: floa
 @cache
 def compile_for_cpu(program: str | None) -> None:
     """Compile a program, or with None only the host's helpers; or load them from the cache."""
-    if program:
-        compile_for_cpu(None)
-    compile_aside(lambda: _run_on_nothing(program), f"{program or 'dispatch'} kernel for this CPU", loading_seconds=1)
+    with _helped(program):
+        if program:
+            compile_for_cpu(None)
+        kernel = f"{program or 'dispatch'} kernel for this CPU"
+        compile_aside(lambda: _compile(program), kernel, loading_seconds=1)
+
+
+@contextmanager
+def _helped(program: str | None) -> Iterator[None]:
+    """If PARTS is wanted and not in the cache, another process puts it there while this one compiles the rest."""
+    folder, helper = cache_folder(), None
+    if program and PARTS in with_companions(program) and folder and not any(folder.rglob("*join_proposals*.nbi")):
+        with suppress(OSError, AssertionError):  # the latter in a worker, which may have no children
+            helper = spawn(_help) if usable_cores() > 1 else None
+    try:
+        yield
+    finally:
+        if helper:
+            helper.end()
+
+
+def _help(connection: Connection) -> None:
+    end_with_parent()
+    _compile(PARTS)
 
 
 def empty_arrays() -> Arrays:
@@ -54,11 +82,15 @@ def empty_arrays() -> Arrays:
     return Arrays(moves, jobs, short, exponential_quantiles(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
 
 
-def _run_on_nothing(program: str | None) -> None:
-    arrays = empty_arrays()
-    work, population = cpu.new_work(arrays), Workload("evaluate", 1).allocate(arrays, np.zeros)
-    if program:
-        cpu.kernel(program)(arrays, work, PROGRAMS[program].sample_settings, population, (0, 0), (0, 0))
-    else:
-        cpu.dispatch_plan(arrays, work, population.starts[0])
-        cpu.add_up_reports(population.reports, population.old_reports)
+def _compile(program: str | None) -> None:
+    """By running it on nothing. PARTS comes last, for the helper's sake."""
+    arrays, workload = empty_arrays(), Workload("evaluate", 1)
+    memory = Memory.allocate(arrays, workload, np.zeros)
+    if not program:
+        cpu.dispatch_plan(arrays, cpu.new_work(arrays), memory.population.starts[0])
+        cpu.add_up_reports(memory.population.reports, memory.population.old_reports)
+        return
+    for name in sorted(with_companions(program), key=PARTS.__eq__):
+        Share(memory).run_round(Order(name, PROGRAMS[name].sample_settings, 0, (0, 0)))
+        if name == PARTS:
+            Workshop(arrays, workload).compile(memory.proposals)

@@ -8,12 +8,25 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from railgpu.backends.base import Backend, Cancelled, Chains, Tally, Workload, swapped
+from railgpu.backends.base import (
+    BYTE,
+    Allocate,
+    Backend,
+    Cancelled,
+    Chains,
+    Tables,
+    Tally,
+    Workload,
+    contents_of,
+    swapped,
+)
+from railgpu.encoding.sweeps import sweep_size
 from railgpu.errors import BackendError
 from railgpu.support.machine import cpu_name, free_memory
 from railgpu.support.text import counted
+from railgpu_kernels.programs.registry import PARTS, SWEEPS, program_for
 from railgpu_kernels.state.layout import Array, Arrays
-from railgpu_kernels.state.settings import REPORT, Population
+from railgpu_kernels.state.settings import REPORT, Population, Proposals
 from railgpu_kernels.targets import cpu
 
 POLL_SECONDS = 0.01
@@ -23,28 +36,50 @@ HALT_SECONDS = 0.5
 class Order(NamedTuple):
     """One worker's part of a round."""
 
+    program: str
     settings: Any
     steps: int
     chains: tuple[int, int]
 
 
+class Memory(NamedTuple):
+    """What the host and its workers share."""
+
+    arrays: Arrays
+    population: Population
+    tables: dict[str, Tables]  # by program
+    proposals: Proposals
+
+    @classmethod
+    def allocate(cls, arrays: Arrays, workload: Workload, zeros: Allocate) -> Self:
+        arrays = arrays._replace(halt=zeros((1,), arrays.halt.dtype))
+        population, tables = workload.allocate(arrays, zeros), workload.allocate_tables(arrays, zeros)
+        return cls(arrays, population, tables, workload.allocate_proposals(arrays, zeros))
+
+
 class Share:
     """What one worker needs to run its chains. It must get an order for every round, even an empty one."""
 
-    def __init__(self, arrays: Arrays, program: str, population: Population) -> None:
-        self._arrays, self._kernel, self._population = arrays, cpu.kernel(program), population
-        self._work = cpu.new_work(arrays)
+    def __init__(self, memory: Memory) -> None:
+        self._memory, self._population, self._work = memory, memory.population, cpu.new_work(memory.arrays)
+        self._own_work = {PARTS: cpu.new_part_work(), SWEEPS: cpu.new_sweep_work(sweep_size(memory.arrays))}
 
     def run_round(self, order: Order) -> None:
-        self._population = swapped(self._population)
-        self._kernel(self._arrays, self._work, order.settings, self._population, order.chains, (0, order.steps))
+        program, settings, steps, chains = order
+        kernel, memory = cpu.kernel(program), self._memory
+        if program in memory.tables:
+            kernel(memory.tables[program], self._own_work[program], settings, memory.proposals, chains, (0, steps))
+        else:
+            self._population = swapped(self._population)
+            kernel(memory.arrays, self._work, settings, self._population, chains, (0, steps))
 
 
 class CpuChains(Chains):
     """Subclasses bring the workers: one for each of `_spans`."""
 
-    def __init__(self, arrays: Arrays, population: Population, cores: int) -> None:
-        self._halt, self._population, self._cores = arrays.halt, population, cores
+    def __init__(self, memory: Memory, program: str, cores: int) -> None:
+        self._program = program
+        self._memory, self._halt, self._population, self._cores = memory, memory.arrays.halt, memory.population, cores
         self._total = np.zeros(1, REPORT)
         self.leave_cores(0)
 
@@ -68,13 +103,26 @@ class CpuChains(Chains):
         if cancelled():
             return None
         self._population = swapped(self._population)
-        self._begin_round([Order(settings, steps, span) for span in self._spans])
+        if not self._finishes(self._program, settings, steps, cancelled):
+            return None
+        cpu.add_up_reports(self._population.reports, self._total)
+        return Tally(*self._total.item(0))
+
+    def propose(self, tables: Tables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
+        if cancelled():
+            return None
+        program = program_for(settings)
+        for source, target in zip(contents_of(tables), self._memory.tables[program], strict=False):
+            target.view(BYTE)[: source.nbytes] = source.view(BYTE)  # NumPy would copy records field by field
+        return self._memory.proposals if self._finishes(program, settings, steps, cancelled) else None
+
+    def _finishes(self, program: str, settings: Any, steps: int, cancelled: Cancelled) -> bool:
+        self._begin_round([Order(program, settings, steps, span) for span in self._spans])
         while not self._round_ends_within(POLL_SECONDS):
             if cancelled():
                 self._abandon_round()
-                return None
-        cpu.add_up_reports(self._population.reports, self._total)
-        return Tally(*self._total.item(0))
+                return False
+        return True
 
     def _abandon_round(self) -> None:
         self._halt[0] = 1

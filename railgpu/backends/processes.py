@@ -13,11 +13,10 @@ import numpy as np
 
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import HALT_SECONDS, POLL_SECONDS, CpuBackend, CpuChains, Order, Share
+from railgpu.backends.cpu import HALT_SECONDS, POLL_SECONDS, CpuBackend, CpuChains, Memory, Order, Share
 from railgpu.errors import BackendError
 from railgpu.support.spawning import Worker, spawn
 from railgpu_kernels.state.layout import Array, Arrays
-from railgpu_kernels.state.settings import Population
 
 CACHE_LINE = 64
 SPARE_BYTES = 16 * 2**20  # of a pool that is kept: it has to start anew for a population that does not fit
@@ -82,8 +81,8 @@ class _Carver:
     def __init__(self, arena: Arena | None) -> None:
         self._arena, self.used = arena, 0
 
-    def views(self, arrays: Arrays, workload: Workload) -> tuple[Arrays, Population]:
-        return arrays._replace(halt=self._next((1,), arrays.halt.dtype)), workload.allocate(arrays, self._next)
+    def views(self, arrays: Arrays, workload: Workload) -> Memory:
+        return Memory.allocate(arrays, workload, self._next)
 
     def _next(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
         start, self.used = self.used, self.used + -(-prod(shape) * dtype.itemsize // CACHE_LINE) * CACHE_LINE
@@ -96,8 +95,7 @@ def _serve(connection: Connection, arena: Arena) -> None:
     while True:
         if isinstance(order := connection.recv(), _Assignment):
             compile_for_cpu(order.workload.program)
-            arrays, population = _Carver(arena).views(order.arrays, order.workload)
-            share = Share(arrays, order.workload.program, population)
+            share = Share(_Carver(arena).views(order.arrays, order.workload))
         else:
             share.run_round(order)
         connection.send(None)
@@ -121,7 +119,9 @@ class _ProcessChains(CpuChains):
         count, measure = min(workload.chains, workers), _Carver(None)
         measure.views(arrays, workload)
         with _watching(pool):
-            super().__init__(*_Carver(pool.provide(measure.used, count)).views(arrays, workload), workers)
+            super().__init__(
+                _Carver(pool.provide(measure.used, count)).views(arrays, workload), workload.program, workers
+            )
         self._connections = [worker.connection for worker in pool.workers[:count]]
         self._send(count * [_Assignment(arrays, workload)])
         while not self._round_ends_within(POLL_SECONDS):

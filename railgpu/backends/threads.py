@@ -7,7 +7,7 @@ import numpy as np
 
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import CpuBackend, CpuChains, Order, Share
+from railgpu.backends.cpu import CpuBackend, CpuChains, Memory, Order, Share
 from railgpu_kernels.state.layout import Arrays
 
 Orders = SimpleQueue[Order | None]
@@ -19,20 +19,20 @@ class Threads(CpuBackend):
     def open(self, arrays: Arrays, workload: Workload) -> Chains:
         self.require_room(arrays, workload)
         compile_for_cpu(workload.program)
-        return _ThreadChains(arrays._replace(halt=np.zeros(1, np.uint8)), workload, self.workers)
+        return _ThreadChains(Memory.allocate(arrays, workload, np.zeros), workload.program, self.workers)
 
 
 class _ThreadChains(CpuChains):
     """Bare queues, as an executor's futures would double the cost of a short round."""
 
-    def __init__(self, arrays: Arrays, workload: Workload, workers: int) -> None:
-        super().__init__(arrays, workload.allocate(arrays, np.zeros), workers)
+    def __init__(self, memory: Memory, program: str, workers: int) -> None:
+        super().__init__(memory, program, workers)
         self._outcomes: SimpleQueue[Exception | None] = SimpleQueue()
         self._workers: list[tuple[Thread, Orders]] = []
         self._busy = 0
         for _ in self._spans:
             orders: Orders = SimpleQueue()
-            share = Share(arrays, workload.program, self._population)
+            share = Share(memory)
             thread = Thread(target=self._serve, args=(share, orders), name="railgpu-worker", daemon=True)
             thread.start()
             self._workers.append((thread, orders))

@@ -21,6 +21,7 @@ class Method(NamedTuple):
     chains: int | None  # by default; None for as many as suit the machine
     parameters: Mapping[str, float] = MappingProxyType({})  # the options that it takes, with their defaults
     seeks_proof: bool = False
+    exercise: str = ""  # a function that reaches all its kernels in a few steps, if `function` does not
 
     def load(self) -> "Callable[[Search, Chains, Setup], None]":
         return resolve_name(f"railgpu.methods.{self.function}")
@@ -29,7 +30,7 @@ class Method(NamedTuple):
 METHODS = {
     method.name: method
     for method in [
-        Method("anneal", "anneal:run", "anneal", None),
+        Method("anneal", "anneal:run", "anneal", None, exercise="anneal:exercise"),
         Method("sa", "baseline:run_apart", "sa", 1, {"alpha": 0.2, "temperature": 5, "cooling": 0.9999999}),
         Method("psa", "baseline:run_lanes", "psa", 8, {"alpha": 0.2, "temperature": 10, "cooling": 0.999999}),
         Method("grasp", "baseline:run_apart", "grasp", 1),

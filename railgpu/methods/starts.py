@@ -6,7 +6,7 @@ from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution, build_plans, evaluated
 from railgpu.methods.streams import stream_of
 from railgpu.support.precedence import feasible_order
-from railgpu_kernels.state.layout import DOWNWARD, NOBODY, SWEPT, Array
+from railgpu_kernels.state.layout import NOBODY, Array
 
 
 def wagon_zones(encoded: Encoded) -> Array:
@@ -15,13 +15,13 @@ def wagon_zones(encoded: Encoded) -> Array:
     return _within_reach(encoded, _shares(workloads, np.zeros(encoded.arrays.crane_count, np.int64))[wagon])
 
 
-def job_zones(encoded: Encoded, direction: int = 1) -> Array:
+def job_zones(encoded: Encoded) -> Array:
     """Finer zones, which allow for gantry travel and ready times.
 
-    The first jobs of a wagon that is split go to the crane that a sweep in `direction` brings there first.
+    The first jobs of a wagon that is split go to the higher crane, which a sweep brings there first.
     """
     moves = encoded.plain_moves
-    order = np.lexsort((-direction * np.arange(len(moves)), moves["wagon"]))
+    order = np.lexsort((-np.arange(len(moves)), moves["wagon"]))
     travel = np.diff(moves["wagon"], prepend=moves["wagon"][:1]).astype(np.int64) * encoded.arrays.wagon_time
     cranes = np.empty(len(moves), np.int64)
     cranes[order] = _shares(moves["duration"][order] + travel, encoded.depots["release"])
@@ -41,21 +41,23 @@ def shaken_zones(encoded: Encoded, bits: int, percent: int) -> Array:
     return _within_reach(encoded, np.searchsorted(borders, 2 * np.cumsum(workloads) - workloads)[wagon])
 
 
-def sweep(encoded: Encoded, cranes: Array, direction: int = 1, swept: bool = False) -> Solution:
-    """Each crane works its jobs wagon by wagon, upward (1) or downward (−1).
+def sweep(encoded: Encoded, cranes: Array) -> Solution:
+    """Each crane works its jobs wagon by wagon, upward."""
+    return in_order_of(encoded, cranes, encoded.plain_moves["wagon"])
 
-    If `swept`, the crane ahead always goes first; otherwise the one that is ready first.
-    """
-    priority = NOBODY if not swept else SWEPT if direction == 1 else SWEPT | DOWNWARD
-    return in_order_of(encoded, cranes, direction * encoded.plain_moves["wagon"], priority)
+
+def at_random(encoded: Encoded, bits: int) -> Solution:
+    """Any cranes, and any order of all jobs, which it fixes."""
+    draws = np.array([stream_of(bits, job) for job in range(encoded.arrays.job_count)])
+    return in_order_of(encoded, _within_reach(encoded, draws % encoded.arrays.crane_count), draws, None)
 
 
 def paper_start(encoded: Encoded) -> Solution:
     return sweep(encoded, wagon_zones(encoded))
 
 
-def in_order_of(encoded: Encoded, cranes: Array, keys: Array, priority: int = NOBODY) -> Solution:
-    """Each crane works its jobs by rising key, as far as precedence allows."""
+def in_order_of(encoded: Encoded, cranes: Array, keys: Array, priority: int | None = NOBODY) -> Solution:
+    """Each crane works its jobs by rising key, as far as precedence allows. `priority` is as for `build_plans`."""
     order = feasible_order(np.argsort(keys, kind="stable").tolist(), encoded.after)
     return evaluated(encoded.arrays, build_plans(encoded.arrays, [order], [cranes], priority)[0])
 

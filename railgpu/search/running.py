@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from railgpu.backends.base import Chains, Tally
 from railgpu.encoding.arrays import Encoded
@@ -19,6 +19,8 @@ from railgpu_kernels.state.layout import NEVER, Cost
 PROGRESS_SECONDS = 0.1
 STALL_FACTOR = 4  # stalled: this many times as long without a better plan as it took to find the best
 STALL_STEPS_PER_JOB = 400_000  # but not before so many steps in all
+
+Outcome = TypeVar("Outcome")
 
 
 class Stopwatch:
@@ -91,23 +93,33 @@ class Search:
 
         A round that the clock or Ctrl-C cuts short is dropped whole, so that `iterations` replays the run.
         """
+        steps = self.steps_allowed(steps)
+        tally = self.attempt(chains, lambda: chains.run_round(settings, steps, grain, self.is_over))
+        if tally is not None:
+            plan = chains.best_plan(tally.best_chain) if tally.best < self.best.cost else None
+            self.count_round(steps, count, tally.evaluated)
+            if plan is not None:
+                self.offer(Solution(tally.best, plan))
+        return tally
+
+    def steps_allowed(self, steps: int) -> int:
+        """So many, or those that are left."""
+        return steps if self.limits.iterations is None else min(steps, self.limits.iterations - self.iterations)
+
+    def attempt(self, chains: Chains, run_round: Callable[[], Outcome | None]) -> Outcome | None:
+        """Run a round on the cores that the search has just now, unless it is over."""
         if self.is_over():
             return None
-        if self.limits.iterations is not None:
-            steps = min(steps, self.limits.iterations - self.iterations)
         with self.cores.turn(self.is_over):
             chains.leave_cores(self.cores.lent)
-            tally = chains.run_round(settings, steps, grain, self.is_over)
-        if tally is None:
-            return None
-        plan = chains.best_plan(tally.best_chain) if tally.best < self.best.cost else None
+            return run_round()
+
+    def count_round(self, steps: int, chains: int, evaluated: int) -> None:
+        """For a round that has finished, before its best plan is offered."""
         self.iterations += steps
-        self.moves_tried += tally.evaluated
-        self._steps += steps * count
+        self.moves_tried += evaluated
+        self._steps += steps * chains
         self.last_round_at = self.clock()
-        if plan is not None:
-            self.offer(Solution(tally.best, plan))
-        return tally
 
     def is_over(self) -> bool:
         """Whether to stop. Cheap, and called often enough to carry the progress reports too."""

@@ -24,6 +24,7 @@ def state_after(search: Search, chains: Chains) -> str:
 
 
 def fingerprint(backend: Backend, method: Method, encoded: Encoded, count: int, iterations: int) -> str:
-    """The state after a run of fixed length."""
+    """The state after a run of fixed length, through all of the method's kernels."""
+    method = method._replace(function=method.exercise or method.function)
     with backend.open(encoded.arrays, Workload(method.program, count)) as chains:
         return state_after(bare_run(method, encoded, chains, count, Limits(None, iterations)), chains)

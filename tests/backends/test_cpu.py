@@ -65,6 +65,6 @@ def test_without_a_driver_auto_says_so_and_cuda_fails_with_the_cure(monkeypatch,
 
 
 def test_too_many_chains_for_the_memory_are_refused_with_the_number_that_fit(monkeypatch):
-    monkeypatch.setattr("railgpu.backends.cpu.free_memory", lambda: 276_000)
+    monkeypatch.setattr("railgpu.backends.cpu.free_memory", lambda: 340_000)
     with pytest.raises(railgpu.BackendError, match="use 1,000 or fewer"):
         railgpu.solve(morning(), chains=1001, backend="threads")

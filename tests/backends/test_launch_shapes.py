@@ -3,15 +3,16 @@
 import pytest
 
 import railgpu
-from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape, Multiprocessors, Occupancy
+from railgpu.backends.cuda.shapes import EVERY_SHAPE, Footprint, LaunchShape, Multiprocessors, Occupancy
 from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
 from railgpu.encoding.arrays import encode
 
 H100 = Multiprocessors(132, registers=65_536, threads=2048, blocks=32, shared_bytes=228 * 1024)
 
 
-def occupancy(containers=168, registers=160):
-    return Occupancy(H100, registers, encode(railgpu.generate_terminal(containers=containers).problem).arrays)
+def occupancy(containers=168, registers=160, program="anneal"):
+    arrays = encode(railgpu.generate_terminal(containers=containers).problem).arrays
+    return Occupancy(H100, registers, Footprint.of(program, arrays))
 
 
 def settled(tuner, seconds_of):
@@ -40,6 +41,10 @@ def test_shared_memory_limits_the_shapes_and_the_blocks_at_once():
     # 8,256 bytes of moves, 3,096 for each chain and 1,024 for the driver: six such blocks fit, and twelve without.
     assert occupancy().resident_chains(LaunchShape(8, 32, "moves+work")) == 132 * 6 * 8
     assert occupancy().resident_chains(LaunchShape(8, 32, "nothing")) == 132 * 12 * 8
+
+
+def test_a_parts_state_fits_in_shared_memory_at_any_size_of_instance():
+    assert LaunchShape(32, 64, "moves+work") in occupancy(2000, program="parts").shapes
 
 
 @pytest.mark.parametrize(("chains", "per_warp"), [(1, 1), (1024, 1), (4096, 4), (12_672, 8), (262_144, 32)])

@@ -35,7 +35,10 @@ def test_killed_at_random_moments_it_loses_and_repeats_nothing(night, undisturbe
             wait_until(lambda: len(stamps_in(out)) > len(stamps))  # noqa: B023
             time.sleep(rng.uniform(0, 0.1))
             family = processes.children_of(process)
-            assert [c for member in (psutil.Process(process.pid), *family) for c in member.net_connections()] == []
+            os.killpg(process.pid, signal.SIGSTOP)  # or the batch might finish during the slow look at its sockets
+            sockets = [each for member in (psutil.Process(process.pid), *family) for each in member.net_connections()]
+            os.killpg(process.pid, signal.SIGCONT)
+            assert sockets == []
             (os.killpg if blow == signal.SIGINT else os.kill)(process.pid, blow)
             _, errors = process.communicate()
             wait_until(lambda: all(map(processes.is_gone, family)))  # noqa: B023

@@ -9,7 +9,6 @@ import railgpu
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import build_plans, evaluated
 from railgpu.encoding.schedules import schedule_of
-from railgpu.methods import starts
 from railgpu_kernels.state.layout import DOWNWARD, NEVER, NOBODY, SWEPT
 from tests.support import plain
 from tests.support.instances import morning, random_candidate, random_instance
@@ -39,7 +38,8 @@ def test_in_a_sweep_the_crane_ahead_goes_first_though_the_other_is_ready_sooner(
     tasks = [{"id": w, "direction": "unload", "train": 1, "wagon": w, "handling": 10} for w in (2, 3)]
     cranes = [{"wagon": 2}, {"wagon": 5}]
     encoded = encode(morning(track_time=0, wagon_time=1, cranes=cranes, timetable=[], containers=tasks).problem)
-    assert [starts.sweep(encoded, np.array([0, 1]), 1, swept).cost.makespan for swept in (False, True)] == [21, 23]
+    plans = [build_plans(encoded.arrays, [[0, 1]], [[0, 1]], priority)[0] for priority in (NOBODY, SWEPT)]
+    assert [evaluated(encoded.arrays, plan).cost.makespan for plan in plans] == [21, 23]
 
 
 def test_routes_that_wait_for_each_other_cost_never():

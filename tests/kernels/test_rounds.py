@@ -7,8 +7,7 @@ from railgpu.backends.base import Workload, swapped
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import evaluated
 from railgpu.methods import starts
-from railgpu.methods.anneal import presets
-from railgpu.methods.anneal.cycle import TOURNAMENTS
+from railgpu.methods.anneal.whole_plans import MIX, TOURNAMENTS
 from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
 from railgpu_kernels.programs.baselines.sa import cooled
 from railgpu_kernels.programs.registry import PROGRAMS
@@ -21,8 +20,9 @@ from tests.support.instances import random_instance
 ANNEAL = PROGRAMS["anneal"].sample_settings._replace(
     temperature=20_000 * DEGREE,
     weights=Weights(8, 0, 4, 0, 4, 16),
-    mix=presets.ROUTES.mix,
-    block=64,
+    mix=MIX,
+    kick=20_000 * DEGREE,
+    priority=32,
     restart=1,
     best_lateness=NEVER,
     best_makespan=NEVER,
@@ -32,7 +32,8 @@ BASELINE = Baseline(0, 1, 0, NEVER, NEVER, CERTAIN // 2, 5000 * DEGREE, 2**31 - 
 
 def after_round(encoded, program, settings, spans, chains=8):
     population = Workload(program, chains).allocate(encoded.arrays, np.zeros)
-    population.starts[0] = starts.paper_start(encoded).plan
+    is_ordered = program == "anneal" and settings.is_ordered
+    population.starts[0] = (starts.at_random(encoded, 0) if is_ordered else starts.paper_start(encoded)).plan
     for span in spans:
         cpu.kernel(program)(encoded.arrays, cpu.new_work(encoded.arrays), settings, population, (0, chains), span)
     return population
@@ -42,7 +43,7 @@ def after_round(encoded, program, settings, spans, chains=8):
     ("program", "settings"),
     [
         ("anneal", ANNEAL),
-        ("anneal", ANNEAL._replace(strict=1, kick=ANNEAL.temperature, priority=32)),
+        ("anneal", ANNEAL._replace(is_ordered=1)),
         *((program, BASELINE) for program in ("sa", "grasp", "dabc")),
     ],
 )

@@ -6,7 +6,7 @@ import pytest
 import railgpu
 from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
-from railgpu.methods.anneal.strategies import _luby
+from railgpu.methods.anneal.strategy import luby
 from railgpu.model import limits
 from railgpu.solver.options import Options
 from tests.support.instances import morning
@@ -49,6 +49,25 @@ def test_quality_at_a_realistic_size(instance, most):
     assert railgpu.Objective.of(schedule) <= (0, most) < railgpu.Objective.of(first)
 
 
+def test_more_chains_add_up_on_a_large_plan():
+    instance = railgpu.generate_terminal(cranes=4, trains=4, wagons=120, trucks=0.3, seed=5)
+    few, some, many = (railgpu.solve(instance, chains=chains, iterations=60_000) for chains in (4, 64, 1024))
+    assert railgpu.Objective.of(many) < railgpu.Objective.of(some) < railgpu.Objective.of(few)
+    assert many.lateness == 0
+
+
+def test_among_five_jobs_it_finds_the_optimum_that_needs_two_cranes_to_wait():
+    places = [(4, 2, 1, 2), (4, 3, 2, 20), (5, 3, 1, 77), (2, 2, 1, 14), (3, 5, 1, 20)]
+    containers = [
+        {"id": number, "direction": "load", "train": train, "wagon": wagon, "slot": slot, "handling": handling}
+        for number, (train, wagon, slot, handling) in enumerate(places)
+    ]
+    instance = railgpu.Instance(
+        trains=5, wagons=6, wagon_time=2, track_time=3, safety=2, cranes=3, containers=containers
+    )
+    assert {railgpu.solve(instance, chains=2, iterations=1_000_000, seed=seed).makespan for seed in range(4)} == {168}
+
+
 def test_seeds_differ():
     instance = railgpu.generate_terminal(wagons=15, trucks=0.3)
     assert len({railgpu.solve(instance, iterations=5000, seed=seed).moves for seed in (0, 1, -1)}) == 3
@@ -81,7 +100,7 @@ def test_the_first_plan_serves_trucks_nearly_on_time():
 
 
 def test_restart_lengths():
-    assert [_luby(index) for index in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
+    assert [luby(index) for index in range(1, 16)] == [1, 1, 2, 1, 1, 2, 4, 1, 1, 2, 1, 1, 2, 4, 8]
 
 
 @pytest.mark.parametrize(

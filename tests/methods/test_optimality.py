@@ -74,7 +74,7 @@ def test_bounds_hold_against_exact_where_rehandling_pays(monkeypatch):
     monkeypatch.setattr("railgpu.search.running.Search.raise_bound", lambda search, bound: None)
     rehandled = 0
     for seed in range(16):
-        instance = railgpu.generate_paper(cranes=1 + seed % 2, trains=2, wagons=3, inbound=4, outbound=3, seed=seed)
+        instance = railgpu.generate_paper(cranes=1 + seed % 2, trains=3, wagons=2, inbound=5, outbound=3, seed=seed)
         schedule = railgpu.solve(instance, method="exact", iterations=5000, time_limit=60)
         assert schedule.run.stopped_by == "optimal"
         rehandled += any(move.rehandled for move in schedule.moves)

@@ -40,20 +40,26 @@ def dispatch_fully(arrays: Arrays, work: Work) -> Cost:
 
 @portable
 def dispatch(arrays: Arrays, work: Work) -> Cost:
-    """Start the moves in turn, each as early as it can; fill in `work.end` and mark the re-handled moves.
+    return dispatch_cranes(arrays, work, 0, arrays.crane_count)
+
+
+@portable
+def dispatch_cranes(arrays: Arrays, work: Work, low: int, high: int) -> Cost:
+    """Start the moves of the cranes from `low` up to `high`; fill in `work.end` and mark the re-handled moves.
 
     Costs NEVER if the cranes wait for each other in a circle, or one idles beyond its `idle_limit`.
     """
-    _line_up(arrays, work)
-    lateness, makespan, waiting, moved = 0, 0, arrays.job_count, NONE
+    _line_up(arrays, work, low, high)
+    lateness, makespan, moved = 0, 0, NONE
+    waiting = depot_of(arrays, work, high) - depot_of(arrays, work, low) - (high - low)
     while waiting > 0:
-        crane = _next_crane(arrays, work, moved)
+        crane = _next_crane(arrays, work, low, high, moved)
         state = crane_state(work, crane)
         if state.turn == NEVER:
             return Cost(NEVER, NEVER)
         job = job_at(work, state.head)
         state.awaits = _awaited_crane(arrays, work, job)
-        start = _earliest_start(arrays, work, crane, job) if state.awaits == NONE else NEVER
+        start = _earliest_start(arrays, work, low, high, crane, job) if state.awaits == NONE else NEVER
         # A crane's start is brought up to date only when it seems to be next; then another may be earlier after all.
         if start == NEVER or 0 <= state.turn < start:
             state.turn, moved = start, NONE
@@ -69,11 +75,11 @@ def dispatch(arrays: Arrays, work: Work) -> Cost:
 
 
 @portable
-def _line_up(arrays: Arrays, work: Work) -> None:
-    for job in range(arrays.job_count):
-        work.end[job] = UNDONE
-    for crane in range(arrays.crane_count):
-        state, depot = work.cranes[crane], uint64(arrays.job_count + crane)
+def _line_up(arrays: Arrays, work: Work, low: int, high: int) -> None:
+    for position in range(depot_of(arrays, work, low), depot_of(arrays, work, high)):
+        work.end[job_at(work, position)] = UNDONE
+    for crane in range(low, high):
+        state, depot = crane_state(work, crane), uint64(arrays.job_count + crane)
         work.end[depot] = arrays.jobs[depot].blocks_until
         state.head = depot_of(arrays, work, crane)
         state.free = arrays.jobs[depot].release
@@ -104,11 +110,11 @@ def _turn_of(arrays: Arrays, work: Work, crane: int, move: int) -> int:
 
 
 @portable
-def _next_crane(arrays: Arrays, work: Work, moved: int) -> int:
+def _next_crane(arrays: Arrays, work: Work, low: int, high: int, moved: int) -> int:
     """The crane whose turn it is, after waking those that awaited the crane which has just `moved`."""
     first, turn = 0, NEVER
-    for crane in range(arrays.crane_count):
-        state = work.cranes[crane]
+    for crane in range(low, high):
+        state = crane_state(work, crane)
         if state.awaits == moved and moved != NONE:
             state.awaits, state.turn = NONE, _turn_of(arrays, work, crane, move_at(work, state.head))
         if state.turn < turn:
@@ -128,7 +134,7 @@ def _awaited_crane(arrays: Arrays, work: Work, job: int) -> int:
 
 
 @portable
-def _earliest_start(arrays: Arrays, work: Work, crane: int, job: int) -> int:
+def _earliest_start(arrays: Arrays, work: Work, low: int, high: int, crane: int, job: int) -> int:
     """When `job` can start, after all the moves dispatched so far."""
     facts = arrays.jobs[job]
     start = max(crane_state(work, crane).arrival, facts.release)
@@ -137,7 +143,7 @@ def _earliest_start(arrays: Arrays, work: Work, crane: int, job: int) -> int:
     for entry in range(facts.first_predecessor, facts.first_successor):
         start = max(start, work.end[arrays.precedences[uint64(entry)]])
     lane = lane_of(arrays, int64(arrays.moves[2 * job].wagon), crane)
-    for other in range(arrays.crane_count):
+    for other in range(low, high):
         if other != crane:
             start = clear_of(arrays, work, other, 1 if other > crane else -1, lane, start)
     return start

@@ -35,7 +35,7 @@ def route_energy(weights: Weights, state: Row) -> int:
 def least_rise(weights: Weights, state: Row, change: int) -> int:
     """The least that a route's energy can rise with its busy time: as if it then neither idled nor was late."""
     busy = state.busy + change
-    return time_energy(weights, busy, busy + state.delay) - route_energy(weights, state)
+    return time_energy(weights, busy, busy) - route_energy(weights, state)
 
 
 @portable
@@ -73,18 +73,16 @@ def estimate_route(arrays: Arrays, work: Work, crane: int) -> None:
             clock = max(clock + travel(arrays, last, move), facts.release) + arrays.moves[uint64(move)].duration
             lateness += max(0, clock - facts.due)
             last = move
-    state.finish, state.lateness = clock + state.delay, lateness
+    state.finish, state.lateness = clock, lateness
 
 
 @portable
-def calibrate(arrays: Arrays, work: Work, strict: int) -> None:
-    """Reset the estimates from a dispatch. Unless `strict`, they assume that its delays will stay as they are."""
+def calibrate(arrays: Arrays, work: Work) -> None:
+    """Reset the estimates from a dispatch."""
     for crane in range(arrays.crane_count):
         state = work.cranes[crane]
-        state.busy, state.delay = state.free - state.idle, 0
+        state.busy = state.free - state.idle
         estimate_route(arrays, work, crane)
-        if not strict:
-            state.delay, state.finish = state.free - state.finish, state.free
         state.kept_busy, state.kept_finish, state.kept_lateness = state.busy, state.finish, state.lateness
 
 

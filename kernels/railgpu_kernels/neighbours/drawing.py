@@ -4,7 +4,6 @@ Each function gets 53 random bits. Jobs are numbered by wagon, so a job with a c
 """
 
 from railgpu_kernels.neighbours.exchange import Exchange, Segment, no_exchange
-from railgpu_kernels.neighbours.handover import handover, returns
 from railgpu_kernels.state.layout import NONE, Arrays, Work
 from railgpu_kernels.state.plans import crane_of, depot_of, job_at, move_at, plan_size, position_of
 from railgpu_kernels.state.portable import int64, portable
@@ -26,10 +25,8 @@ def draw(arrays: Arrays, work: Work, settings: Round, kind: int, here: int, bits
         exchange = _flip_pair(arrays, work, here, bits)
     elif kind < mix.relocate:
         exchange = _relocate(arrays, work, here, bits)
-    elif kind < mix.boundary:
-        exchange = boundary_transfer(arrays, work, bits)
     else:
-        exchange = handover(arrays, work, here, returns(settings, kind, bits), bits)
+        exchange = boundary_transfer(arrays, work, bits)
     return exchange if _is_sound(arrays, work, exchange) else no_exchange()
 
 

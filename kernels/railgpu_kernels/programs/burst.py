@@ -17,7 +17,6 @@ from railgpu_kernels.neighbours.exchange import (
     is_allowed,
     no_exchange,
 )
-from railgpu_kernels.neighbours.handover import returns, reverse_priority
 from railgpu_kernels.state.layout import NEVER, Arrays, Work
 from railgpu_kernels.state.plans import crane_state, plan_size
 from railgpu_kernels.state.portable import portable
@@ -32,7 +31,6 @@ class Candidate(NamedTuple):
     first_change: int  # in busy time, at each segment's place
     second_change: int
     allowed_rise: int
-    returns: bool
 
 
 @portable
@@ -52,15 +50,13 @@ def search(
         if exchange.first.length == 0:
             continue
         evaluated += 1
-        allowed_rise = credit + threshold(arrays, bits, temperature)
+        allowed_rise = credit + threshold(arrays.quantiles, bits, temperature)
         first_change, second_change = busy_changes(arrays, work, exchange)
         # Flipping a pair changes its durations too, which only making the exchange will show.
         passes = flips or _least_rise(work, settings.weights, exchange, first_change, second_change) <= allowed_rise
         if passes and is_allowed(arrays, work, exchange, flips):
-            return Candidate(
-                exchange, first_change, second_change, allowed_rise, returns(settings, kind, bits)
-            ), evaluated
-    return Candidate(no_exchange(), 0, 0, 0, False), evaluated
+            return Candidate(exchange, first_change, second_change, allowed_rise), evaluated
+    return Candidate(no_exchange(), 0, 0, 0), evaluated
 
 
 @portable
@@ -87,8 +83,6 @@ def make(arrays: Arrays, work: Work, weights: Weights, candidate: Candidate) -> 
         estimate_route(arrays, work, exchange.second.crane)
     rise = _energy_of_routes(work, weights, exchange) - old_energy
     if rise <= candidate.allowed_rise:
-        if candidate.returns:
-            reverse_priority(work, undo.first if undo.first.length else undo.second)
         return rise
     _rearrange(arrays, work, undo)
     first.busy, first.finish, first.lateness = old_first

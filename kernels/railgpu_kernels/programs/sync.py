@@ -41,7 +41,7 @@ def parent_of(settings: Round, reports: Array, chain: int) -> int:
 def add_up(reports: Array, first: int, stride: int, total: Row) -> None:
     """Add up every `stride`-th report. Ties go to the lower chain, so the grouping does not matter."""
     leader, best = reports[first], reports[first]
-    evaluated, dispatches, rollbacks = 0, 0, 0
+    evaluated, dispatches = 0, 0
     for index in range(first, len(reports), stride):
         report = reports[index]
         if (report.energy, report.leader) < (leader.energy, leader.leader):
@@ -50,7 +50,6 @@ def add_up(reports: Array, first: int, stride: int, total: Row) -> None:
             best = report
         evaluated += report.evaluated
         dispatches += report.dispatches
-        rollbacks += report.rollbacks
     total.energy, total.leader, total.level, total.lateness = (
         leader.energy,
         leader.leader,
@@ -58,7 +57,7 @@ def add_up(reports: Array, first: int, stride: int, total: Row) -> None:
         leader.lateness,
     )
     total.best_lateness, total.best_makespan, total.best_chain = _standing(best)
-    total.evaluated, total.dispatches, total.rollbacks = evaluated, dispatches, rollbacks
+    total.evaluated, total.dispatches = evaluated, dispatches
 
 
 @portable

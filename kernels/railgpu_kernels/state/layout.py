@@ -60,7 +60,6 @@ CRANE = record_type(
     busy=np.int64,  # ready time, travel and work
     finish=np.int64,
     lateness=np.int64,
-    delay=np.int64,  # what other cranes added to `finish` in the last dispatch
     kept_busy=np.int64,  # the same three for the plan that a rollback returns to
     kept_finish=np.int64,
     kept_lateness=np.int64,

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from railgpu_kernels.state.layout import Array, Arrays
+from railgpu_kernels.state.layout import Array
 from railgpu_kernels.state.portable import int64, portable, uint64
 
 QUANTILE_BITS = 10
@@ -42,6 +42,6 @@ def below(bits: int, limit: int) -> int:
 
 
 @portable
-def threshold(arrays: Arrays, bits: int, temperature: int) -> int:
+def threshold(quantiles: Array, bits: int, temperature: int) -> int:
     """The rise in energy to accept, from the top bits of `bits`: at least d with probability exp(−d / temperature)."""
-    return (temperature * int64(arrays.quantiles[uint64(bits >> (63 - QUANTILE_BITS))])) >> 16
+    return (temperature * int64(quantiles[uint64(bits >> (63 - QUANTILE_BITS))])) >> 16

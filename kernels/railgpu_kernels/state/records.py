@@ -10,7 +10,7 @@ def open_report(report: Row, chain: int, best_lateness: int, best_makespan: int)
     """Start a round, in which only plans that beat the given cost are recorded."""
     report.leader = report.best_chain = chain
     report.best_lateness, report.best_makespan = best_lateness, best_makespan
-    report.evaluated = report.dispatches = report.rollbacks = 0
+    report.evaluated = report.dispatches = 0
 
 
 @portable

@@ -7,6 +7,7 @@ import numpy as np
 from railgpu_kernels.state.layout import Array, record_type
 
 BURST = 16  # steps in which a chain makes at most one exchange
+BLOCK = 4 * BURST  # and at most one dispatch
 
 
 class Weights(NamedTuple):
@@ -21,14 +22,13 @@ class Weights(NamedTuple):
 
 
 class Mix(NamedTuple):
-    """How often each neighbour is drawn: running totals out of 256, the rest going to handovers."""
+    """How often each neighbour is drawn: running totals out of 256, the rest going to boundary transfers."""
 
     shift: int
     swap: int
     or_opt: int
     flip_pair: int
     relocate: int
-    boundary: int
 
 
 class Round(NamedTuple):
@@ -38,11 +38,9 @@ class Round(NamedTuple):
     temperature: int
     weights: Weights
     mix: Mix
-    block: int  # steps between two dispatches, a multiple of BURST
-    strict: int  # 1: a block makes one compound exchange and is judged by its dispatch alone
-    kick: int  # strict blocks: the temperature at which the first part of that exchange is drawn
-    priority: int  # strict blocks: how many in 256 change a priority
-    returns: int  # how many handovers in 256 move work to or from the sweep's way back
+    kick: int  # the temperature at which a block's first exchange is drawn
+    priority: int  # how many blocks in 256 change a priority
+    is_ordered: int  # 1: the plans fix the order of all jobs, and a block changes only that and a crane
     restart: int  # how many starts the chains take instead of a plan of the last round; 0 for none
     tournaments: int  # how many chains in 256 compare themselves with a random opponent
     best_lateness: int  # a chain records only plans that beat these two
@@ -60,7 +58,6 @@ REPORT = record_type(
     best_chain=np.int64,
     evaluated=np.int64,
     dispatches=np.int64,
-    rollbacks=np.int64,
     cursor=np.int64,  # these two are notes that some methods carry from round to round
     failures=np.int64,
 )
@@ -75,3 +72,17 @@ class Population(NamedTuple):
     old_reports: Array
     reports: Array
     starts: Array
+
+
+PROPOSAL = record_type(
+    value=np.int64,  # a part's rise in energy, or a sweep's makespan; NEVER for no proposal
+    origin=np.int32,  # the part or the start that the turn was given
+    evaluated=np.int32,
+)
+
+
+class Proposals(NamedTuple):
+    """One for each *turn*: one chain's run on one part or sweep. The turns of one origin are consecutive."""
+
+    outcomes: Array
+    details: Array  # for a part MOST_NODES bytes, the move that follows each node; for a sweep each job's pass

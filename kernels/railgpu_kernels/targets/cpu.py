@@ -8,12 +8,19 @@ import numba
 import numpy as np
 
 from railgpu_kernels.decoding.dispatch import evaluate_plan
+from railgpu_kernels.parts.choosing import Chosen
+from railgpu_kernels.parts.cutting import Cut, cut_parts
+from railgpu_kernels.parts.joining import Join, Joined, join
+from railgpu_kernels.parts.pricing import Adaptation, adapt
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.programs.sync import add_up
 from railgpu_kernels.state.layout import CRANE, Array, Arrays, Cost, Work
+from railgpu_kernels.state.parts import MOST_NODES, MOST_REMOVALS, REMOVAL, VISIT, PartTables, PartWork, Prices
 from railgpu_kernels.state.portable import Function
-from railgpu_kernels.state.settings import Population
+from railgpu_kernels.state.settings import Proposals
+from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepSize, SweepWork
 from railgpu_kernels.targets.cache import QuickCache, own_cache
+from railgpu_kernels.targets.tiles import sweep_words, sweep_work_in
 
 Span = tuple[int, int]
 
@@ -34,18 +41,27 @@ def new_work(arrays: Arrays) -> Work:
     return Work(sequence, priority, position, crane_of, spare, np.zeros(size, np.int64), cranes)
 
 
+def new_part_work() -> PartWork:
+    return PartWork(np.zeros(MOST_NODES + 16, VISIT)[8:], np.zeros(MOST_REMOVALS + 64, REMOVAL)[32:])
+
+
+def new_sweep_work(size: SweepSize) -> SweepWork:
+    words = np.zeros(sweep_words(size) + 32, np.int32)[16:]
+    return sweep_work_in(
+        size, words, 1, np.zeros(2 * size.cranes + 16, PASS)[8:], np.zeros(size.cranes + 8, SWEEPER)[4:]
+    )
+
+
 @cache
-def kernel(program: str) -> Callable[[Arrays, Work, Any, Population, Span, Span], None]:
+def kernel(program: str) -> Callable[[Any, Any, Any, Any, Span, Span], None]:
     """The function that runs a span of a round's steps on a span of chains."""
     run_chain = PROGRAMS[program].run
 
-    def run_chains(
-        arrays: Arrays, work: Work, settings: Any, population: Population, chains: Span, steps: Span
-    ) -> None:
+    def run_chains(tables: Any, work: Any, settings: Any, results: Any, chains: Span, steps: Span) -> None:
         for chain in range(chains[0], chains[1]):
-            if arrays.halt[0]:
+            if tables.halt[0]:
                 return
-            run_chain(arrays, work, settings, population, chain, steps[0], steps[1])
+            run_chain(tables, work, settings, results, chain, steps[0], steps[1])
 
     run_chains.__qualname__ = program  # a cache file of its own
     return _compiled(run_chains)
@@ -60,3 +76,19 @@ def dispatch_plan(arrays: Arrays, work: Work, plan: Array) -> Cost:
 @_compiled
 def add_up_reports(reports: Array, total: Array) -> None:
     add_up(reports, 0, 1, total[0])
+
+
+@_compiled
+def cut_plan(
+    arrays: Arrays, work: Work, prices: Prices, adaptation: Adaptation, cut: Cut, chosen: Chosen, tables: PartTables
+) -> int:
+    """Adapt the prices to the dispatched plan in `work`, and cut its parts. Returns how many nodes they have."""
+    adapt(arrays, work, adaptation, prices)
+    return cut_parts(arrays, work, prices, cut, chosen, tables)
+
+
+@_compiled
+def join_proposals(
+    arrays: Arrays, work: Work, prices: Prices, settings: Join, tables: PartTables, proposals: Proposals, joined: Joined
+) -> Cost:
+    return join(arrays, work, prices, settings, tables, proposals, joined)

@@ -12,15 +12,27 @@ from typing import Any
 import numpy as np
 from numba import config, cuda
 
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS
 from railgpu_kernels.programs.sync import add_up
-from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, Array, Arrays
+from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, NONE, Array, Arrays
+from railgpu_kernels.state.parts import MOST_NODES, MOST_REMOVALS, MOST_ROUTES, REMOVAL, VISIT, PartTables, PartWork
 from railgpu_kernels.state.portable import int64, portable
-from railgpu_kernels.state.settings import Population
+from railgpu_kernels.state.settings import Population, Proposals
+from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepTables
 from railgpu_kernels.targets.cache import own_cache
-from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, Placement, Scratch, shared_scratch, work_in
+from railgpu_kernels.targets.tiles import (
+    MOST_THREADS,
+    WARP,
+    Placement,
+    Scratch,
+    shared_scratch,
+    sweep_words,
+    sweep_work_in,
+    work_in,
+)
 
 Span = tuple[int, int]
+Kernel = Callable[..., None]
 
 # The driver reserves local memory for every thread that the device could hold, so most terminals get a small array.
 CRANE_CAPACITIES = (8, MAX_CRANES)
@@ -30,7 +42,7 @@ SIMULATED = bool(config.ENABLE_CUDASIM)
 vars(np).setdefault("row_stack", np.vstack)
 
 
-def _compiled(function: Callable[..., None]) -> Any:
+def _compiled(function: Kernel) -> Any:
     if SIMULATED:
         return cuda.jit(function)
     # A cached kernel is a pickle of these packages' objects, and numba does not look at their versions.
@@ -43,8 +55,17 @@ def _compiled(function: Callable[..., None]) -> Any:
 @cache
 def kernel(program: str, capacity: int) -> Any:
     """The kernel that runs a span of a round's steps on a span of chains, for up to `capacity` cranes."""
-    run_chain = PROGRAMS[program].run
+    run_chains = {PARTS: _on_parts, SWEEPS: _on_sweeps}.get(program, _on_plans)(PROGRAMS[program].run, capacity)
+    run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own
+    return _compiled(run_chains)
 
+
+def capacity_for(program: str, cranes: int) -> int:
+    """A part has a few routes, whatever the terminal."""
+    return MOST_ROUTES if program == PARTS else min(size for size in CRANE_CAPACITIES if size >= cranes)
+
+
+def _on_plans(run_chain: Kernel, capacity: int) -> Kernel:
     def run_chains(
         arrays: Arrays,
         scratch: Scratch,
@@ -64,18 +85,76 @@ def kernel(program: str, capacity: int) -> Any:
             _copy_moves(moves, shared, thread, cuda.blockDim.x)
             moves = shared
         cuda.syncthreads()
-        tile, lane = int64(cuda.grid(1)) // WARP, thread % WARP
-        chain = chains[0] + tile * place.chains_per_warp + lane
-        if lane >= place.chains_per_warp or chain >= chains[1]:
+        chain, tile, lane = _seat(place, chains, thread, int64(cuda.grid(1)))
+        if chain == NONE:
             return
         if place.shares_work:  # all dynamic shared arrays begin at one address
             scratch = shared_scratch(arrays, cuda.shared.array(0, np.int64), cuda.shared.array(0, np.uint16))
-            tile = thread // WARP
         work = work_in(arrays, scratch, tile, lane, place.chains_per_warp, cranes)
         run_chain(Arrays(moves, *arrays[1:]), work, settings, population, chain, steps[0], steps[1])
 
-    run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own
-    return _compiled(run_chains)
+    return run_chains
+
+
+def _on_parts(run_chain: Kernel, capacity: int) -> Kernel:
+    def run_chains(
+        tables: PartTables,
+        visits: Array,
+        place: Placement,
+        settings: Any,
+        results: Proposals,
+        chains: Span,
+        steps: Span,
+    ) -> None:
+        chain, tile, lane = _seat(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
+        if chain == NONE:
+            return
+        if place.shares_work:
+            visits = cuda.shared.array(0, VISIT) if SIMULATED else cuda.shared.array(0, VISIT, alignment=8)
+        lanes, removals = place.chains_per_warp, cuda.local.array(MOST_REMOVALS, REMOVAL)
+        work = PartWork(visits[tile * lanes * MOST_NODES + lane :: lanes], removals)
+        run_chain(tables, work, settings, results, chain, steps[0], steps[1])
+
+    return run_chains
+
+
+def _on_sweeps(run_chain: Kernel, capacity: int) -> Kernel:
+    pass_count = 2 * capacity
+
+    def run_chains(
+        tables: SweepTables,
+        words: Array,
+        place: Placement,
+        settings: Any,
+        results: Proposals,
+        chains: Span,
+        steps: Span,
+    ) -> None:
+        if SIMULATED:
+            passes, cranes = cuda.local.array(pass_count, PASS), cuda.local.array(capacity, SWEEPER)
+        else:
+            passes = cuda.local.array(pass_count, PASS, alignment=8)
+            cranes = cuda.local.array(capacity, SWEEPER, alignment=8)
+        chain, tile, lane = _seat(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
+        if chain == NONE:
+            return
+        if place.shares_work:
+            words = cuda.shared.array(0, np.int32)
+        lanes = place.chains_per_warp
+        own = words[tile * lanes * sweep_words(settings.size) + lane :]
+        work = sweep_work_in(settings.size, own, lanes, passes, cranes)
+        run_chain(tables, work, settings, results, chain, steps[0], steps[1])
+
+    return run_chains
+
+
+@portable
+def _seat(place: Placement, chains: Span, thread_in_block: int, thread: int) -> tuple[int, int, int]:
+    """A thread's chain, or NONE if it is idle; its tile, in global or in shared memory; and its lane."""
+    warp, lane = thread // WARP, thread % WARP
+    chain = chains[0] + warp * place.chains_per_warp + lane
+    is_idle = lane >= place.chains_per_warp or chain >= chains[1]
+    return NONE if is_idle else chain, thread_in_block // WARP if place.shares_work else warp, lane
 
 
 @_compiled

@@ -1,14 +1,17 @@
-"""Where a GPU's chains keep their `Work`.
+"""Where a GPU's chains keep their scratch space.
 
 Each warp has a *tile* of memory, in which its chains' arrays are interleaved: the items of one index lie side by side,
-however few chains the warp has. A tile holds `end` and then the 16-bit arrays. The cranes are in local memory, which
-the hardware interleaves. A launch keeps nothing in its tiles, so the next may place them otherwise.
+however few chains the warp has. For whole plans a tile holds `end` and then the 16-bit arrays. The few records for each
+crane are in local memory, which the hardware interleaves. A launch keeps nothing in its tiles, so the next may place
+them otherwise.
 """
 
 from typing import NamedTuple
 
+from railgpu_kernels.decoding.sweeps import lane_count
 from railgpu_kernels.state.layout import MOVE, Array, Arrays, Work
 from railgpu_kernels.state.portable import portable
+from railgpu_kernels.state.sweeps import LONGEST_CHAIN, SweepSize, SweepWork
 
 WARP = 32
 MOST_THREADS = 128  # in a block
@@ -24,11 +27,11 @@ class Placement(NamedTuple):
 
     chains_per_warp: int  # the other lanes stay idle
     shares_moves: int  # 1: shared memory holds a copy of `Arrays.moves`
-    shares_work: int  # 1: and after that the block's tiles
+    shares_work: int  # 1: it holds, after any such copy, the block's tiles
 
 
 class Scratch(NamedTuple):
-    """The memory for the tiles, seen as 64-bit and as 16-bit values."""
+    """The memory for whole plans' tiles, seen as 64-bit and as 16-bit values."""
 
     words: Array
     shorts: Array
@@ -61,3 +64,18 @@ def work_in(arrays: Arrays, scratch: Scratch, tile: int, lane: int, lanes: int, 
         scratch.words[first + lane : first + items : lanes],
         cranes,
     )
+
+
+@portable
+def sweep_words(size: SweepSize) -> int:
+    """The 32-bit values of one chain on sweeps."""
+    return size.jobs + 2 * size.cranes * size.wagons + lane_count(size) + LONGEST_CHAIN * size.largest_family
+
+
+@portable
+def sweep_work_in(size: SweepSize, words: Array, lanes: int, passes: Array, cranes: Array) -> SweepWork:
+    """The work of the chain that has the first of every `lanes` words."""
+    loads = lanes * size.jobs
+    wakes = loads + lanes * 2 * size.cranes * size.wagons
+    undoing = wakes + lanes * lane_count(size)
+    return SweepWork(words[::lanes], words[loads::lanes], words[wakes::lanes], words[undoing::lanes], passes, cranes)

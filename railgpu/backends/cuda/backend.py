@@ -10,11 +10,11 @@ from railgpu.backends.compiling import compile_aside, empty_arrays
 from railgpu.backends.cuda.chains import CudaChains
 from railgpu.backends.cuda.device import Device
 from railgpu.backends.cuda.failures import UnavailableError, device_errors
-from railgpu.backends.cuda.population import DevicePopulation, bytes_per_chain
+from railgpu.backends.cuda.population import DevicePopulation, Kernel, bytes_per_chain
 from railgpu.backends.cuda.probe import simulated
-from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
+from railgpu.backends.cuda.shapes import Footprint, LaunchShape, Occupancy
 from railgpu.backends.cuda.simulator import SIMULATED_SHAPE, SimulatedDevice
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, with_companions
 from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.targets import cuda as kernels
 from railgpu_kernels.targets.tiles import WARP
@@ -35,34 +35,34 @@ class Cuda(Backend):
         return self.device.name
 
     def occupancy(self, arrays: Arrays, program: str) -> Occupancy:
-        return Occupancy(self.device.multiprocessors, self._kernel(arrays, program)[1], arrays)
+        return Occupancy(self.device.multiprocessors, self._kernel(arrays, program)[1], Footprint.of(program, arrays))
 
     def default_chains(self, arrays: Arrays, program: str) -> int:
         """Some in each warp that the device can hold, as far as half of its free memory allows."""
-        filling = DEFAULT_CHAINS_PER_WARP * self.occupancy(arrays, program).warps
+        busiest = PARTS if PARTS in with_companions(program) else program
+        filling = DEFAULT_CHAINS_PER_WARP * self.occupancy(arrays, busiest).warps
         return max(1, min(filling, self._room(arrays, Workload(program, filling)) // 2))
 
     def open(self, arrays: Arrays, workload: Workload) -> CudaChains:
-        occupancy = self.occupancy(arrays, workload.program)  # first, since loading a kernel takes memory too
+        names = with_companions(workload.program)  # loaded first, since a kernel takes memory too
+        loaded = {self._kernel(arrays, name)[0]: self.occupancy(arrays, name) for name in names}
         if workload.chains > (fit := self._room(arrays, workload)):
             cure = f"use {fit:,} or fewer" if fit else "end the other programs on it, or choose another device"
             raise UnavailableError(
                 f"{workload.chains:,} chains do not fit in the free memory of {self.description}; {cure}"
             )
         with device_errors("allocating memory"), self.device.current():
-            return CudaChains(
-                self.device, self._kernel(arrays, workload.program)[0], occupancy, workload, self.launch_shape
-            )
+            return CudaChains(self.device, arrays, workload, loaded, self.launch_shape)
 
     def _room(self, arrays: Arrays, workload: Workload) -> int:
         """The chains that fit in the free memory, in whole warps."""
         with device_errors("allocating memory"), self.device.current():
             return max(0, self.device.free_memory() - RESERVE_BYTES) // bytes_per_chain(arrays, workload) // WARP * WARP
 
-    def _kernel(self, arrays: Arrays, program: str) -> tuple[Any, int]:
-        return _loaded(
-            self.device, program, min(size for size in kernels.CRANE_CAPACITIES if size >= arrays.crane_count)
-        )
+    def _kernel(self, arrays: Arrays, program: str) -> tuple[Kernel, int]:
+        """With its registers."""
+        function, registers = _loaded(self.device, program, kernels.capacity_for(program, arrays.crane_count))
+        return Kernel(program, function, Footprint.of(program, arrays)), registers
 
 
 @cache
@@ -82,7 +82,8 @@ def _loaded(device: Device, program: str, capacity: int) -> tuple[Any, int]:
         with device.current(), ExitStack() as stack:
             population = DevicePopulation(device, empty_arrays(), Workload(program, 1), stack)
             shape = LaunchShape(1, WARP, "nothing")
-            population.launch(kernel, shape, PROGRAMS[program].sample_settings, (0, 0), (0, 0))
+            settings = PROGRAMS[program].sample_settings
+            population.launch(Kernel(program, kernel, Footprint(0, 0)), shape, settings, (0, 0), (0, 0))
             population.add_up()
 
     with device_errors("compiling its kernels"):

@@ -1,54 +1,74 @@
-"""Rounds on a GPU. The population stays on the device, and a round brings back one report."""
+"""Rounds on a GPU. Whole plans stay on the device, and their round brings back one report."""
 
-from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
-from typing import Any, NamedTuple
+from typing import Any, TypeVar
 
-from railgpu.backends.base import Cancelled, Chains, Tally, Workload
+from railgpu.backends.base import Cancelled, Chains, Tables, Tally, Workload
 from railgpu.backends.cuda.device import Device
 from railgpu.backends.cuda.failures import device_errors
-from railgpu.backends.cuda.pacing import Pacer
-from railgpu.backends.cuda.population import DevicePopulation, Span
+from railgpu.backends.cuda.launching import Launcher
+from railgpu.backends.cuda.population import DevicePopulation, Kernel
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
-from railgpu_kernels.programs.registry import PROGRAMS
-from railgpu_kernels.state.layout import Array
+from railgpu_kernels.programs.registry import program_for
+from railgpu_kernels.state.layout import Array, Arrays
+from railgpu_kernels.state.settings import Proposals
 
-MOST_WAVES = 4  # in one launch: more would only make it longer
-MOST_QUEUED = 2  # launches: the device has the next one at hand, and a cancelled round still ends soon
-DUEL_SHARE = 0.25  # of a launch's length, for each timing
-
-
-class _Queued(NamedTuple):
-    """A launch that the device may not have finished."""
-
-    before: Any
-    after: Any
-    steps: int
-    pacer: Pacer | None  # to be told how long it took
+Result = TypeVar("Result")
 
 
 class CudaChains(Chains):
-    """With no `launch_shape`, each kind of round finds its own. Make it while the device is current."""
+    """With no `launch_shape`, each program finds its own. Make it while the device is current."""
 
     def __init__(
-        self, device: Device, kernel: Any, occupancy: Occupancy, workload: Workload, launch_shape: LaunchShape | None
+        self,
+        device: Device,
+        arrays: Arrays,
+        workload: Workload,
+        kernels: Mapping[Kernel, Occupancy],
+        launch_shape: LaunchShape | None,
     ) -> None:
-        self._device, self._kernel, self._occupancy, self._launch_shape = device, kernel, occupancy, launch_shape
-        self._program, self._count = workload.program, workload.chains
-        self._pacers: dict[str, Pacer] = defaultdict(Pacer)
-        self._queued: deque[_Queued] = deque()
-        self.tuners: dict[str, Tuner] = {}
+        self._device, self._program = device, workload.program
+        self._launchers: dict[str, Launcher] = {}
         with ExitStack() as stack:
-            self._population = DevicePopulation(device, occupancy.arrays, workload, stack)
+            self._population = population = DevicePopulation(device, arrays, workload, stack)
+            for kernel, occupancy in kernels.items():
+                shape: LaunchShape | Tuner
+                if launch_shape:
+                    shape = launch_shape if occupancy.fits(launch_shape) else launch_shape._replace(shared="nothing")
+                else:
+                    hardware = device.model, device.multiprocessors, occupancy.registers
+                    shape = Tuner(occupancy, workload.chains, (*hardware, kernel.program, *kind_of_instance(arrays)))
+                self._launchers[kernel.program] = Launcher(
+                    device, population, kernel, occupancy, workload.chains, shape
+                )
             self._allocations = stack.pop_all()
+
+    @property
+    def tuners(self) -> dict[str, Tuner]:
+        """Of the programs that have run."""
+        launchers = self._launchers.items()
+        return {name: each.shape for name, each in launchers if each.has_run and isinstance(each.shape, Tuner)}
 
     def set_starts(self, plans: Array) -> None:
         with device_errors("receiving plans"), self._device.current():
             self._population.buffers.starts.write(plans)
 
     def run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
+        self._population.swap()
+        return self._run(self._program, settings, steps, grain, cancelled, self._population.add_up)
+
+    def propose(self, tables: Tables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
+        program = program_for(settings)
+        with device_errors("searching"), self._device.current():
+            self._population.write_tables(program, tables)
+        return self._run(program, settings, steps, settings.turn_steps, cancelled, self._population.proposals)
+
+    def _run(
+        self, program: str, settings: Any, steps: int, grain: int, cancelled: Cancelled, fetch: Callable[[], Result]
+    ) -> Result | None:
+        launcher, result = self._launchers[program], None
         callback_errors: list[Exception] = []
 
         def is_cancelled() -> bool:
@@ -59,70 +79,13 @@ class CudaChains(Chains):
                 callback_errors.append(error)
                 return True
 
-        tally = self._run_round(settings, steps, grain, is_cancelled)
+        with device_errors("searching"), self._device.current():
+            if launcher.launch_round(settings, steps, grain, is_cancelled):
+                result = fetch()
+                launcher.wait()
         for error in callback_errors:
             raise error
-        return tally
-
-    def _run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
-        kind = PROGRAMS[self._program].kind_of_round(settings)
-        pacer = self._pacers[kind]
-        self._population.swap()
-        with device_errors("searching"), self._device.current():
-            trial = (0, min(steps, pacer.steps(grain, DUEL_SHARE)))
-            shape = self._launch_shape or self._tuned_shape(kind, settings, trial, cancelled)
-            for chains in self._slices(shape):
-                for span in pacer.spans(steps, grain):
-                    if cancelled():
-                        return None
-                    # Only the last slice may be narrower, and so faster, than the others.
-                    is_typical = chains[0] == 0 or chains[1] < self._count
-                    self._enqueue(shape, settings, chains, span, pacer if is_typical else None)
-            tally = self._population.add_up()
-            self._wait_until_queued(0)
-            return tally
-
-    def _tuned_shape(self, kind: str, settings: Any, trial: Span, cancelled: Cancelled) -> LaunchShape:
-        """The best so far, after a duel on the steps of `trial`. A kind's first round only warms the device up."""
-        if (tuner := self.tuners.get(kind)) is None:
-            hardware = self._device.model, self._device.multiprocessors, self._occupancy.registers
-            key = (*hardware, self._program, kind, *kind_of_instance(self._occupancy.arrays))
-            tuner = self.tuners[kind] = Tuner(self._occupancy, self._count, key)
-        elif not tuner.is_settled:
-            tuner.duel(lambda shape: self._seconds_of(shape, settings, trial, cancelled))
-        return tuner.best
-
-    def _seconds_of(self, shape: LaunchShape, settings: Any, steps: Span, cancelled: Cancelled) -> float | None:
-        self._wait_until_queued(0)
-        seconds = 0.0
-        for chains in self._slices(shape):
-            if cancelled():
-                return None
-            seconds += self._enqueue(shape, settings, chains, steps, None)
-        return seconds + self._wait_until_queued(0)
-
-    def _slices(self, shape: LaunchShape) -> Iterator[Span]:
-        width = MOST_WAVES * self._occupancy.resident_chains(shape)
-        return ((first, min(first + width, self._count)) for first in range(0, self._count, width))
-
-    def _enqueue(self, shape: LaunchShape, settings: Any, chains: Span, steps: Span, pacer: Pacer | None) -> float:
-        """Returns the seconds of the earlier launches for which it had to wait."""
-        seconds = self._wait_until_queued(MOST_QUEUED - 1)
-        before = self._device.mark()
-        self._population.launch(self._kernel, shape, settings, chains, steps)
-        self._queued.append(_Queued(before, self._device.mark(), steps[1] - steps[0], pacer))
-        return seconds
-
-    def _wait_until_queued(self, most: int) -> float:
-        """Returns the seconds that the device spent on the launches that have left the queue."""
-        total = 0.0
-        while len(self._queued) > most:
-            launch = self._queued.popleft()
-            seconds = self._device.seconds_between(launch.before, launch.after)
-            if launch.pacer:
-                launch.pacer.learn(launch.steps, seconds)
-            total += seconds
-        return total
+        return result
 
     def leave_cores(self, count: int) -> None:
         """It has no workers on the CPU."""
@@ -137,4 +100,5 @@ class CudaChains(Chains):
 
     def close(self) -> None:
         with suppress(Exception), self._device.current(), self._allocations:  # after a device error every call fails
-            self._wait_until_queued(0)
+            for launcher in self._launchers.values():
+                launcher.wait()

@@ -43,6 +43,9 @@ class DeviceArray:
 
     def write(self, values: Array) -> None:
         """Fill the first rows."""
+        if values.ndim == 1:
+            self._device.upload(self._bytes, np.ascontiguousarray(values).view(np.uint8))
+            return
         whole = np.zeros(self._stored, self._dtype, order="F")
         whole[: len(values)] = values
         self._device.upload(self._bytes, whole.ravel("K").view(np.uint8))

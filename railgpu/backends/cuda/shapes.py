@@ -4,10 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+import numpy as np
+
+from railgpu.encoding.sweeps import sweep_size
+from railgpu_kernels.programs.registry import PARTS, SWEEPS
 from railgpu_kernels.state.layout import Arrays
-from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, words_per_chain
+from railgpu_kernels.state.parts import MOST_NODES, VISIT
+from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, sweep_words, words_per_chain
 
 CHAINS_PER_WARP = (1, 2, 4, 8, 16, WARP)
 THREADS = (WARP, 2 * WARP, MOST_THREADS)
@@ -19,6 +24,21 @@ MOST_SHARED_BYTES = 48 * 1024  # for a block that does not ask for more
 RESERVED_SHARED_BYTES = 1024  # by the driver, for each block, at most
 SCHEDULERS = 4  # of a multiprocessor, each with its own quarter of the registers
 REGISTER_GRANULE = 8
+
+
+class Footprint(NamedTuple):
+    """The bytes that a program could keep in shared memory."""
+
+    moves: int  # for a block
+    work: int  # for each chain
+
+    @classmethod
+    def of(cls, program: str, arrays: Arrays) -> Self:
+        if program == PARTS:
+            return cls(0, MOST_NODES * VISIT.itemsize)
+        if program == SWEEPS:
+            return cls(0, sweep_words(sweep_size(arrays)) * np.dtype(np.int32).itemsize)
+        return cls(arrays.moves.nbytes, words_per_chain(arrays) * WORD_BYTES)
 
 
 class LaunchShape(NamedTuple):
@@ -34,10 +54,9 @@ class LaunchShape(NamedTuple):
     def placement(self) -> Placement:
         return Placement(self.chains_per_warp, int("moves" in self.shared), int("work" in self.shared))
 
-    def shared_bytes(self, arrays: Arrays) -> int:
+    def shared_bytes(self, footprint: Footprint) -> int:
         _, shares_moves, shares_work = self.placement
-        work_bytes = self.chains_per_block * words_per_chain(arrays) * WORD_BYTES
-        return shares_moves * arrays.moves.nbytes + shares_work * work_bytes
+        return shares_moves * footprint.moves + shares_work * self.chains_per_block * footprint.work
 
 
 EVERY_SHAPE = tuple(map(LaunchShape._make, product(CHAINS_PER_WARP, THREADS, SHARED)))
@@ -59,7 +78,7 @@ class Occupancy:
 
     multiprocessors: Multiprocessors
     registers: int
-    arrays: Arrays
+    footprint: Footprint
 
     @property
     def warps(self) -> int:
@@ -70,13 +89,17 @@ class Occupancy:
 
     @cached_property
     def shapes(self) -> list[LaunchShape]:
-        """All that can be launched."""
-        return [shape for shape in EVERY_SHAPE if shape.shared_bytes(self.arrays) <= MOST_SHARED_BYTES]
+        """All that can be launched, and differ for this kernel."""
+        distinct = [shape for shape in EVERY_SHAPE if self.footprint.moves or shape.shared != "moves"]
+        return [shape for shape in distinct if self.fits(shape)]
+
+    def fits(self, shape: LaunchShape) -> bool:
+        return shape.shared_bytes(self.footprint) <= MOST_SHARED_BYTES
 
     def resident_chains(self, shape: LaunchShape) -> int:
         each = self.multiprocessors
         by_registers = self.warps // each.number * WARP // shape.threads
-        by_memory = each.shared_bytes // (shape.shared_bytes(self.arrays) + RESERVED_SHARED_BYTES)
+        by_memory = each.shared_bytes // (shape.shared_bytes(self.footprint) + RESERVED_SHARED_BYTES)
         return each.number * max(1, min(by_registers, by_memory, each.blocks)) * shape.chains_per_block
 
     def waves(self, shape: LaunchShape, chains: int) -> int:

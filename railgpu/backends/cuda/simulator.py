@@ -41,7 +41,7 @@ class SimulatedDevice(Device):
         return memory.view(dtype).reshape(shape, order="F")
 
     def upload(self, memory: Any, values: Array) -> None:
-        memory[:] = values
+        memory[: len(values)] = values
 
     def download(self, memory: Any) -> Array:
         return memory.copy()

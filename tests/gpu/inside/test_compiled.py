@@ -9,6 +9,7 @@ from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
 from railgpu.encoding.arrays import encode
 from railgpu.solver.gpus import open_gpu
 from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.targets.cuda import capacity_for
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
 from tests.support.instances import random_instance
@@ -31,20 +32,20 @@ def loaded(gpu, program, cranes):
 
 
 def require_clean(name):
-    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for the annealer."""
+    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for parts."""
     architectures = [OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]], *LATER_ARCHITECTURES]
     for architecture in architectures:
-        ptx = libraries[name].get_asm_str(cc=architecture if name == "anneal_8" else architectures[0])
+        ptx = libraries[name].get_asm_str(cc=architecture if name == "parts_4" else architectures[0])
         assert not re.findall(r"\.b?f(?:16|32|64)\b", ptx), "floating point"
         assert sum(-(-size // 8) * 8 for size in parse(ptx).parameter_sizes) <= MOST_PARAMETER_BYTES
         assert set(re.findall(r"(\d+) bytes spill", assemble(ptx, architecture))) == {"0"}, architecture
 
 
-@pytest.mark.parametrize(("cranes", "capacity"), [(2, 8), (9, 32)])
+@pytest.mark.parametrize("cranes", [2, 9])
 @pytest.mark.parametrize("program", PROGRAMS)
-def test_a_programs_kernel(gpu, program, cranes, capacity):
+def test_a_programs_kernel(gpu, program, cranes):
     loaded(gpu, program, cranes)
-    require_clean(f"{program}_{capacity}")
+    require_clean(f"{program}_{capacity_for(program, cranes)}")
 
 
 def test_the_kernel_that_adds_up(gpu):

@@ -7,11 +7,14 @@ import pytest
 
 import railgpu
 from bench.gpu_report.equality import SEEDS, small_instance
+from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import encode
+from railgpu.encoding.sweeps import NO_SWEEPS, sweep_size
 from railgpu.methods import METHODS
-from railgpu.solver.bare_runs import fingerprint
+from railgpu.search.running import Limits
+from railgpu.solver.bare_runs import bare_run, fingerprint
 from railgpu.solver.gpus import open_gpu
 from railgpu_kernels.targets import cuda as kernels
 from tests.support.instances import morning, random_candidate, random_instance
@@ -39,15 +42,18 @@ def test_the_instances_use_every_rule():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_thousand_chains_equal_the_cpus_bit_for_bit(gpu, seed):
-    assert len(states("anneal", small_instance(seed), 1003, 2600)) == 1
-    assert sum("anneal" in launch.kernel for launch in gpu.launches) > 30
+    assert len(states("anneal", small_instance(seed), 1003, 3300)) == 1
+    has_sweeps = sweep_size(encode(small_instance(seed).problem).arrays) != NO_SWEEPS
+    assert {launch.kernel for launch in gpu.launches} >= {"parts_4", "anneal_8", *has_sweeps * ["sweeps_8"]}
 
 
 def test_every_launch_shape_equals_the_cpu(gpu):
-    """131 chains leave a last warp and a last block partly filled in every shape; the steps reach strict rounds."""
+    """131 chains leave a last warp and a last block partly filled in every shape."""
     assert len(EVERY_SHAPE) == 54
-    assert len(states("anneal", small_instance(SEEDS[0]), 131, 1024, EVERY_SHAPE)) == 1
-    assert len(shapes_of(gpu, "anneal_8")) >= 45  # a few look alike from outside
+    instance = railgpu.generate_terminal(trains=2, wagons=9, containers=12, trucks=0.3)
+    assert len(states("anneal", instance, 131, 384, EVERY_SHAPE)) == 1
+    # Some look alike from outside, and only whole plans have a table of moves to share.
+    assert min(len(shapes_of(gpu, kernel)) for kernel in ("parts_4", "sweeps_8", "anneal_8")) >= 28
 
 
 @pytest.mark.parametrize("method", ["sa", "psa", "grasp", "dabc"])
@@ -58,7 +64,9 @@ def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
 
 def test_many_cranes_and_a_table_too_large_for_shared_memory(gpu):
     assert len(states("anneal", railgpu.generate_terminal(cranes=9, wagons=200, containers=1100), 9, 1200)) == 1
-    assert {launch.shared_bytes for launch in gpu.launches} == {0}
+    assert {shared_bytes for _, _, shared_bytes in shapes_of(gpu, "anneal_32")} == {0}
+    assert len(states("anneal", railgpu.generate_quay(cranes=9, wagons=30), 9, 600)) == 1
+    assert shapes_of(gpu, "sweeps_32")
 
 
 def test_a_block_may_fill_its_shared_memory(gpu):
@@ -69,10 +77,30 @@ def test_a_block_may_fill_its_shared_memory(gpu):
 
 def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu, monkeypatch):
     assert len(states("anneal", small_instance(SEEDS[0]), 1, 3000)) == 1
-    monkeypatch.setattr("railgpu.backends.cuda.chains.MOST_WAVES", 1)
+    monkeypatch.setattr("railgpu.backends.cuda.launching.MOST_WAVES", 1)
     monkeypatch.setattr("railgpu.backends.cuda.pacing.LAUNCH_SECONDS", 0)
     assert len(states("anneal", small_instance(SEEDS[0]), 100, 3000, [LaunchShape(1, 64, "moves")])) == 1
     assert len(kernels.kernel("anneal", 8).overloads) == 1
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay()],
+    ids=["parts", "sweeps"],
+)
+def test_every_chains_proposal_equals_the_cpus(instance, monkeypatch):
+    encoded, seen = encode(instance.problem), []
+    for backend in (Threads(2), open_gpu(0)):
+        with backend.open(encoded.arrays, Workload("anneal", 70)) as chains:
+
+            def recorded(*arguments, propose=chains.propose):
+                proposals = propose(*arguments)
+                seen.append((proposals.outcomes.tolist(), proposals.details.tobytes()))
+                return proposals
+
+            monkeypatch.setattr(chains, "propose", recorded)
+            bare_run(METHODS["anneal"], encoded, chains, 70, Limits(None, 2500))
+    assert len(seen) >= 6 and seen[: len(seen) // 2] == seen[len(seen) // 2 :]
 
 
 def test_batched_prices_equal_the_cpus():

@@ -6,31 +6,30 @@ from dataclasses import replace
 import pytest
 
 import railgpu
-from bench.gpu_report.equality import SEEDS, small_instance
 from railgpu.backends.base import Workload
 from railgpu.backends.cuda.backend import RESERVE_BYTES
-from railgpu.backends.cuda.chains import MOST_QUEUED
+from railgpu.backends.cuda.launching import MOST_QUEUED
 from railgpu.backends.cuda.population import bytes_per_chain
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.bounds.quick import quick_bound
 from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
 from railgpu.methods.starts import paper_start
-from railgpu.search.running import Limits
+from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.gpus import open_gpu, proven_gpu
 from railgpu_kernels.programs.registry import PROGRAMS
-from railgpu_kernels.state.settings import REPORT
+from railgpu_kernels.state.parts import MOST_NODES
 from tests.support.instances import morning
 
-INSTANCE = small_instance(SEEDS[0])
+INSTANCE = railgpu.generate_terminal(wagons=12, containers=30, trucks=0.3)
 ENCODED = encode(INSTANCE.problem)
-SETTINGS = PROGRAMS["anneal"].sample_settings._replace(restart=1, block=16)
+SETTINGS = PROGRAMS["anneal"].sample_settings._replace(restart=1)
 PINNED = LaunchShape(8, 64, "moves")
 
 
 def annealing(gpu):
-    return [launch for launch in gpu.launches if launch.kernel == "anneal_8"]
+    return [launch for launch in gpu.launches if launch.kernel == "parts_4"]
 
 
 def pinned_chains(count):
@@ -45,7 +44,7 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
     proven_gpu(0, "anneal", 3)  # its test run reads every report
     gpu.largest_download = 0
     assert railgpu.solve(INSTANCE, chains=1024, iterations=256).run.backend == "cuda"
-    assert gpu.largest_download == REPORT.itemsize
+    assert gpu.largest_download == 1024 * MOST_NODES  # the proposals, and no chain's whole plan
 
 
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
@@ -57,7 +56,7 @@ def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, 
 
 
 def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu):
-    registers = open_gpu(0).occupancy(ENCODED.arrays, "anneal").registers
+    registers = open_gpu(0).occupancy(ENCODED.arrays, "parts").registers
     warps = 4 * (65_536 // 4 // (32 * -(-registers // 8) * 8))
     assert railgpu.solve(INSTANCE, time_limit=0.01, backend="cuda").run.chains == gpu.multiprocessors * warps * 8
     gpu.free_bytes = RESERVE_BYTES + 64 * bytes_per_chain(ENCODED.arrays, Workload("anneal", 1))
@@ -80,6 +79,19 @@ def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled
         assert chains.run_round(SETTINGS, 16_000, 16, lambda: next(asked) == 10) is None
         assert (len(gpu.launches), gpu.waits, gpu.most_queued) == (10, 10 - MOST_QUEUED, MOST_QUEUED)
         assert chains.run_round(SETTINGS, 32, 16, lambda: False).evaluated > 0
+
+
+@pytest.mark.parametrize(
+    "instance",
+    [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay(), morning()],
+    ids=["trucks", "quay", "tiny"],
+)
+def test_a_round_has_at_least_500_steps_for_each_chain(instance, monkeypatch):
+    """Or a device would only wait for the host. Rounds are the same on every back end."""
+    lengths, count_round = [], Search.count_round
+    monkeypatch.setattr(Search, "count_round", lambda *all: lengths.append(all[1]) or count_round(*all))
+    railgpu.solve(instance, chains=256, iterations=30_000, backend="threads")
+    assert min(lengths[:-1]) >= 500
 
 
 def test_an_error_in_a_callback_is_not_blamed_on_the_device():
@@ -111,10 +123,10 @@ def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instanc
         return [launch[2:] for launch in annealing(gpu)]
 
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.seconds_between", seconds)
-    first, second = shapes_of_a_run(ENCODED, 8000), shapes_of_a_run(ENCODED, 2000)
+    first, second = shapes_of_a_run(ENCODED, 16_000), shapes_of_a_run(ENCODED, 2000)
     assert first[0] != first[-1] == (128, 0)
     assert set(second) == {(128, 0)}
-    assert shapes_of_a_run(encode(railgpu.generate_quay(containers=20).problem), 1)[0] != (128, 0)
+    assert shapes_of_a_run(encode(railgpu.generate_paper(cranes=2, trains=2).problem), 1)[0] != (128, 0)
 
 
 def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
@@ -137,7 +149,7 @@ def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch)
 def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
     arrays, workload = encode(railgpu.generate_terminal(containers=200).problem).arrays, Workload("anneal", 65_536)
     with open_gpu(0).open(arrays, workload):
-        assert gpu.allocated_bytes == pytest.approx(65_536 * bytes_per_chain(arrays, workload), rel=0.001)
+        assert 0 <= gpu.allocated_bytes - 65_536 * bytes_per_chain(arrays, workload) < RESERVE_BYTES / 8
         assert gpu.allocated_bytes < 10**9
 
 

@@ -32,7 +32,7 @@ def psa_lane(
         if was_made(undo):
             rise = min(evaluate(arrays, work, population, lane, False) - shared_energy, NEVER // DEGREE)
             # In fractions of a tick, or ties would always go to the first lane's first neighbour.
-            margin = threshold(arrays, bits, DEGREE * settings.temperature) - DEGREE * rise
+            margin = threshold(arrays.quantiles, bits, DEGREE * settings.temperature) - DEGREE * rise
             if margin >= 0 and -margin < report.energy:
                 report.energy = -margin
                 store_plan(arrays, work, population.plans[lane])

@@ -32,7 +32,9 @@ def sa_chain(
         )
         if was_made(undo):
             energy = evaluate(arrays, work, population, chain, False)
-            if energy <= report.energy + threshold(arrays, bits, cooled(settings.temperature, settings.cooling, step)):
+            if energy <= report.energy + threshold(
+                arrays.quantiles, bits, cooled(settings.temperature, settings.cooling, step)
+            ):
                 report.energy = energy
             else:
                 apply_exchange(work, undo)

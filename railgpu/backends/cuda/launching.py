@@ -1,0 +1,93 @@
+"""Launches one program's rounds, in the shape and at the pace that suit it, without waiting after each launch."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from railgpu.backends.base import Cancelled
+from railgpu.backends.cuda.device import Device
+from railgpu.backends.cuda.pacing import Pacer
+from railgpu.backends.cuda.population import DevicePopulation, Kernel, Span
+from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
+from railgpu.backends.cuda.tuning import Tuner
+
+MOST_WAVES = 4  # in one launch: more would only make it longer
+MOST_QUEUED = 2  # launches: the device has the next one at hand, and a cancelled round still ends soon
+DUEL_SHARE = 0.25  # of a launch's length, for each timing
+
+
+class _Queued(NamedTuple):
+    """A launch that the device may not have finished."""
+
+    before: Any
+    after: Any
+    steps: int  # 0 if it says nothing of the pace
+
+
+class Launcher:
+    """Use it only while the device is current. `shape` is a fixed one, or the `Tuner` that finds one."""
+
+    def __init__(
+        self,
+        device: Device,
+        population: DevicePopulation,
+        kernel: Kernel,
+        occupancy: Occupancy,
+        chains: int,
+        shape: LaunchShape | Tuner,
+    ) -> None:
+        self._device, self._population, self._kernel = device, population, kernel
+        self._occupancy, self._count, self.shape = occupancy, chains, shape
+        self._pacer, self._queued = Pacer(), deque[_Queued]()
+        self.has_run = False
+
+    def launch_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> bool:
+        """False once `cancelled()` is true. The last launches may still be running."""
+        shape = self._chosen_shape(settings, (0, min(steps, self._pacer.steps(grain, DUEL_SHARE))), cancelled)
+        self.has_run = True
+        for chains in self._slices(shape):
+            for span in self._pacer.spans(steps, grain):
+                if cancelled():
+                    return False
+                # Only the last slice may be narrower, and so faster, than the others.
+                self._enqueue(shape, settings, chains, span, is_typical=chains[0] == 0 or chains[1] < self._count)
+        return True
+
+    def _chosen_shape(self, settings: Any, trial: Span, cancelled: Cancelled) -> LaunchShape:
+        """The best so far, after a duel on the steps of `trial`. The first round only warms the device up."""
+        if isinstance(self.shape, LaunchShape):
+            return self.shape
+        if self.has_run and not self.shape.is_settled:
+            self.shape.duel(lambda shape: self._seconds_of(shape, settings, trial, cancelled))
+        return self.shape.best
+
+    def _seconds_of(self, shape: LaunchShape, settings: Any, steps: Span, cancelled: Cancelled) -> float | None:
+        self.wait()
+        seconds = 0.0
+        for chains in self._slices(shape):
+            if cancelled():
+                return None
+            seconds += self._enqueue(shape, settings, chains, steps, is_typical=False)
+        return seconds + self.wait()
+
+    def _slices(self, shape: LaunchShape) -> Iterator[Span]:
+        width = MOST_WAVES * self._occupancy.resident_chains(shape)
+        return ((first, min(first + width, self._count)) for first in range(0, self._count, width))
+
+    def _enqueue(self, shape: LaunchShape, settings: Any, chains: Span, steps: Span, is_typical: bool) -> float:
+        """Returns the seconds of the earlier launches for which it had to wait."""
+        seconds = self.wait(MOST_QUEUED - 1)
+        before = self._device.mark()
+        self._population.launch(self._kernel, shape, settings, chains, steps)
+        self._queued.append(_Queued(before, self._device.mark(), steps[1] - steps[0] if is_typical else 0))
+        return seconds
+
+    def wait(self, most_left: int = 0) -> float:
+        """Until so many launches are left in the queue. Returns the seconds that the device spent on the others."""
+        total = 0.0
+        while len(self._queued) > most_left:
+            launch = self._queued.popleft()
+            seconds = self._device.seconds_between(launch.before, launch.after)
+            self._pacer.learn(launch.steps, seconds)
+            total += seconds
+        return total

@@ -1,0 +1,63 @@
+"""A strategy is one line of search: it keeps its own best plan, and runs a cycle whenever it is asked to."""
+
+from abc import ABC, abstractmethod
+
+from railgpu.backends.base import Chains
+from railgpu.encoding.arrays import Encoded
+from railgpu.encoding.plans import Solution, cheapest
+from railgpu.methods.setup import Setup
+from railgpu.methods.streams import stream_of
+from railgpu.search.running import Search
+from railgpu_kernels.state.randomness import DEGREE
+
+WEIGHT = 16  # about the energy of one tick by which the last crane finishes later
+
+
+class Strategy(ABC):
+    """Its `effort` is counted for each chain, in units that take about as long as a step on a part."""
+
+    def __init__(self, search: Search, chains: Chains, setup: Setup, start: Solution) -> None:
+        self._search, self._chains, self._setup = search, chains, setup
+        self.best, self.effort = start, 0
+
+    @property
+    @abstractmethod
+    def next_effort(self) -> int:
+        """About that of the next cycle."""
+
+    @abstractmethod
+    def run_cycle(self, leading: Solution) -> None:
+        """`leading` is the best plan of all strategies. The search may end during the cycle."""
+
+    def _next_stream(self) -> int:
+        """For the next round, which the steps so far tell from every other."""
+        return stream_of(self._setup.seed, self._search.iterations)
+
+    def _offer(self, solution: Solution) -> None:
+        self.best = cheapest([solution, self.best])  # of equals the newer, to keep moving
+        self._search.offer(solution)
+
+
+def luby(index: int) -> int:
+    """1, 1, 2, 1, 1, 2, 4, …: lengths for restarts when the right length is unknown (Luby, Sinclair and Zuckerman)."""
+    while index != (1 << index.bit_length()) - 1:
+        index -= (1 << (index.bit_length() - 1)) - 1
+    return (index + 1) // 2
+
+
+def cooled(hot: int, cold: int, index: int, last: int) -> int:
+    """Close to geometric cooling, in integers: the mean of a straight line and of Lundy and Mees's hyperbola."""
+    line = (hot * (last - index) + cold * index) // last
+    hyperbola = hot * cold * last // max(1, cold * (last - index) + hot * index)
+    return (line + 2 * hyperbola) // 3
+
+
+def job_time(encoded: Encoded) -> int:
+    """The mean duration of a job."""
+    return int(encoded.plain_moves["duration"].sum()) // max(1, encoded.arrays.job_count)
+
+
+def travel_temperature(encoded: Encoded) -> int:
+    """That of a typical change in empty travel."""
+    travel = DEGREE * WEIGHT * (encoded.arrays.wagon_time + 2 * encoded.track_time) // 4
+    return max(travel, DEGREE * WEIGHT * job_time(encoded) // 40)
