@@ -37,9 +37,9 @@ def test_other_time_units_and_names_give_the_same_plan():
     ("instance", "most"),
     [
         (railgpu.generate_paper(cranes=3, trains=3, inbound=97, outbound=97, seed=5), 563),
-        (railgpu.generate_terminal(trucks=0.3, seed=5), 4025),
-        (railgpu.generate_terminal(cranes=6, trains=4, wagons=120, seed=5), 7247),
-        (railgpu.generate_quay(seed=5), 1156),
+        (railgpu.generate_terminal(trucks=0.3, seed=5), 3975),
+        (railgpu.generate_terminal(cranes=6, trains=4, wagons=120, seed=5), 7245),
+        (railgpu.generate_quay(seed=5), 1149),
     ],
     ids=["paper", "trucks", "large yard", "quay"],
 )
