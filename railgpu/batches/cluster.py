@@ -83,7 +83,7 @@ class ClusterPool(Pool):
                 )
         self._known |= workers
 
-    def submit(self, task: Task) -> None:
+    def submit(self, task: Task, is_retry: bool) -> None:
         # A Dask worker may not start processes, and one thread gives the same moves.
         backend = "threads" if task.options.backend == "processes" else task.options.backend
         alone = task._replace(options=replace(task.options, workers=1, backend=backend))

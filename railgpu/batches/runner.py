@@ -65,11 +65,13 @@ class Runner:
     def _fill(self, pool: Pool) -> None:
         while self._queue and len(self._ends) < pool.size:
             run = self._runs[number := self._queue[0]]
+            if not pool.has_room(is_retry := run.tries > 0):
+                return
             limit = self._share(run, pool.size)
             self._queue.popleft()
             self._queued_size -= run.size
             try:
-                pool.submit(run.task(number, self._start_from, limit))
+                pool.submit(run.task(number, self._start_from, limit), is_retry)
             except InputError as error:
                 self._finish(run, run.result.failed(str(error)))
             else:

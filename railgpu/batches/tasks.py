@@ -10,6 +10,7 @@ from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, never
 from railgpu.solver.options import Options
+from railgpu.solver.selection import Sharing
 from railgpu.solver.solving import solve_with
 
 PULSE_SECONDS = 0.5
@@ -22,6 +23,7 @@ class Task(NamedTuple):
     instance: Instance
     options: Options
     start_from: Schedule | None
+    runs_per_gpu: int = 1  # at once, this one included
 
 
 class Outcome(NamedTuple):
@@ -42,9 +44,8 @@ def perform(task: Task, pulse: Callable[[], object], is_cancelled: Callable[[], 
             pulse()
 
     try:
-        schedule = solve_with(
-            task.instance, task.options, task.start_from, Listeners(on_progress, is_cancelled=is_cancelled)
-        )
+        listeners, sharing = Listeners(on_progress, is_cancelled=is_cancelled), Sharing(runs_per_gpu=task.runs_per_gpu)
+        schedule = solve_with(task.instance, task.options, task.start_from, listeners, sharing)
     except RailgpuError as error:
         return Outcome(task.number, None, str(error), isinstance(error, BackendError))
     except Exception as error:  # whatever it is, it must cost only this run
@@ -59,7 +60,7 @@ def silence(seconds: float) -> str:
 
 
 class Pool(ABC):
-    """Workers that each take one task at a time."""
+    """Workers, which may die or hang."""
 
     @property
     @abstractmethod
@@ -67,8 +68,12 @@ class Pool(ABC):
         """How many tasks can run at once."""
 
     @abstractmethod
-    def submit(self, task: Task) -> None:
-        """Start a task. Fewer than `size` are running."""
+    def submit(self, task: Task, is_retry: bool) -> None:
+        """Start a task. Fewer than `size` are running, and the pool has room for it."""
+
+    def has_room(self, is_retry: bool) -> bool:
+        """Even with fewer than `size` running it may not, since a second try takes a worker to itself."""
+        return True
 
     @abstractmethod
     def outcomes(self, timeout: float) -> list[Outcome]:

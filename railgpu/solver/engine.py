@@ -25,7 +25,7 @@ from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.announcing import Announcer
 from railgpu.solver.easy_plans import is_proved_at_once
 from railgpu.solver.options import Options
-from railgpu.solver.selection import Opened, open_chains, would_open_gpu
+from railgpu.solver.selection import Opened, Sharing, open_chains, would_open_gpu
 from railgpu.support.machine import usable_cores
 from railgpu.version import __version__
 
@@ -42,7 +42,7 @@ def find_schedule(
     start_from: Schedule | None,
     finish: Callable[[Schedule], Schedule],
     listeners: Listeners,
-    cpu: CpuBackend | None = None,
+    sharing: Sharing,
 ) -> Schedule:
     """`finish` completes and checks a schedule. It runs on the clock, and safe from Ctrl-C."""
     method_named(options.method).load()  # off the clock
@@ -62,7 +62,7 @@ def find_schedule(
     search.on_report = announcer.look if announcer else None
     with ExitStack() as stack:
         with clock.paused():
-            opened = _open(stack, search, options, start, cpu)
+            opened = _open(stack, search, options, start, sharing)
         stack.enter_context(search.catching_interrupts())
         _run(search, options, opened, start)
         schedule = best_schedule()
@@ -71,12 +71,12 @@ def find_schedule(
         return schedule
 
 
-def _open(stack: ExitStack, search: Search, options: Options, start: Solution | None, cpu: CpuBackend | None) -> Opened:
+def _open(stack: ExitStack, search: Search, options: Options, start: Solution | None, sharing: Sharing) -> Opened:
     if would_open_gpu(options) and is_proved_at_once(search, options, start):
         log.info("Using the CPU: it proves this plan optimal sooner than a GPU can be opened.")
         options = replace(options, backend="threads")
     workload = Workload(method_named(options.method).program, options.fixed_chains or 0)
-    return open_chains(stack, options, search.encoded.arrays, workload, cpu)
+    return open_chains(stack, options, search.encoded.arrays, workload, sharing)
 
 
 def _run(search: Search, options: Options, opened: Opened, start: Solution | None) -> None:

@@ -1,5 +1,6 @@
 """Opens a GPU, and proves it before trusting it: a tiny run there has to end just like the same run on the CPU."""
 
+import threading
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 TEST_SHAPES = (LaunchShape(4, 64, "moves+work"), LaunchShape(32, 32, "nothing"))
 
 _proven: dict[tuple[int, str, int], "Cuda"] = {}
+_proving = threading.Lock()  # a proof compiles and loads the kernels, which one thread does for all
 
 
 def is_any_gpu_open() -> bool:
@@ -30,9 +32,11 @@ def proven_gpu(number: int, program: str, cranes: int) -> "Cuda":
     """The GPU, after the kernel for that program and number of cranes has given the CPU's result on it."""
     cranes = max(1, cranes)
     if (key := (number, program, cranes)) not in _proven:
-        backend = open_gpu(number)
-        _require_agreement(backend, METHODS.get(program, METHODS["anneal"]), cranes)
-        _proven[key] = backend
+        with _proving:
+            if key not in _proven:
+                backend = open_gpu(number)
+                _require_agreement(backend, METHODS.get(program, METHODS["anneal"]), cranes)
+                _proven[key] = backend
     return _proven[key]
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import CpuBackend
 from railgpu.checking.rules import check, require_valid, totalled
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.schedules import schedule_of
@@ -19,6 +18,7 @@ from railgpu.model.schedule import Move, Run, Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
 from railgpu.solver.options import Options, showing_options
+from railgpu.solver.selection import ALONE, Sharing
 from railgpu.solver.solving import require_kinds
 from railgpu.support.arguments import require_between
 from railgpu.support.text import shown
@@ -77,7 +77,7 @@ def replan_with(
     options: Options,
     start_from: Schedule | None,
     listeners: Listeners,
-    cpu: CpuBackend | None = None,
+    sharing: Sharing = ALONE,
 ) -> Schedule:
     """`replan`, with the arguments of `solve_with`."""
     require_kinds(instance, schedule=schedule, start_from=start_from)
@@ -105,7 +105,7 @@ def replan_with(
             listeners.on_best(done)
         return done
     return find_schedule(
-        rest, options, start_from or schedule, lambda future: require_valid(instance, whole(future)), listeners, cpu
+        rest, options, start_from or schedule, lambda future: require_valid(instance, whole(future)), listeners, sharing
     )
 
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 from railgpu.backends.base import Backend, Chains, Workload
@@ -24,6 +24,16 @@ log = logging.getLogger("railgpu")
 LEAST_GPU_CHAINS = 1024  # a GPU's chain is far slower than a core's, so only many of them can repay it
 
 Result = TypeVar("Result")
+
+
+class Sharing(NamedTuple):
+    """What a caller that runs many searches has arranged for them. It never changes their moves."""
+
+    cpu: CpuBackend | None = None  # the back end to use on the CPU, which it keeps open
+    runs_per_gpu: int = 1  # at once
+
+
+ALONE = Sharing()
 
 
 class Opened(NamedTuple):
@@ -57,21 +67,18 @@ def devices() -> list[DeviceInfo]:
 
 
 def open_chains(
-    stack: ExitStack, options: Options, arrays: Arrays, workload: Workload, cpu: CpuBackend | None = None
+    stack: ExitStack, options: Options, arrays: Arrays, workload: Workload, sharing: Sharing = ALONE
 ) -> Opened:
-    """A population on the back end that the options ask for, which `stack` will close. 0 chains means the default.
-
-    `cpu` is the back end to use on the CPU, if one is kept open.
-    """
+    """A population on the back end that the options ask for, which `stack` will close. 0 chains means the default."""
 
     def opened(backend: Backend) -> Opened:
         count = workload.chains or backend.default_chains(arrays, workload.program)
         return Opened(backend, stack.enter_context(backend.open(arrays, workload._replace(chains=count))), count)
 
-    on_gpu = _on_first_gpu(
-        options, workload.chains, lambda n: opened(proven_gpu(n, workload.program, arrays.crane_count))
-    )
-    return on_gpu or opened(cpu or cpu_backend(options))
+    def on_gpu(number: int) -> Opened:
+        return opened(replace(proven_gpu(number, workload.program, arrays.crane_count), runs=sharing.runs_per_gpu))
+
+    return _on_first_gpu(options, workload.chains, on_gpu) or opened(sharing.cpu or cpu_backend(options))
 
 
 def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:

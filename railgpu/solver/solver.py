@@ -16,7 +16,7 @@ from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.options import ABOUT, Options, showing_options
 from railgpu.solver.replanning import replan_with
-from railgpu.solver.selection import cpu_backend, open_chains
+from railgpu.solver.selection import Sharing, cpu_backend, open_chains
 from railgpu.solver.solving import solve_with
 
 
@@ -33,7 +33,7 @@ class Solver:
         self._cancellation = threading.Event()  # of the solve that is running, or that ran last
         self._solving_thread: int | None = None
         with ExitStack() as stack:
-            self._cpu = stack.enter_context(cpu_backend(self.options).kept_open())
+            self._sharing = Sharing(stack.enter_context(cpu_backend(self.options).kept_open()))
             self._hardware = self._warm_up()
             self._stack = stack.pop_all()
 
@@ -45,7 +45,7 @@ class Solver:
         compile_for_cpu(None)
         with ExitStack() as stack:
             workload = Workload(method.program, self.options.fixed_chains or 0)
-            name = open_chains(stack, self.options, empty_arrays(), workload, self._cpu).backend.name
+            name = open_chains(stack, self.options, empty_arrays(), workload, self._sharing).backend.name
         return {} if name == "cuda" else {"backend": name}
 
     def solve(
@@ -59,7 +59,7 @@ class Solver:
     ) -> Schedule:
         """As `railgpu.solve`. `changes` are options for this call alone; the hardware cannot be among them."""
         with self._running(on_progress, on_best) as listeners:
-            return solve_with(instance, self._changed(changes), start_from, listeners, self._cpu)
+            return solve_with(instance, self._changed(changes), start_from, listeners, self._sharing)
 
     def replan(
         self,
@@ -74,7 +74,7 @@ class Solver:
     ) -> Schedule:
         """As `railgpu.replan`."""
         with self._running(on_progress, on_best) as listeners:
-            return replan_with(instance, schedule, at, self._changed(changes), start_from, listeners, self._cpu)
+            return replan_with(instance, schedule, at, self._changed(changes), start_from, listeners, self._sharing)
 
     def cancel(self) -> None:
         """From any thread: the running solve returns its best schedule so far. Later solves are not affected."""

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from railgpu.backends.cpu import CpuBackend
 from railgpu.checking.rules import check, require_valid
 from railgpu.errors import InputError
 from railgpu.model.instance import Instance
@@ -13,6 +12,7 @@ from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
 from railgpu.solver.options import Options, showing_options
+from railgpu.solver.selection import ALONE, Sharing
 
 log = logging.getLogger("railgpu")
 
@@ -57,14 +57,14 @@ def solve_with(
     options: Options,
     start_from: Schedule | None,
     listeners: Listeners,
-    cpu: CpuBackend | None = None,
+    sharing: Sharing = ALONE,
 ) -> Schedule:
-    """`solve`, with its options checked; and with the CPU back end to use, if one is kept open."""
+    """`solve`, with its options checked."""
     require_kinds(instance, start_from=start_from)
     instance = instance.with_cranes(options.cranes)
     if start_from and (violations := check(instance, start_from)):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
-    return find_schedule(instance.problem, options, start_from, partial(require_valid, instance), listeners, cpu)
+    return find_schedule(instance.problem, options, start_from, partial(require_valid, instance), listeners, sharing)
 
 
 def require_kinds(instance: object, **schedules: object) -> None:

@@ -23,6 +23,7 @@ from railgpu_kernels.state.layout import NOBODY, Array, Cost
 
 ANNEAL = METHODS["anneal"]
 REFERENCE_CHAINS, REFERENCE_STEPS = 2, 2**21
+MOST_REFERENCE_LENGTHS = 8  # while it has gained nothing
 SLACK_PERCENT = 1  # of what the reference run gains on its start
 FULL_BATCH_SECONDS = 0.02  # a call that takes so long leaves the host a few percent of it
 CANDIDATES = 1024  # different ones in a batch, or a CPU would learn the branches and a warp would never diverge
@@ -36,8 +37,13 @@ class Target(NamedTuple):
 
 def quality_target(encoded: Encoded) -> Target:
     """Nearly all that a fixed run gains on the first plan, so the same on every machine."""
+
+    def has_gained(search: Search) -> bool:
+        return search.iterations >= REFERENCE_STEPS and search.best.cost < search.improvements[0][1]
+
+    limits = Limits(None, MOST_REFERENCE_LENGTHS * REFERENCE_STEPS, is_enough=has_gained)
     with Threads(usable_cores()).open(encoded.arrays, Workload("anneal", REFERENCE_CHAINS)) as chains:
-        search = bare_run(ANNEAL, encoded, chains, REFERENCE_CHAINS, Limits(None, REFERENCE_STEPS))
+        search = bare_run(ANNEAL, encoded, chains, REFERENCE_CHAINS, limits)
     start, best = search.improvements[0][1], search.best.cost
     eased = (last + abs(first - last) * SLACK_PERCENT // 100 for first, last in zip(start, best, strict=True))
     return Target(Cost(*map(int, eased)), needs_search=best < start)

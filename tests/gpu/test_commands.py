@@ -95,21 +95,30 @@ def test_a_gpu_that_is_asked_for_is_used_even_for_such_a_plan(solve):
     assert json.loads(solve("--backend", "cuda", instance=EASY).stdout)["run"]["backend"] == "cuda"
 
 
-def test_a_batch_uses_every_free_gpu_and_its_parent_opens_none(host, tmp_path):
+def stored(folder):
+    rows = csv.DictReader((folder / "results.csv").read_text("utf-8-sig").splitlines())
+    return [railgpu.read_schedule(folder / row["schedule"]) for row in rows]
+
+
+def test_a_batch_shares_every_free_gpu_among_runs_and_its_parent_opens_none(host, tmp_path):
     HARD.write(tmp_path / "instance.json")
-    command = [*processes.RAILGPU, "batch", "instance.json", "-o", "night", "--seeds", 4, "--backend", "cuda"]
-    command += ["--chains", 20, "--iterations", 300]
-    with host.taken(1), processes.started(command, cwd=tmp_path, env=host.environment(gpus=3)) as batch:
+    command = [*processes.RAILGPU, "batch", "instance.json", "-o", "night", "--seeds", 8, "--backend", "cuda"]
+    command += ["--time-limit", 2, "--workers", 6]
+    environment = host.environment(gpus=3, multiprocessors=3)
+    with host.taken(1), processes.started(command, cwd=tmp_path, env=environment) as batch:
         errors = batch.communicate(timeout=300)[1]
     assert batch.returncode == 0 and "GPU 1 is not used" in errors, errors
-    assert sorted(host.openers()) == [0, 2]
+    assert (sorted(host.openers()), host.most_streams()) == ([0, 2], 3)
     assert batch.pid not in {opener for openers in host.openers().values() for opener in openers}
-    rows = list(csv.DictReader((tmp_path / "night" / "results.csv").read_text("utf-8-sig").splitlines()))
-    schedules = [railgpu.read_schedule(tmp_path / "night" / row["schedule"]) for row in rows]
+    schedules = stored(tmp_path / "night")
     assert {schedule.run.hardware[:5] for schedule in schedules} == {"GPU 0", "GPU 2"}
-    assert [each.moves for each in schedules] == [
-        railgpu.solve(HARD, backend="threads", chains=20, iterations=300, seed=seed).moves for seed in range(4)
-    ]
+    for seed, (run, moves) in enumerate((schedule.run, schedule.moves) for schedule in schedules):
+        assert run.chains <= 8 * 64  # in the warps of one multiprocessor
+        assert (
+            railgpu.solve(HARD, backend="threads", chains=run.chains, iterations=run.iterations, seed=seed).moves
+            == moves
+        )
+    assert any(schedule.run.iterations for schedule in schedules)
 
 
 def test_a_batch_that_insists_on_a_busy_gpu_says_so_before_it_begins(host, tmp_path):

@@ -28,6 +28,7 @@ RESERVE_BYTES = 64 * 2**20
 class Cuda(Backend):
     device: Device
     launch_shape: LaunchShape | None = None  # None to let the device choose
+    runs: int = 1  # that share the device, each in a thread of its own
     name = "cuda"
 
     @property
@@ -35,13 +36,16 @@ class Cuda(Backend):
         return self.device.name
 
     def occupancy(self, arrays: Arrays, program: str) -> Occupancy:
-        return Occupancy(self.device.multiprocessors, self._kernel(arrays, program)[1], Footprint.of(program, arrays))
+        """Of this run's share of the device."""
+        whole = self.device.multiprocessors
+        share = whole._replace(number=max(1, whole.number // self.runs))
+        return Occupancy(share, self._kernel(arrays, program)[1], Footprint.of(program, arrays))
 
     def default_chains(self, arrays: Arrays, program: str) -> int:
         """Some in each warp that the device can hold, as far as half of its free memory allows."""
         busiest = PARTS if PARTS in with_companions(program) else program
         filling = DEFAULT_CHAINS_PER_WARP * self.occupancy(arrays, busiest).warps
-        return max(1, min(filling, self._room(arrays, Workload(program, filling)) // 2))
+        return max(1, min(filling, self._room(arrays, Workload(program, filling)) // (2 * self.runs)))
 
     def open(self, arrays: Arrays, workload: Workload) -> CudaChains:
         names = with_companions(workload.program)  # loaded first, since a kernel takes memory too
@@ -52,7 +56,7 @@ class Cuda(Backend):
                 f"{workload.chains:,} chains do not fit in the free memory of {self.description}; {cure}"
             )
         with device_errors("allocating memory"), self.device.current():
-            return CudaChains(self.device, arrays, workload, loaded, self.launch_shape)
+            return CudaChains(self.device, arrays, workload, loaded, self.launch_shape, is_alone=self.runs == 1)
 
     def _room(self, arrays: Arrays, workload: Workload) -> int:
         """The chains that fit in the free memory, in whole warps."""

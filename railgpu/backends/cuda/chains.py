@@ -28,6 +28,7 @@ class CudaChains(Chains):
         workload: Workload,
         kernels: Mapping[Kernel, Occupancy],
         launch_shape: LaunchShape | None,
+        is_alone: bool,
     ) -> None:
         self._device, self._program = device, workload.program
         self._launchers: dict[str, Launcher] = {}
@@ -37,6 +38,8 @@ class CudaChains(Chains):
                 shape: LaunchShape | Tuner
                 if launch_shape:
                     shape = launch_shape if occupancy.fits(launch_shape) else launch_shape._replace(shared="nothing")
+                elif not is_alone:  # a timing would measure the other runs
+                    shape = occupancy.likely_best(workload.chains)
                 else:
                     hardware = device.model, device.multiprocessors, occupancy.registers
                     shape = Tuner(occupancy, workload.chains, (*hardware, kernel.program, *kind_of_instance(arrays)))

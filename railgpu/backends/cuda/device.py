@@ -1,7 +1,8 @@
 """A GPU as the CUDA back end uses it. Every call to CuPy, and to numba-cuda's host side, is in this file.
 
 numba-cuda holds the context and launches; CuPy allocates and copies, on whichever device's context is current. Both
-work on CUDA's default stream, so their operations run in order. Three things of CuPy's are avoided:
+work on the calling thread's own stream: its operations run in order, and beside those of other threads. Three things
+of CuPy's are avoided:
 
 - `with cupy.cuda.Device(n)`, which on leaving selects the previous device, and so opens GPU 0;
 - its memory pools, which free their blocks at exit, with no context current, and so open GPU 0;
@@ -9,6 +10,7 @@ work on CUDA's default stream, so their operations run in order. Three things of
 """
 
 import os
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +24,8 @@ from numba import cuda
 from railgpu.backends.cuda.shapes import Multiprocessors
 from railgpu_kernels.state.layout import Array
 from railgpu_kernels.targets.cache import cache_folder
+
+_filtering_warnings = threading.Lock()  # the filters belong to the whole process
 
 
 class DeviceArray:
@@ -79,6 +83,9 @@ class Device:
         self._cupy, self._gpu = _import_cupy(), cuda.gpus[number]
         # Open it here, since some releases of cuda-core drop the driver's reason when they cannot.
         cuda.cudadrv.driver.driver.cuDevicePrimaryCtxRetain(number)
+        with self._gpu:
+            self._stream = cuda.per_thread_default_stream()
+        self._runtime = self._cupy.cuda.runtime
         self._spare_events: list[Any] = []
         self.number, self.model = number, str(self._gpu.name)
         self.name = f"GPU {number}, {self.model}"
@@ -94,21 +101,21 @@ class Device:
     @contextmanager
     def current(self) -> Iterator[None]:
         """Make this the calling thread's device, in both packages."""
-        with self._gpu, self._cupy.cuda.Stream.null:
+        with self._gpu, self._cupy.cuda.Stream.ptds:
             yield
 
     def free_memory(self) -> int:
-        return self._cupy.cuda.runtime.memGetInfo()[0]
+        return self._runtime.memGetInfo()[0]
 
     def allocate(self, size: int) -> Any:
         """So many zero bytes, which stay until they are given to `free`."""
         gpu = self._cupy.cuda
         pointer = gpu.MemoryPointer(gpu.UnownedMemory(gpu.runtime.malloc(size), size, self, self.number), 0)
-        pointer.memset(0, size)
+        pointer.memset_async(0, size)
         return self._cupy.ndarray(size, np.uint8, pointer)
 
     def free(self, memory: Any) -> None:
-        self._cupy.cuda.runtime.free(memory.data.ptr)
+        self._runtime.free(memory.data.ptr)
 
     def view(self, memory: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
         """`memory` as numba's kind of device array, made once and not at every launch."""
@@ -117,21 +124,31 @@ class Device:
         return cuda.devicearray.DeviceNDArray(shape, strides, dtype, gpu_data=owned)
 
     def upload(self, memory: Any, values: Array) -> None:
-        memory.data.copy_from_host(values.ctypes.data, values.nbytes)
+        """`values` is not page-locked, so the driver has taken its copy when this returns."""
+        memory.data.copy_from_host_async(values.ctypes.data, values.nbytes)
 
     def download(self, memory: Any) -> Array:
-        """Waits for the launches, so this is where their errors surface."""
         values = np.empty(memory.nbytes, np.uint8)
-        memory.data.copy_to_host(values.ctypes.data, values.nbytes)
+        with self._between_waits():
+            memory.data.copy_to_host_async(values.ctypes.data, values.nbytes)
         return values
 
     def download_every(self, memory: Any, dtype: np.dtype[Any], first: int, stride: int) -> Array:
         """Every `stride`-th item from the `first`."""
-        runtime, width = self._cupy.cuda.runtime, dtype.itemsize
+        runtime, width = self._runtime, dtype.itemsize
         values = np.empty(memory.nbytes // width // stride, dtype)
-        source, pitch = memory.data.ptr + first * width, stride * width
-        runtime.memcpy2D(values.ctypes.data, width, source, pitch, width, len(values), runtime.memcpyDeviceToHost)
+        target, source = (values.ctypes.data, width), (memory.data.ptr + first * width, stride * width)
+        with self._between_waits() as stream:
+            runtime.memcpy2DAsync(*target, *source, width, len(values), runtime.memcpyDeviceToHost, stream)
         return values
+
+    @contextmanager
+    def _between_waits(self) -> Iterator[int]:
+        """The first is for the launches, so this is where their errors surface. The second is for the copy."""
+        stream = self._cupy.cuda.Stream.ptds
+        stream.synchronize()
+        yield stream.ptr
+        stream.synchronize()
 
     def compiler_version(self) -> tuple[int, int]:
         return cuda.runtime.get_version()
@@ -142,9 +159,10 @@ class Device:
 
     def launch(self, kernel: Any, blocks: int, threads: int, shared_bytes: int, *arguments: Any) -> None:
         """Returns without waiting for the kernel."""
-        with warnings.catch_warnings():
+        with _filtering_warnings, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "(?s).*Grid size")  # a small grid is the user's choice of chains
-            kernel[blocks, threads, 0, shared_bytes](*arguments)
+            configured = kernel[blocks, threads, self._stream, shared_bytes]
+        configured(*arguments)
 
     def mark(self) -> Any:
         """A mark behind the launches so far, to be given once to `seconds_between`."""
@@ -152,7 +170,7 @@ class Device:
             event = self._spare_events.pop()
         except IndexError:
             event = cuda.event()
-        event.record()
+        event.record(self._stream)
         return event
 
     def seconds_between(self, earlier: Any, later: Any) -> float:

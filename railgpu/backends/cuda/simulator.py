@@ -18,7 +18,7 @@ SIMULATED_SHAPE = LaunchShape(WARP, WARP, "nothing")  # it starts a thread for e
 
 class SimulatedDevice(Device):
     def __init__(self, number: int) -> None:
-        self.number, self.capability = number, (7, 5)
+        self.number, self.capability, self._stream = number, (7, 5), 0
         self.name = self.model = "numba's CUDA simulator"
         self.multiprocessors = Multiprocessors(1, registers=2**16, threads=1024, blocks=32, shared_bytes=2**16)
 

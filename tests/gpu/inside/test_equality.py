@@ -59,7 +59,7 @@ def test_every_launch_shape_equals_the_cpu(gpu):
 @pytest.mark.parametrize("method", ["sa", "psa", "grasp", "dabc"])
 def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
     assert len(states(method, small_instance(SEEDS[0]), 1003, 50)) == 1
-    assert len(shapes_of(gpu, f"{method}_8")) > 2
+    assert len(shapes_of(gpu, f"{method}_8") - {(1, 32, 0)}) > 1  # that one only loads the kernel
 
 
 def test_many_cranes_and_a_table_too_large_for_shared_memory(gpu):

@@ -72,20 +72,24 @@ def free(start):
     _call(driver.cuMemFree, start)
 
 
-def memset(start, value, size):
-    _call(driver.cuMemsetD8, start, value, size)
+def memsetAsync(start, value, size, stream):
+    _call(driver.cuMemsetD8Async, start, value, size, stream)
 
 
-def memcpy(target, source, size, kind):
+def memcpyAsync(target, source, size, kind, stream):
     if kind == TO_DEVICE:
-        _call(driver.cuMemcpyHtoD, target, source, size)
+        _call(driver.cuMemcpyHtoDAsync, target, source, size, stream)
     else:
-        memcpy2D(target, size, source, size, size, 1, kind)
+        memcpy2DAsync(target, size, source, size, size, 1, kind, stream)
 
 
-def memcpy2D(target, target_pitch, source, pitch, width, height, kind):
+def memcpy2DAsync(target, target_pitch, source, pitch, width, height, kind, stream):
     assert kind == TO_HOST
-    _call(driver.download, target, target_pitch, source, pitch, width, height)
+    _call(driver.download, target, target_pitch, source, pitch, width, height, stream)
+
+
+def streamSynchronize(stream):
+    _call(driver.cuStreamSynchronize, stream)
 
 
 def streamIsCapturing(stream):
@@ -99,9 +103,10 @@ FUNCTIONS = (
     memGetInfo,
     malloc,
     free,
-    memset,
-    memcpy,
-    memcpy2D,
+    memsetAsync,
+    memcpyAsync,
+    memcpy2DAsync,
+    streamSynchronize,
     streamIsCapturing,
 )
 

@@ -2,11 +2,13 @@
 
    Device memory is host memory, and a launch is handed to `launch_hook`, which runs the emulator. As on a device, a
    kernel's fault surfaces only at the next wait, and from then on every call fails. The GPUs are in exclusive mode.
+   The only streams are each thread's own, and memory may be used only through the stream of the thread that allocated it.
    A function that is not here returns CUDA_ERROR_NOT_SUPPORTED. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <elf.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,17 +23,24 @@
     X(LAUNCH_FAILED, 719) X(NOT_SUPPORTED, 801)
 #define ENUMERATE(name, code) name = code,
 enum { ERRORS(ENUMERATE) MOST_GPUS = 8, MOST_DEPTH = 16, MOST_ALLOCATIONS = 256, ALIGNMENT = 256, GARBAGE = 0xA5 };
+#define PER_THREAD ((void *)2) /* CU_STREAM_PER_THREAD */
 
 /* What the tests set and read; `machine.py` has its twin. */
 struct {
     int64_t cuda, init_status, gpus, capability, multiprocessors, free_bytes;
-    int64_t launches, waits, most_queued, largest_download, allocated_bytes, fault;
+    int64_t waits, most_queued, largest_download, allocated_bytes, fault;
 } machine;
-struct { uint64_t start, size, device; } allocations[MOST_ALLOCATIONS];
+struct { uint64_t start, size, device, stream; } allocations[MOST_ALLOCATIONS];
 int (*launch_hook)(const char *kernel, unsigned blocks, unsigned threads, unsigned shared, void **values, int device);
 
-static int is_broken;     /* whether `machine.fault` has surfaced */
-static int64_t finished;  /* the launches that the host has waited for */
+static int is_broken;                          /* whether `machine.fault` has surfaced */
+static __thread int64_t launched, finished;    /* in this thread's stream: the launches, and those waited for */
+#define STREAM ((uint64_t)pthread_self())
+
+/* The emulator runs one launch at a time, and must not see memory come or go meanwhile. */
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+static void unlock(int *unused) { pthread_mutex_unlock(&mutex); }
+#define LOCKED __attribute__((cleanup(unlock))) int locked = pthread_mutex_lock(&mutex)
 
 #define CHECK(condition, error) if (!(condition)) return error
 #define TRY(call) { int status = call; if (status) return status; }
@@ -99,7 +108,7 @@ int cuCtxSetCurrent(int *context) {
     return context ? cuCtxPushCurrent(context) : 0;
 }
 
-/* Waiting. There is only the default stream. */
+/* Waiting. */
 
 typedef struct { int64_t launches; double milliseconds; } Event;
 
@@ -110,7 +119,7 @@ static int wait_for(int64_t launches) {
     return machine.fault;
 }
 
-int cuCtxSynchronize(void) { return wait_for(machine.launches); }
+int cuStreamSynchronize(void *stream) { return stream == PER_THREAD ? wait_for(launched) : INVALID_VALUE; }
 int cuStreamGetCtx(void *stream, int **context) { *context = CURRENT; return usable(); }
 int cuStreamIsCapturing(void *stream, int *status) { *status = 0; return 0; }
 int cuEventCreate(Event **event, unsigned flags) { TRY(usable()); *event = calloc(1, sizeof(Event)); return 0; }
@@ -120,8 +129,8 @@ int cuEventSynchronize(Event *event) { return wait_for(event->launches); }
 int cuEventRecord(Event *event, void *stream) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    *event = (Event){machine.launches, 1e3 * now.tv_sec + 1e-6 * now.tv_nsec};
-    return stream ? INVALID_VALUE : usable();
+    *event = (Event){launched, 1e3 * now.tv_sec + 1e-6 * now.tv_nsec};
+    return stream == PER_THREAD ? usable() : INVALID_VALUE;
 }
 
 int cuEventElapsedTime(float *milliseconds, Event *earlier, Event *later) {
@@ -138,9 +147,11 @@ static int find(uint64_t start, uint64_t size) {
     return -1;
 }
 
-static int owned(uint64_t start, uint64_t size) {
+static int owned(uint64_t start, uint64_t size, void *stream) {
     TRY(usable());
-    return find(start, size) >= 0 && allocations[find(start, size)].device == DEVICE ? 0 : INVALID_VALUE;
+    int slot = find(start, size);
+    CHECK(slot >= 0 && stream == PER_THREAD, INVALID_VALUE);
+    return allocations[slot].device == DEVICE && allocations[slot].stream == STREAM ? 0 : INVALID_VALUE;
 }
 
 int cuMemGetInfo(size_t *available, size_t *total) {
@@ -149,18 +160,21 @@ int cuMemGetInfo(size_t *available, size_t *total) {
 }
 
 int cuMemAlloc(uint64_t *start, size_t size) {
+    LOCKED;
     TRY(usable());
     int slot = find(0, 0);
     CHECK(size, INVALID_VALUE);
     CHECK(slot >= 0 && machine.allocated_bytes + size <= machine.free_bytes, OUT_OF_MEMORY);
     *start = (uint64_t)memset(aligned_alloc(ALIGNMENT, (size / ALIGNMENT + 1) * ALIGNMENT), GARBAGE, size);
     allocations[slot].start = *start, allocations[slot].size = size, allocations[slot].device = DEVICE;
+    allocations[slot].stream = STREAM;
     machine.allocated_bytes += size;
     return 0;
 }
 
 int cuMemFree(uint64_t start) {
-    TRY(owned(start, 1));
+    LOCKED;
+    TRY(owned(start, 1, PER_THREAD));
     int slot = find(start, 1);
     machine.allocated_bytes -= allocations[slot].size;
     memset(&allocations[slot], 0, sizeof allocations[slot]);
@@ -168,23 +182,24 @@ int cuMemFree(uint64_t start) {
     return 0;
 }
 
-int cuMemsetD8(uint64_t start, unsigned char value, size_t size) {
-    TRY(owned(start, size));
+int cuMemsetD8Async(uint64_t start, unsigned char value, size_t size, void *stream) {
+    TRY(owned(start, size, stream));
     memset((void *)start, value, size);
     return 0;
 }
 
-int cuMemcpyHtoD(uint64_t target, const void *source, size_t size) {
-    TRY(owned(target, size));
+int cuMemcpyHtoDAsync(uint64_t target, const void *source, size_t size, void *stream) {
+    TRY(owned(target, size, stream));
     memcpy((void *)target, source, size);
     return 0;
 }
 
-/* For both cudaMemcpy and cudaMemcpy2D. */
-int download(char *target, size_t target_pitch, uint64_t source, size_t pitch, size_t width, size_t height) {
+/* For both cudaMemcpyAsync and cudaMemcpy2DAsync. */
+int download(char *target, size_t target_pitch, uint64_t source, size_t pitch, size_t width, size_t height,
+             void *stream) {
     CHECK(height && width <= pitch && width <= target_pitch, INVALID_VALUE);
-    TRY(owned(source, (height - 1) * pitch + width));
-    TRY(wait_for(machine.launches));
+    TRY(owned(source, (height - 1) * pitch + width, stream));
+    TRY(wait_for(launched));
     for (size_t row = 0; row < height; row++) memcpy(target + row * target_pitch, (char *)source + row * pitch, width);
     if (width * height > machine.largest_download) machine.largest_download = width * height;
     return 0;
@@ -226,12 +241,13 @@ int cuKernelGetAttribute(int *value, int attribute, Kernel *kernel, int device) 
 }
 
 int cuLaunchKernelEx(const Launch *launch, Kernel *kernel, void **values, void **extra) {
+    LOCKED;
     TRY(usable());
     CHECK(launch->grid[0] && launch->block[0] && launch->shared <= 48 * 1024, INVALID_VALUE);
-    CHECK((uintptr_t)launch->stream <= 1 /* CU_STREAM_LEGACY */, INVALID_VALUE);
+    CHECK(launch->stream == PER_THREAD, INVALID_VALUE);
     if (!machine.fault)
         machine.fault = launch_hook(kernel->name, launch->grid[0], launch->block[0], launch->shared, values, DEVICE);
-    if (++machine.launches - finished > machine.most_queued) machine.most_queued = machine.launches - finished;
+    if (++launched - finished > machine.most_queued) machine.most_queued = launched - finished;
     return 0;
 }
 
@@ -251,7 +267,7 @@ int cuGetProcAddress_v2(const char *name, void **function, int version, uint64_t
     Dl_info self;
     dladdr(not_supported, &self);
     void *found = dlsym(dlopen(self.dli_fname, RTLD_NOW | RTLD_NOLOAD), name);
-    int wants_context = version >= 13000 && (!strcmp(name, "cuCtxGetDevice") || !strcmp(name, "cuCtxSynchronize"));
+    int wants_context = version >= 13000 && !strcmp(name, "cuCtxGetDevice");
     *function = found && !wants_context ? found : (void *)not_supported;
     if (status) *status = 0;
     return 0;

@@ -19,7 +19,7 @@ class StandInHost:
     def environment(self, **settings):
         """`settings` are attributes of `machine.Machine`."""
         # As NVIDIA's own, the driver calls its own functions, whatever else has been loaded.
-        options = ["-Wl,-soname,libcuda.so.1,-Bsymbolic", "-ldl"]
+        options = ["-Wl,-soname,libcuda.so.1,-Bsymbolic", "-ldl", "-pthread"]
         driver = shared_library((HERE / "driver.c").read_text(), "libcuda.so.1", options)
         return os.environ | {
             "LD_LIBRARY_PATH": _before("LD_LIBRARY_PATH", driver.parent),
@@ -33,6 +33,10 @@ class StandInHost:
         """For each GPU that has been opened, the ids of the processes that did."""
         listed = {int(path.name[4:]): path.read_text().split() for path in self.folder.glob("gpu-*")}
         return {gpu: list(map(int, ids)) for gpu, ids in listed.items() if ids}
+
+    def most_streams(self):
+        """That have had memory on one GPU during a launch."""
+        return max(map(int, (self.folder / "streams").read_text().split()))
 
     @contextmanager
     def taken(self, gpu):

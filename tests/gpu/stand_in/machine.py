@@ -4,8 +4,10 @@ import ctypes
 import gc
 import json
 import os
+import threading
 import traceback
 from functools import cache
+from pathlib import Path
 from typing import NamedTuple
 
 ILLEGAL_ADDRESS, LAUNCH_TIMEOUT, LAUNCH_FAILED = 700, 702, 719
@@ -28,7 +30,7 @@ class Machine(ctypes.Structure):
         (name, ctypes.c_int64)
         for name in (
             *("cuda", "init_status", "gpus", "capability", "multiprocessors", "free_bytes"),
-            *("launch_count", "waits", "most_queued", "largest_download", "allocated_bytes", "fault"),
+            *("waits", "most_queued", "largest_download", "allocated_bytes", "fault"),
         )
     )
 
@@ -59,12 +61,13 @@ def _launch(entry, blocks, threads, shared_bytes, values, device):
         library = _library_of(entry.decode())
         libraries[library.name] = library
         machine.launches.append(Launch(library.name, blocks, threads, shared_bytes))
+        _note_streams(device)
         if len(machine.launches) == machine.fails_at_launch:
             return machine.failure
         if machine.executes:
             program = machine.programs[library.name] = _program_of(library, *machine.alteration or ())
             parameters = [ctypes.string_at(values[i], size) for i, size in enumerate(program.parameter_sizes)]
-            program.run(blocks, threads, shared_bytes, parameters, _allocations_on(device))
+            program.run(blocks, threads, shared_bytes, parameters, _own_allocations(device))
     except IllegalAccessError:
         return ILLEGAL_ADDRESS
     except BaseException:  # ctypes would swallow it
@@ -92,6 +95,16 @@ def _program_of(library, old="", new=""):
     return Program(library.get_asm_str().replace(old, new))
 
 
-def _allocations_on(device):
-    table = (ctypes.c_uint64 * 3 * MOST_ALLOCATIONS).in_dll(driver, "allocations")
-    return [(start, size) for start, size, owner in table if size and owner == device]
+def _allocations():
+    """The start, size, device and stream of each."""
+    return [tuple(row) for row in (ctypes.c_uint64 * 4 * MOST_ALLOCATIONS).in_dll(driver, "allocations") if row[1]]
+
+
+def _own_allocations(device):
+    return [(start, size) for start, size, *owner in _allocations() if owner == [device, threading.get_ident()]]
+
+
+def _note_streams(device):
+    """For `host.most_streams`."""
+    with Path(os.environ["STAND_IN_FOLDER"], "streams").open("a") as file:
+        print(len({stream for _, _, owner, stream in _allocations() if owner == device}), file=file)
