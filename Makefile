@@ -26,12 +26,12 @@ pytest: for-developers
 # These two test other ends of the allowed versions, each in a new environment. PYTHON chooses the interpreter.
 test-cuda13:
 	rm -rf .venv-cuda13
-	$(MAKE) .venv-cuda13/gpu13-installed pytest VENV=.venv-cuda13
+	EVERY_KERNEL=1 $(MAKE) .venv-cuda13/gpu13-installed pytest VENV=.venv-cuda13
 
 test-oldest:
 	rm -rf .venv-oldest && mkdir .venv-oldest
 	sed -n 's/.*"\([a-z][a-z0-9-]*\)[][a-z0-9]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | sort -u > .venv-oldest/pins.txt
-	$(MAKE) pytest VENV=.venv-oldest PIP_ARGS="--constraint .venv-oldest/pins.txt"
+	EVERY_KERNEL=1 $(MAKE) pytest VENV=.venv-oldest PIP_ARGS="--constraint .venv-oldest/pins.txt"
 
 format: for-developers
 	$(BIN)/ruff format .

@@ -1,5 +1,10 @@
-"""Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture."""
+"""Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture.
 
+That takes minutes. So without EVERY_KERNEL=1, only the annealer's kernels are tried on more than one architecture, or
+for many cranes.
+"""
+
+import os
 import re
 
 import pytest
@@ -8,13 +13,15 @@ from cuda.core import Linker, LinkerOptions, ObjectCode
 from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
 from railgpu.encoding.arrays import encode
 from railgpu.solver.gpus import open_gpu
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.programs.registry import PROGRAMS, with_companions
 from railgpu_kernels.targets.cuda import capacity_for
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
 from tests.support.instances import random_instance
 
-LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)]
+EVERY_KERNEL = bool(os.environ.get("EVERY_KERNEL"))
+THOROUGHLY_TRIED = list(PROGRAMS if EVERY_KERNEL else with_companions("anneal"))
+LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)] if EVERY_KERNEL else [(12, 0)]
 MOST_PARAMETER_BYTES = 4096
 
 
@@ -31,30 +38,37 @@ def loaded(gpu, program, cranes):
     return open_gpu(0).occupancy(encode(random_instance(0, cranes=cranes).problem).arrays, program)
 
 
-def require_clean(name):
-    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for parts."""
-    architectures = [OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]], *LATER_ARCHITECTURES]
-    for architecture in architectures:
-        ptx = libraries[name].get_asm_str(cc=architecture if name == "parts_4" else architectures[0])
-        assert not re.findall(r"\.b?f(?:16|32|64)\b", ptx), "floating point"
-        assert sum(-(-size // 8) * 8 for size in parse(ptx).parameter_sizes) <= MOST_PARAMETER_BYTES
-        assert set(re.findall(r"(\d+) bytes spill", assemble(ptx, architecture))) == {"0"}, architecture
+def require_clean(ptx, architecture):
+    assert not re.findall(r"\.b?f(?:16|32|64)\b", ptx), "floating point"
+    assert sum(-(-size // 8) * 8 for size in parse(ptx).parameter_sizes) <= MOST_PARAMETER_BYTES
+    assert set(re.findall(r"(\d+) bytes spill", assemble(ptx, architecture))) == {"0"}, architecture
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_a_kernel_for_the_stand_ins_architecture(gpu, program):
+    loaded(gpu, program, 2)
+    with open_gpu(0).device.current():
+        require_clean(libraries[f"{program}_{capacity_for(program, 2)}"].get_asm_str(), (9, "0a"))
 
 
 @pytest.mark.parametrize("cranes", [2, 9])
-@pytest.mark.parametrize("program", PROGRAMS)
-def test_a_programs_kernel(gpu, program, cranes):
+@pytest.mark.parametrize("program", THOROUGHLY_TRIED)
+def test_a_kernel_for_other_architectures(gpu, program, cranes):
+    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for parts."""
     loaded(gpu, program, cranes)
-    require_clean(f"{program}_{capacity_for(program, cranes)}")
+    library = libraries[f"{program}_{capacity_for(program, cranes)}"]
+    oldest = OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]]
+    for architecture in (oldest, *LATER_ARCHITECTURES):
+        require_clean(library.get_asm_str(cc=architecture if program == "parts" else oldest), architecture)
 
 
 def test_the_kernel_that_adds_up(gpu):
     loaded(gpu, "evaluate", 2)
-    require_clean("add_up_reports")
+    require_clean(libraries["add_up_reports"].get_asm_str(cc=(7, 5)), (7, 5))
 
 
 def test_the_host_knows_the_registers_that_the_assembler_gave_the_kernel(gpu):
-    registers = loaded(gpu, "anneal", 2).registers
+    registers = loaded(gpu, "parts", 2).registers
     with open_gpu(0).device.current():
-        log = assemble(libraries["anneal_8"].get_asm_str(), (9, "0a"))
+        log = assemble(libraries["parts_4"].get_asm_str(), (9, "0a"))
     assert registers == int(re.search(r"[Uu]sed (\d+) registers", log)[1])
