@@ -49,7 +49,7 @@ def throughput() -> None:
     cases |= {f"194 containers, 2 {backend}": (LARGEST_ROW, 2, backend) for backend in ("threads", "processes")}
     cases["2,000 containers, 1 worker"] = railgpu.generate_terminal(**BIG), 1, "threads"
     rates: dict[str, list[float]] = {label: [] for label in cases}
-    for _ in range(3):  # in turns, so that a noisy moment hits all alike
+    for _ in range(7):  # in turns, so that a noisy moment hits all alike
         for label, (instance, workers, backend) in cases.items():
             run = solved(instance, "--time-limit", 1.4, "--workers", workers, "--backend", backend)[0]["run"]
             rates[label].append(run["moves_tried"] / run["seconds"] / 1e6)

@@ -1,6 +1,8 @@
 """The back end on processes, with the population in shared memory."""
 
 import mmap
+import os
+import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -20,6 +22,7 @@ from railgpu_kernels.state.layout import Array, Arrays
 
 CACHE_LINE = 64
 SPARE_BYTES = 16 * 2**20  # of a pool that is kept: it has to start anew for a population that does not fit
+AWAKE_SECONDS = 0.002  # longer than the host mostly takes between two rounds
 
 
 class _Assignment(NamedTuple):
@@ -99,6 +102,15 @@ def _serve(connection: Connection, arena: Arena) -> None:
         else:
             share.run_round(order)
         connection.send(None)
+        if isinstance(order, Order) and range(*order.chains):  # one without chains has left its core to the bound
+            _stay_awake(connection)
+
+
+def _stay_awake(connection: Connection) -> None:
+    """Until the next order, or briefly. Waking a worker that has gone to sleep can cost a fifth of a round."""
+    deadline = time.perf_counter() + AWAKE_SECONDS
+    while hasattr(os, "sched_yield") and not connection.poll() and time.perf_counter() < deadline:
+        os.sched_yield()
 
 
 @contextmanager
