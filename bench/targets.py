@@ -117,13 +117,14 @@ def batches() -> None:
         first, again = command(*line), command(*line)
         print(f"{count:,} tiny runs: {first.seconds:.1f} s, {first.megabytes:.0f} MB; resumed in {again.seconds:.1f} s")
     railgpu.write_set([railgpu.generate_terminal(trucks=0.3, seed=seed) for seed in range(100)], "work.jsonl")
-    line = ["batch", "work.jsonl", "--iterations", 3_000_000, "--chains", 1]
+    line = ["batch", "work.jsonl", "--iterations", 10_000_000, "--chains", 1]
     one, two = (command(*line, "--output", f"work-{n}", "--workers", n).seconds for n in (1, 2))
     print(f"100 runs of fixed work: {one:.1f} s on one core, {two:.1f} s on two, {one / two:.2f} times as fast")
 
 
 if __name__ == "__main__":
-    measurements = {function.__name__: function for function in (throughput, start_up, cancelling, scale, batches)}
+    # A command's peak memory is at least this process's, which `cancelling` raises. So that comes last.
+    measurements = {function.__name__: function for function in (throughput, start_up, scale, batches, cancelling)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         command("solve", "--iterations", 1)
