@@ -40,6 +40,7 @@ def test_it_measures_compares_and_plots(cli, tmp_path):
     printed = cli(*arguments[:2], "threads", *arguments[3:], "--compare", "old.json")
     rows = [line.split() for line in printed.out.splitlines() if line.startswith("threads ")]
     assert [(row[1], row[-1][-1]) for row in rows] == [("paper", "x"), ("trucks", "x")]
+    assert "of another release" not in printed.out
 
 
 def test_a_file_of_format_1_loads_whole_and_is_compared_with_the_papers_class_only(cli):
@@ -53,6 +54,7 @@ def test_a_file_of_format_1_loads_whole_and_is_compared_with_the_papers_class_on
     )
     rows = [line.split() for line in printed.out.splitlines() if line.startswith("threads ")]
     assert [(row[1], row[-1][-1]) for row in rows] == [("paper", "x"), ("trucks", "-")]
+    assert "of another release" in printed.out
 
 
 def test_it_waits_for_a_round_that_is_longer_than_a_repeat():

@@ -80,6 +80,8 @@ def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> 
         f"Median (least-most) of {result.repeats} repeats after a warm-up. Evaluations are in full batches.",
         f"Quality: 99% of what a fixed run gains on the first plan, within {QUALITY_TIME_FACTOR * result.seconds:g} s.",
     ]
+    if earlier and earlier.version != result.version:
+        method.append("The earlier run is of another release, whose neighbours may be larger or smaller changes.")
     return "\n".join([*hardware.values(), "", console.table(rows, 2), "", *method, _AGREEMENT[result.backends_agree]])
 
 
