@@ -51,20 +51,23 @@ def test_a_kernel_for_the_stand_ins_architecture(gpu, program):
         require_clean(libraries[f"{program}_{capacity_for(program, 2)}"].get_asm_str(), (9, "0a"))
 
 
+def require_clean_elsewhere(name):
+    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for parts."""
+    oldest = OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]]
+    for architecture in (oldest, *LATER_ARCHITECTURES):
+        require_clean(libraries[name].get_asm_str(cc=architecture if name == "parts_4" else oldest), architecture)
+
+
 @pytest.mark.parametrize("cranes", [2, 9])
 @pytest.mark.parametrize("program", THOROUGHLY_TRIED)
 def test_a_kernel_for_other_architectures(gpu, program, cranes):
-    """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for parts."""
     loaded(gpu, program, cranes)
-    library = libraries[f"{program}_{capacity_for(program, cranes)}"]
-    oldest = OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]]
-    for architecture in (oldest, *LATER_ARCHITECTURES):
-        require_clean(library.get_asm_str(cc=architecture if program == "parts" else oldest), architecture)
+    require_clean_elsewhere(f"{program}_{capacity_for(program, cranes)}")
 
 
 def test_the_kernel_that_adds_up(gpu):
     loaded(gpu, "evaluate", 2)
-    require_clean(libraries["add_up_reports"].get_asm_str(cc=(7, 5)), (7, 5))
+    require_clean_elsewhere("add_up_reports")
 
 
 def test_the_host_knows_the_registers_that_the_assembler_gave_the_kernel(gpu):
