@@ -16,7 +16,8 @@ from pathlib import Path, PurePosixPath
 
 import railgpu
 from railgpu.formats.quay_text import instance_from_text
-from railgpu.support.files import naming, read_text, write_atomically
+from railgpu.support.faults import naming
+from railgpu.support.files import read_text, write_atomically
 
 
 def suite_lines(folder: Path, best: Path) -> Iterator[str]:

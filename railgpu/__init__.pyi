@@ -7,13 +7,14 @@ from .batches.runner import BatchProgress as BatchProgress
 from .batches.statistics import Line as Line
 from .batches.statistics import MethodLine as MethodLine
 from .batches.statistics import Summary as Summary
+from .checking.deadlines import MissedTime as MissedTime
 from .checking.figures import CraneFigures as CraneFigures
 from .checking.figures import Figures as Figures
-from .checking.figures import figures as figures
+from .checking.figures import Hold as Hold
 from .checking.rules import Violation as Violation
-from .checking.rules import check as check
 from .errors import BackendError as BackendError
 from .errors import InputError as InputError
+from .errors import InputProblem as InputProblem
 from .errors import MissingExtraError as MissingExtraError
 from .errors import OutputError as OutputError
 from .errors import RailgpuError as RailgpuError
@@ -37,6 +38,9 @@ from .model.schedule import Move as Move
 from .model.schedule import Run as Run
 from .model.schedule import Schedule as Schedule
 from .model.terminal import Terminal as Terminal
+from .reports.inspecting import check as check
+from .reports.inspecting import figures as figures
+from .reports.inspecting import missed_times as missed_times
 from .reports.outputs import report as report
 from .search.listeners import Progress as Progress
 from .solver.options import Options as Options

@@ -8,6 +8,7 @@ from typing import Any
 from railgpu.model import limits
 from railgpu.model.instance import Instance
 from railgpu.support.arguments import require_between
+from railgpu.support.values import plain
 
 # The paper does not publish these. They are inferred from its results; see docs/paper.md.
 PAPER_WAGONS = 33
@@ -37,7 +38,7 @@ def generate_paper(
     """
     require_between("probability", probability, 0, 1)
     _require_size(cranes, trains, wagons)
-    rng = random.Random(seed)
+    rng = random.Random(plain(seed))
     places = trains * wagons
     counts = [
         sum(rng.random() < probability for _ in range(places)) if count is None else count
@@ -68,7 +69,7 @@ def generate_terminal(
     _require_size(cranes, trains, wagons)
     count = trains * wagons * 7 // 5 if containers is None else containers
     require_between("containers", count, 0, limits.MAX_CONTAINERS)
-    rng = random.Random(seed)
+    rng = random.Random(plain(seed))
     slots = max(1, -(-count // (2 * trains * wagons)))
     listed = _scatter(rng, trains, wagons, slots, [count // 2, count - count // 2])
     for container in listed:
@@ -94,7 +95,7 @@ def generate_quay(*, cranes: int = 4, wagons: int = 15, containers: int = 50, se
     """Quay cranes at a half-full ship: a wagon is a bay, and its tasks are done in a fixed order."""
     _require_size(cranes, 1, wagons)
     require_between("containers", containers, 0, limits.MAX_CONTAINERS)
-    rng = random.Random(seed)
+    rng = random.Random(plain(seed))
     bays = sorted(1 + _below(rng, wagons) for _ in range(containers))
     weights = [0.02 + rng.random() ** 2 for _ in bays]
     scale = wagons * QUAY_BAY_CAPACITY / 2 / sum(weights) if bays else 0

@@ -30,7 +30,7 @@ def cli(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("railgpu_cli.main._exit", sys.exit)
     log = logging.getLogger("railgpu")
-    for attribute in ("handlers", "propagate"):
+    for attribute in ("handlers", "propagate", "level"):
         monkeypatch.setattr(log, attribute, getattr(log, attribute))
 
     def run(*arguments):

@@ -1,6 +1,5 @@
 """What `batch` and `tune` show while they run, and how they end."""
 
-import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,8 +21,7 @@ MOST_FAILURES_SHOWN = 20
 
 @contextmanager
 def watching_batch() -> Iterator[Callable[["BatchProgress"], None]]:
-    """Yields an `on_progress`: a bar on a terminal, and otherwise a line for each run. SIGTERM acts as Ctrl-C."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    """Yields an `on_progress`: a bar on a terminal, and otherwise a line for each run."""
     try:
         with bar("Batch") as update:
 

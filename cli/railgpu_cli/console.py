@@ -1,22 +1,12 @@
 """Printing. Results go to standard output, everything else to standard error; users' text is never markup."""
 
 import logging
-import os
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from railgpu.support.text import printable
 
 FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
-
-
-def reserve_standard_output() -> None:
-    """Keep it for Python's own writes. HiGHS now and then prints a debugging line, which would spoil `--json`."""
-    if (original := sys.__stdout__) is not None and sys.stdout is original:
-        sys.stdout = os.fdopen(os.dup(1), "w", encoding=original.encoding)
-        with Path(os.devnull).open("w") as nowhere:
-            os.dup2(nowhere.fileno(), 1)
 
 
 def show(text: str = "") -> None:

@@ -1,17 +1,17 @@
 """The entry point: registers the commands, and turns errors into messages and exit statuses."""
 
 import gc
-import io
 import os
+import signal
 import sys
 import threading
-from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 import railgpu
-from railgpu_cli import console
+from railgpu.support import interrupts
+from railgpu_cli import console, streams
 from railgpu_cli.commands import batch, bench, check, convert, devices, generate, replan, report, solve, tune
 
 app = typer.Typer(
@@ -45,30 +45,38 @@ def main() -> None:
     # The search needs no BLAS, whose idle threads would spin on the cores that it does need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # importing numba and reading large files make many objects, and hardly any garbage
-    console.reserve_standard_output()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.protect()
+    with interrupts.handling(interrupts.ENDING_SIGNALS):
+        try:
+            status = _run()
+        except KeyboardInterrupt:
+            status = console.INTERRUPTED
+        if error := streams.lost_output():
+            console.tell(
+                f"Error: standard output cannot be written ({error.strerror}); free some space, or use --output"
+            )
+            status = console.INTERRUPTED if status == console.INTERRUPTED else console.BAD_INPUT
+        _exit(status)
+
+
+def _run() -> int:
     try:
         app(prog_name="railgpu")
     except railgpu.RailgpuError as error:
         console.tell(f"Error: {error}")
-        _exit(console.BAD_INPUT)
     except MemoryError:
         console.tell("Error: this machine has run out of memory; use fewer chains or workers")
-        _exit(console.BAD_INPUT)
-    except KeyboardInterrupt:
-        _exit(console.INTERRUPTED)
     except SystemExit as exit:
-        _exit(exit.code if isinstance(exit.code, int) else 0)
+        return exit.code if isinstance(exit.code, int) else 0
+    return console.BAD_INPUT
 
 
 def _exit(status: int) -> None:
-    with suppress(OSError):  # a reader that has left, such as `head`
-        sys.stdout.flush()
+    for each in interrupts.ENDING_SIGNALS:  # all is saved, and another Ctrl-C would only spoil the exit status
+        signal.signal(each, signal.SIG_IGN)
+    sys.stderr.flush()
     if any(thread.name.startswith("railgpu-") for thread in threading.enumerate()):
         # A compiler or an LP solver was left in native code. Shutting the interpreter down under it could crash.
-        sys.stderr.flush()
         os._exit(status)
     gc.freeze()  # spares the last collection, a tenth of a second
     sys.exit(status)

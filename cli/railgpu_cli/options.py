@@ -4,13 +4,13 @@ import dataclasses
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
-from railgpu.errors import InputError, OutputError
+from railgpu.errors import InputError
 from railgpu.solver.options import ABOUT, Options
 from railgpu.support.text import shown
 
@@ -24,6 +24,7 @@ Schedule = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file, o
 Terminal = Annotated[
     Path | None, Option(metavar="FILE", help="A load list's settings. Default: the .toml file of the same name.")
 ]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="Of text that is not Unicode. Default: cp1252.")]
 StartFrom = Annotated[
     Path | None, Option(metavar="SCHEDULE", help="Warm start. The result is never worse than a valid one.")
 ]
@@ -108,17 +109,12 @@ def seeds(text: str | None, first: int) -> list[int]:
     return list(range(first, first + listed[0]))
 
 
-def require_distinct(outputs: Iterable[Path], *inputs: Path | None) -> None:
-    """An output must not destroy an input."""
-    for output in outputs:
-        if any(source and source.exists() and output.exists() and output.samefile(source) for source in inputs):
-            raise OutputError(f"{output}: writing here would overwrite the input; choose another name")
-
-
-def require_outputs(outputs: list[Path], *inputs: Path | None) -> None:
-    """Check before a search that its schedule can be written."""
+def require_outputs(outputs: list[Path], instance: Path | None, terminal: Path | None, *others: Path | None) -> None:
+    """Check before a search that its schedule can be written, and would overwrite none of the inputs."""
+    from railgpu.formats.reading import files_of
     from railgpu.reports.outputs import require_schedule_output
+    from railgpu.support.files import require_distinct
 
     for path in outputs:
         require_schedule_output(path)
-    require_distinct(outputs, *inputs)
+    require_distinct(outputs, [*files_of(instance, terminal), *others])

@@ -6,7 +6,6 @@ from math import ceil
 
 import railgpu
 from railgpu.checking.figures import certainty
-from railgpu.formats.clock import Clock
 from railgpu.support.text import counted, decimal, duration
 from railgpu_cli.console import table
 
@@ -21,7 +20,7 @@ _STOPS = {
 
 def summary(instance: railgpu.Instance, schedule: railgpu.Schedule, command: Sequence[str]) -> str:
     """`command` is the start of the command line that replays the run."""
-    key, clock = railgpu.figures(instance, schedule), Clock(instance.start)
+    key, clock = railgpu.figures(instance, schedule), instance.clock
     late = counted(len(key.late), "container")
     trains = (f"{instance.train_name(train)} done at {clock.show(done)}" for train, done in key.train_finish.items())
     result = [
@@ -29,6 +28,7 @@ def summary(instance: railgpu.Instance, schedule: railgpu.Schedule, command: Seq
         ("Makespan", ", ".join(filter(None, (duration(schedule.makespan), certainty(schedule, key))))),
         ("Lateness", f"{duration(schedule.lateness)} in all, on {late}" if key.late else "none"),
         *(("", f"{name} is {decimal(seconds)} s late") for name, seconds in key.late.items()),
+        *(("Held", hold.in_words(instance)) for hold in key.held),
         *([("Trains", ", ".join(trains))] if instance.start and key.train_finish else []),
         ("Moves", f"{counted(key.dual_cycles, 'dual cycle')}, {counted(key.rehandles, 're-handle')}"),
     ]

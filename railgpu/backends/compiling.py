@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from functools import cache
+from multiprocessing import parent_process
 from multiprocessing.connection import Connection
 
 import numpy as np
@@ -14,6 +15,7 @@ import numpy as np
 from railgpu.backends.base import Workload
 from railgpu.backends.cpu import Memory, Order, Share
 from railgpu.backends.workshop import Workshop
+from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import end_with_parent, spawn
 from railgpu_kernels.programs.registry import PARTS, PROGRAMS, with_companions
@@ -41,6 +43,7 @@ def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: floa
     threading.Thread(target=run, name="railgpu-compiler", daemon=True).start()
     notice_at: float | None = time.monotonic() + loading_seconds
     while not wait([outcome], timeout=0.05).done:
+        interrupts.raise_if_come()
         if notice_at and time.monotonic() > notice_at:
             log.info("Compiling the %s. This happens only once, and takes under a minute.", kernel)
             notice_at = None
@@ -62,8 +65,8 @@ def _helped(program: str | None) -> Iterator[None]:
     """If PARTS is wanted and not in the cache, another process puts it there while this one compiles the rest."""
     folder, helper = cache_folder(), None
     if program and PARTS in with_companions(program) and folder and not any(folder.rglob("*join_proposals*.nbi")):
-        with suppress(OSError, AssertionError):  # the latter in a worker, which may have no children
-            helper = spawn(_help) if usable_cores() > 1 else None
+        with suppress(OSError):
+            helper = spawn(_help) if usable_cores() > 1 and not parent_process() else None
     try:
         yield
     finally:
@@ -72,6 +75,7 @@ def _helped(program: str | None) -> Iterator[None]:
 
 
 def _help(connection: Connection) -> None:
+    log.disabled = True
     end_with_parent()
     _compile(PARTS)
 

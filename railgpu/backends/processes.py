@@ -1,5 +1,6 @@
 """The back end on processes, with the population in shared memory."""
 
+import logging
 import mmap
 import os
 import time
@@ -32,6 +33,15 @@ class _Assignment(NamedTuple):
     workload: Workload
 
 
+def _shared_memory(size: int) -> Arena:
+    """On Linux not in /dev/shm, which Docker limits to 64 MB, and where a worker that finds it full is killed."""
+    if hasattr(os, "memfd_create"):
+        with suppress(OSError):
+            os.ftruncate(descriptor := os.memfd_create("railgpu"), size)
+            return Arena(size, descriptor)
+    return Arena(size)
+
+
 class _Pool:
     """Worker processes, and the memory that they inherited. It has no name, so not even a crash leaves it behind."""
 
@@ -46,7 +56,7 @@ class _Pool:
             np.frombuffer(self._arena.buffer, np.uint8, size)[:] = 0
         else:
             self.close()
-            self._arena = Arena(max(mmap.PAGESIZE, size + self._spare_bytes))
+            self._arena = _shared_memory(max(mmap.PAGESIZE, size + self._spare_bytes))
         while len(self.workers) < count:
             self.workers.append(spawn(_serve, self._arena))
         return self._arena
@@ -95,6 +105,7 @@ class _Carver:
 
 
 def _serve(connection: Connection, arena: Arena) -> None:
+    logging.getLogger("railgpu").disabled = True
     while True:
         if isinstance(order := connection.recv(), _Assignment):
             compile_for_cpu(order.workload.program)

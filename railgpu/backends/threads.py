@@ -8,6 +8,7 @@ import numpy as np
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import CpuBackend, CpuChains, Memory, Order, Share
+from railgpu.errors import BackendError
 from railgpu_kernels.state.layout import Arrays
 
 Orders = SimpleQueue[Order | None]
@@ -34,7 +35,13 @@ class _ThreadChains(CpuChains):
             orders: Orders = SimpleQueue()
             share = Share(memory)
             thread = Thread(target=self._serve, args=(share, orders), name="railgpu-worker", daemon=True)
-            thread.start()
+            try:
+                thread.start()
+            except RuntimeError:
+                self.close()
+                raise BackendError(
+                    f"this machine starts only {len(self._workers)} threads; use fewer workers"
+                ) from None
             self._workers.append((thread, orders))
 
     def _serve(self, share: Share, orders: Orders) -> None:

@@ -5,29 +5,30 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from railgpu.batches import budget
-from railgpu.batches.folder import Folder
+from railgpu.batches.folder import REPORT, Folder
 from railgpu.batches.local import LocalPool
-from railgpu.batches.planning import PlannedRun, plan_runs
+from railgpu.batches.planning import PlannedRun, plan_runs, reopen_outgrown
 from railgpu.batches.report import report_page
 from railgpu.batches.results import Result
 from railgpu.batches.runner import BatchProgress, Runner
-from railgpu.batches.sources import find_sources
+from railgpu.batches.sources import FileSource, find_sources
 from railgpu.batches.statistics import Summary, summarise
 from railgpu.batches.tasks import Pool
 from railgpu.errors import InputError
+from railgpu.formats.reading import AnySchedule, as_schedule
 from railgpu.methods import method_named
 from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
-from railgpu.model.schedule import Schedule
 from railgpu.solver.options import Options
 from railgpu.support.arguments import require_between
-from railgpu.support.files import AnyPath
+from railgpu.support.files import AnyPath, require_distinct
+from railgpu.support.machine import usable_cores
 from railgpu.support.text import counted
 
 log = logging.getLogger("railgpu")
@@ -57,10 +58,10 @@ def batch(
     *,
     seeds: Iterable[int] | None = None,
     methods: Iterable[str] | None = None,
-    total_time: float | str | None = None,
+    total_time: float | str | timedelta | None = None,
     until: str | datetime | None = None,
     terminal: AnyPath | None = None,
-    start_from: Schedule | None = None,
+    start_from: AnySchedule | None = None,
     scheduler: str | None = None,
     hang_timeout: float = HANG_SECONDS,
     on_progress: Callable[[BatchProgress], object] | None = None,
@@ -114,7 +115,7 @@ def run_batch(
     *,
     seconds: float | None = None,
     terminal: AnyPath | None = None,
-    start_from: Schedule | None = None,
+    start_from: AnySchedule | None = None,
     scheduler: str | None = None,
     hang_timeout: float = HANG_SECONDS,
     on_progress: Callable[[BatchProgress], object] | None = None,
@@ -132,17 +133,19 @@ def run_batch(
         raise InputError(
             f"there are {counted(len(sources) * len(variants), 'run')}; give instances for 1 to {MOST_RUNS:,}"
         )
+    require_distinct(folder.own_files(), [source.path for source in sources if isinstance(source, FileSource)])
+    start = None if start_from is None else as_schedule(start_from, None, "start_from")
     with folder.locked():
-        runs = list(plan_runs(sources, variants, folder, deadline is not None, start_from))
+        runs = list(plan_runs(sources, variants, folder, deadline is not None, start))
+        per_container = seconds and reopen_outgrown(runs, seconds, variants[0].workers or usable_cores())
         if pending := _announce(runs):
             with closing(_pool(variants, pending, scheduler, hang_timeout)) as pool:
-                folder.drop_report()
-                folder.rewrite_results(run.result for run in runs if not run.is_pending)
-                Runner(runs, folder, deadline, start_from, on_progress).run(pool)
+                folder.begin(run.result for run in runs if not run.is_pending)
+                Runner(runs, folder, deadline, per_container, start, on_progress).run(pool)
         results = tuple(run.result for run in runs)
         summary = summarise(results)
-        folder.rewrite_results(results)
-        folder.write_report(report_page(results, summary))
+        folder.write_results(results)
+        folder.write(REPORT, report_page(results, summary))
     return BatchResult(folder.path, results, summary)
 
 
@@ -150,7 +153,9 @@ def _announce(runs: list[PlannedRun]) -> int:
     """Say what there is to do, and return how many runs that is. Bad files are named now, while someone is watching."""
     for error in dict.fromkeys(run.result.error for run in runs if run.result.error):
         log.warning("%s", error)
-    pending, finished = sum(run.is_pending for run in runs), sum(run.result.status == "ok" for run in runs)
+    if outgrown := sum(run.is_outgrown for run in runs):
+        log.info("%s had much less time than there is now, and will be solved again.", counted(outgrown, "run"))
+    pending, finished = sum(run.is_pending for run in runs), sum(run.result.status == "ok" for run in runs) - outgrown
     log.info("%s: %s finished before, %s to do.", counted(len(runs), "run"), f"{finished:,}", f"{pending:,}")
     return pending
 

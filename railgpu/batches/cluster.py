@@ -1,6 +1,7 @@
 """A batch's workers on a Dask cluster: one run for each worker thread."""
 
 import logging
+import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -23,6 +24,8 @@ log = logging.getLogger("railgpu")
 CONNECT_SECONDS = 4
 START_UP_SECONDS = 600  # before a run's first sign of life: it may be queued, and its worker may have to compile
 COUNT_SECONDS = 2  # between looks at who has joined or left
+RECONNECT_SECONDS = 30
+_FAILURES = (OSError, ValueError, RuntimeError, distributed.CancelledError)
 
 # Evaluated on the workers, so that the answer does not depend on what their railgpu has, or on their having it at all.
 _RELEASE = "__import__('railgpu').__version__"
@@ -36,44 +39,79 @@ class _Running:
 
 
 class ClusterPool(Pool):
+    """If the connection drops, the scheduler forgets this client's runs. They are submitted again over a new one."""
+
     def __init__(self, address: str, hang_seconds: float) -> None:
         self._address, self._hang_seconds, self._topic = printable(address), hang_seconds, f"railgpu-{uuid.uuid4().hex}"
         self._running: dict[int, _Running] = {}
         self._size, self._counted_at, self._known = 0, 0.0, set[str]()
-        with self._talking():
-            self._client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        self._client: Any = None
+        self._is_cut_off, self._has_news = False, threading.Event()
         try:
-            with self._talking():
-                self._client.subscribe_topic(self._topic, self._note_pulse)
-            if not self.size:
-                log.info("The scheduler has no workers yet; waiting for them.")
+            self._connect()
+        except _FAILURES as error:
+            cure = "start it with `dask scheduler`, and give the address that it prints, such as tcp://host:8786"
+            raise BackendError(f"the scheduler at {self._address} cannot be reached; {cure}") from error
+        if not self._size:
+            log.info("The scheduler has no workers yet; waiting for them.")
+
+    def _connect(self) -> None:
+        try:
+            self._client = distributed.Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
+            self._client.subscribe_topic(self._topic, self._note_pulse)
+            self._count()
         except BaseException:
             self.close()
             raise
 
+    def _reconnect(self) -> None:
+        log.warning("The connection to the scheduler was lost. The runs that were under way start again.")
+        self.close()
+        deadline = time.monotonic() + RECONNECT_SECONDS
+        while self._is_cut_off:
+            try:
+                self._connect()
+                self._is_cut_off = False
+            except _FAILURES as error:
+                if time.monotonic() > deadline:
+                    cure = "start it again, and the same command resumes"
+                    raise BackendError(
+                        f"the scheduler at {self._address} cannot be reached any more; {cure}"
+                    ) from error
+                time.sleep(0.5)
+
     @contextmanager
     def _talking(self) -> Iterator[None]:
+        """A failure is dealt with when the outcomes are next asked for."""
         try:
             yield
-        except (OSError, ValueError, RuntimeError, distributed.CancelledError) as error:
-            cure = "start it with `dask scheduler`, and give the address that it prints, such as tcp://host:8786"
-            raise BackendError(f"the scheduler at {self._address} cannot be reached; {cure}") from error
+        except Exception as error:  # a client that has closed itself raises a bare one
+            if not isinstance(error, _FAILURES) and (
+                isinstance(error, BackendError) or self._client.status == "running"
+            ):
+                raise
+            self._is_cut_off = True
 
     @property
     def size(self) -> int:
-        if time.monotonic() - self._counted_at > COUNT_SECONDS:
+        if time.monotonic() - self._counted_at > COUNT_SECONDS and not self._is_cut_off:
             with self._talking():
-                threads = self._client.nthreads()
-            self._admit(threads.keys() - self._known)
-            self._size, self._counted_at = sum(threads.values()), time.monotonic()
+                self._count()
         return self._size
+
+    def has_room(self, is_retry: bool) -> bool:
+        return not self._is_cut_off
+
+    def _count(self) -> None:
+        threads = self._client.nthreads()
+        self._admit(threads.keys() - self._known)
+        self._size, self._counted_at = sum(threads.values()), time.monotonic()
 
     def _admit(self, workers: set[str]) -> None:
         """Another release may search differently, and its results could not be replayed with this one."""
         if not workers:
             return
-        with self._talking():
-            releases = self._client.run(eval, _RELEASE, {}, workers=list(workers), on_error="return")
+        releases = self._client.run(eval, _RELEASE, {}, workers=list(workers), on_error="return")
         for worker, release in releases.items():
             if not isinstance(release, OSError) and release != version.__version__:  # an OSError: it has just left
                 theirs = f"railgpu {release}" if isinstance(release, str) else "no railgpu"
@@ -87,9 +125,10 @@ class ClusterPool(Pool):
         # A Dask worker may not start processes, and one thread gives the same moves.
         backend = "threads" if task.options.backend == "processes" else task.options.backend
         alone = task._replace(options=replace(task.options, workers=1, backend=backend))
+        self._running[task.number] = running = _Running(None, time.monotonic() + START_UP_SECONDS)
         with self._talking():
-            future = self._client.submit(_perform, _Sealed(alone), self._topic, _release(), pure=False)
-        self._running[task.number] = _Running(future, time.monotonic() + START_UP_SECONDS)
+            running.future = self._client.submit(_perform, _Sealed(alone), self._topic, _release(), pure=False)
+            running.future.add_done_callback(lambda _: self._has_news.set())
 
     def _note_pulse(self, event: tuple[float, Any]) -> None:
         number, worker = event[1]
@@ -97,15 +136,16 @@ class ClusterPool(Pool):
             running.deadline, running.worker = time.monotonic() + self._hang_seconds, worker
 
     def outcomes(self, timeout: float) -> list[Outcome]:
-        if self._client.status != "running":
-            with self._talking():
-                raise ConnectionError
-        with suppress(TimeoutError, distributed.CancelledError):
-            if futures := [running.future for running in self._running.values()]:
-                with self._client.as_current():
-                    distributed.wait(futures, timeout, return_when="FIRST_COMPLETED")
-            else:
-                time.sleep(timeout)
+        """Not by `distributed.wait`, which leaks a task for each future whenever it times out."""
+        self._has_news.wait(timeout)
+        self._has_news.clear()
+        self._is_cut_off |= self._client.status != "running" or any(
+            running.future is None or running.future.cancelled() for running in self._running.values()
+        )
+        if self._is_cut_off:
+            lost, self._running = self._running, {}
+            self._reconnect()
+            return [Outcome(number, None, "the connection was lost", may_pass=True, counts=False) for number in lost]
         now = time.monotonic()
         over = [number for number, running in self._running.items() if running.future.done() or now > running.deadline]
         return [self._outcome(number, self._running.pop(number)) for number in over]

@@ -1,11 +1,15 @@
 """The batch folder. Its schedule files are the record; results.csv and the report are rebuilt from them."""
 
+import errno
 import json
+import logging
 import os
 import re
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
@@ -13,14 +17,24 @@ from railgpu.batches.results import Result
 from railgpu.checking.rules import check
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files
-from railgpu.formats.spreadsheets import csv_lines
+from railgpu.formats.tables.writing import csv_lines
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.support.files import TEMPORARY_FILES, naming, read_text, unwritable, write_atomically
+from railgpu.support.faults import naming
+from railgpu.support.files import TEMPORARY_FILES, DiskFullError, read_text, unwritable, write_atomically
 from railgpu.support.text import printable, shown
+
+log = logging.getLogger("railgpu")
 
 FORMAT = "railgpu-batch/1"
 MARKER, RESULTS, REPORT, SCHEDULES = "batch.json", "results.csv", "report.html", "schedules"
+BUDGET = "batch_seconds_per_container"  # an extra field of a schedule file
+RETRY_SECONDS = 10
+
+
+class Stored(NamedTuple):
+    schedule: Schedule
+    budget: float | None  # of the batch that made it, if that shared its time out; see `budget.py`
 
 
 def is_batch_folder(path: Path) -> bool:
@@ -36,6 +50,8 @@ def schedule_path(name: str, method: str, seed: int, key: str) -> str:
 class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._results: list[Result] = []
+        self._retry_at: float | None = None  # while results.csv is behind them
 
     @contextmanager
     def locked(self) -> Iterator[None]:
@@ -77,21 +93,72 @@ class Folder:
                     f"{printable(str(self.path / name))}: this is not from a batch, and would be lost; {cure}"
                 )
 
-    def stored(self, path: str, instance: Instance) -> Schedule | None:
-        """A finished run's schedule; None if it is missing, truncated or otherwise not valid."""
+    def stored(self, path: str, instance: Instance) -> Stored | None:
+        """A finished run; None if its schedule is missing, truncated or otherwise not valid."""
         with suppress(InputError):
-            schedule = json_files.read_schedule(self.path / path)
+            fields = json_files.parse_object(read_text(self.path / path))
+            schedule, budget = Schedule(**fields), fields.get(BUDGET)
             if schedule.run and not check(instance, schedule):
-                return schedule
+                return Stored(schedule, budget if isinstance(budget, int | float) else None)
         return None
 
-    def store(self, path: str, schedule: Schedule) -> None:
-        write_atomically(self.path / path, json_files.to_json(schedule))
+    def store(self, path: str, run: Stored) -> None:
+        more = {} if run.budget is None else {BUDGET: run.budget}
+        write_atomically(self.path / path, json_files.to_json(run.schedule, more))
 
-    def rewrite_results(self, results: Iterable[Result]) -> None:
-        write_atomically(self.path / RESULTS, csv_lines([Result._fields, *results]))
+    def own_files(self) -> list[Path]:
+        return [self.path / name for name in (MARKER, RESULTS, REPORT)]
+
+    def begin(self, results: Iterable[Result]) -> None:
+        """The report would be stale while runs are added."""
+        with suppress(OSError):
+            (self.path / REPORT).unlink()
+        self._results = list(results)
+        self._catch_up()
 
     def add_result(self, result: Result) -> None:
+        self._results.append(result)
+        if self._retry_at is None:
+            with self._going_on():
+                self._append(result)
+        elif time.monotonic() > self._retry_at:
+            self._catch_up()
+
+    def write_results(self, results: Iterable[Result]) -> None:
+        self.write(RESULTS, csv_lines([Result._fields, *results]))
+
+    def write(self, name: str, content: str | bytes) -> None:
+        """One of the files that are made at the end. If it is locked, the new one goes beside it."""
+        spare = (path := self.path / name).with_stem(f"{path.stem}-new")
+        try:
+            write_atomically(path, content)
+        except DiskFullError:
+            raise
+        except OutputError as error:
+            log.warning("%s. It is out of date, and the same command renews it; until then see %s.", error, spare.name)
+            write_atomically(spare, content)
+        else:
+            with suppress(OSError):
+                spare.unlink()
+
+    def _catch_up(self) -> None:
+        with self._going_on():
+            write_atomically(self.path / RESULTS, csv_lines([Result._fields, *self._results]))
+            self._retry_at = None
+
+    @contextmanager
+    def _going_on(self) -> Iterator[None]:
+        """Excel on Windows locks the file that it shows. The schedules are the record, so that costs nothing."""
+        try:
+            yield
+        except DiskFullError:
+            raise
+        except OutputError as error:
+            if self._retry_at is None:
+                log.warning("%s. The batch goes on, and adds the rows when it can.", error)
+            self._retry_at = time.monotonic() + RETRY_SECONDS
+
+    def _append(self, result: Result) -> None:
         """One write, which no signal can split. If the disk takes only part of it, that part is taken back."""
         line, path = csv_lines([result]).encode(errors="backslashreplace"), self.path / RESULTS
         try:
@@ -99,13 +166,6 @@ class Folder:
                 size = file.seek(0, os.SEEK_END)
                 if file.write(line) != len(line):
                     file.truncate(size)
-                    raise OSError("no space left")
+                    raise OSError(errno.ENOSPC, "no space left")
         except OSError as error:
             raise unwritable(path, error) from None
-
-    def write_report(self, page: str) -> None:
-        write_atomically(self.path / REPORT, page)
-
-    def drop_report(self) -> None:
-        """It would be stale while runs are added."""
-        (self.path / REPORT).unlink(missing_ok=True)

@@ -12,6 +12,7 @@ from railgpu.batches.workers import TaskWorker
 from railgpu.methods import method_named
 from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
+from railgpu.support.spawning import affordable
 
 # Each needs a core, to cut and join while the device works on the others. They share one interpreter.
 MOST_RUNS_PER_GPU = 4
@@ -43,11 +44,11 @@ class LocalPool(Pool):
             compile_for_cpu(program)  # once, here: the workers find it in the cache
         cores = options.workers or usable_cores()
         gpus = usable_gpus(list(programs.values()))
-        count = min(runs, len(gpus) or cores)
+        count = min(runs, len(gpus)) if gpus else affordable(min(runs, cores))
         capacity = max(1, min(MOST_RUNS_PER_GPU, cores // count, -(-runs // count))) if gpus else 1
         # A worker is a process already, and the back ends all give the same moves.
         places = [{"backend": "cuda", "device": gpu} for gpu in gpus] or count * [{"backend": "threads"}]
-        workers = max(1, cores // (count * capacity))
+        workers = max(1, min(cores, 2 * usable_cores()) // (count * capacity))
         self._seats = [_Seat({**place, "workers": workers}, capacity) for place in places[:count]]
 
     @property

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from railgpu.batches import budget
 from railgpu.batches.folder import Folder, schedule_path
 from railgpu.batches.results import Result
 from railgpu.batches.sources import GivenSource, Source
@@ -15,6 +16,7 @@ from railgpu.errors import InputError
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.solver.options import Options
+from railgpu.support.faults import silenced
 
 
 @dataclass(slots=True)
@@ -29,13 +31,16 @@ class PlannedRun:
     size: int = 0  # containers, and at least 1: the measure by which time is shared out
     expected_seconds: float = 0
     tries: int = 0
+    budget: float | None = None  # of the batch that solved it before, in seconds for each container
+    is_outgrown: bool = False
 
     @property
     def is_pending(self) -> bool:
-        return not self.result.status
+        return self.is_outgrown or not self.result.status
 
     def task(self, number: int, start_from: Schedule | None, time_limit: float | None) -> Task:
-        instance = self.source.load().instance
+        with silenced():
+            instance = self.source.load().instance
         if content_hash(instance) != self.content:
             raise InputError(f"{self.source}: it has changed since the batch began; run the same command again")
         options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
@@ -43,8 +48,8 @@ class PlannedRun:
 
 
 def content_hash(record: Instance | Schedule) -> str:
-    """Of what a file says, not of how it is laid out."""
-    return _hashed(record.to_dict())
+    """Of what a file says, not of how it is laid out. The time zone changes no move, and release 0.1 dropped it."""
+    return _hashed({field: value for field, value in record.to_dict().items() if field != "time_zone"})
 
 
 def _hashed(value: object) -> str:
@@ -82,10 +87,19 @@ def plan_runs(
                 instance.name, options.method, options.seed, _hashed([content, copies[content], identity])
             )
             result = _blank(instance.name, label, best, options)
-            if schedule := folder.stored(path, solved):
-                result = result.solved(schedule, path)
             size = max(1, len(instance.containers))
-            yield PlannedRun(source, options, result, content, path, size, options.seconds_for(solved.problem) or size)
+            run = PlannedRun(source, options, result, content, path, size, options.seconds_for(solved.problem) or size)
+            if stored := folder.stored(path, solved):
+                run.result, run.budget = result.solved(stored.schedule, path), stored.budget
+            yield run
+
+
+def reopen_outgrown(runs: list[PlannedRun], seconds: float, workers: int) -> float:
+    """Make pending again the runs that had much less time than they would get now. Returns this batch's budget."""
+    now = seconds / max(1, sum(run.size for run in runs))
+    for run in runs:
+        run.is_outgrown = budget.is_outgrown(run.result, run.size, run.budget, now, min(workers, len(runs)))
+    return now
 
 
 def _blank(name: str, source: str, best: float | None, options: Options) -> Result:

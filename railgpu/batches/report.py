@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from math import inf
 
 from railgpu.batches.results import Result
 from railgpu.batches.statistics import Summary
+from railgpu.checking.figures import WIDEST_GAP
 from railgpu.support.text import figure
 
 Table = list[tuple[object, ...]]
@@ -12,7 +14,13 @@ Table = list[tuple[object, ...]]
 
 def method_table(summary: Summary) -> Table:
     header = ("Method", "Runs", "Failed", "Optimal", "Late", "RPD %", "To best %", "To bound %", "Seconds")
-    return [header, *((*line[:5], *map(figure, line[5:])) for line in summary.methods)]
+    return [
+        header,
+        *(
+            (*line[:5], *map(figure, line[5:7]), _gap(line.gap_to_bound), figure(line.seconds))
+            for line in summary.methods
+        ),
+    ]
 
 
 def instance_table(summary: Summary) -> Table:
@@ -22,8 +30,12 @@ def instance_table(summary: Summary) -> Table:
     rows: Table = [header]
     for line in summary.lines:
         name = line.instance if names[line.instance] == 1 else f"{line.instance} ({line.source})"
-        rows.append((name, line.method, line.runs, *map(figure, line[4:])))
+        rows.append((name, line.method, line.runs, *map(figure, line[4:-1]), _gap(line.gap_to_bound)))
     return rows
+
+
+def _gap(percent: float | None) -> str:
+    return f"> {WIDEST_GAP}" if percent and percent > WIDEST_GAP else figure(percent)
 
 
 def report_page(results: Sequence[Result], summary: Summary) -> str:
@@ -50,17 +62,19 @@ def _comparison(summary: Summary) -> str:
         axes = canvas.subplots()
         gaps = {
             method: [
-                line.rpd if len(methods) > 1 else line.gap_to_bound or 0
+                line.rpd if len(methods) > 1 else inf if line.gap_to_bound is None else line.gap_to_bound
                 for line in summary.lines
                 if line.method == method
             ]
             for method in methods
         }
-        widest = max(0.1, *(max(values) for values in gaps.values())) * 1.05
+        most = inf if len(methods) > 1 else WIDEST_GAP
+        widest = max([0.1, *(gap for values in gaps.values() for gap in values if gap <= most)]) * 1.05
         for index, (method, values) in enumerate(gaps.items()):
-            shares = [100 * rank / len(values) for rank in range(len(values) + 1)]
+            shown = sorted(gap for gap in values if gap <= most)
+            shares = [100 * rank / len(values) for rank in range(len(shown) + 1)]
             style = {"color": colour(index), "linestyle": LINES[index % len(LINES)], "label": method}
-            axes.step([0, *sorted(values), widest], [*shares, 100], where="post", **style)  # type: ignore[arg-type]
+            axes.step([0, *shown, widest], [*shares, shares[-1]], where="post", **style)  # type: ignore[arg-type]
         reference = "the best run on the instance (RPD)" if len(methods) > 1 else "the lower bound"
         axes.set(xlabel=f"At most so many % above {reference}", ylabel="% of instances", ylim=(0, 103))
         axes.legend(loc="lower right")

@@ -3,14 +3,17 @@
 import time
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
-from railgpu.batches import budget
-from railgpu.batches.folder import Folder
+from railgpu.batches.budget import share
+from railgpu.batches.folder import Folder, Stored
 from railgpu.batches.planning import PlannedRun
 from railgpu.batches.results import Result
 from railgpu.batches.tasks import Outcome, Pool
 from railgpu.errors import InputError
+from railgpu.formats.reading import read_schedule
+from railgpu.model.objective import Objective
 from railgpu.model.schedule import Schedule
 
 MOST_TRIES = 3
@@ -34,10 +37,11 @@ class Runner:
         runs: list[PlannedRun],
         folder: Folder,
         deadline: float | None,
+        budget: float | None,
         start_from: Schedule | None,
         on_progress: Callable[[BatchProgress], object] | None,
     ) -> None:
-        self._runs, self._folder, self._deadline = runs, folder, deadline
+        self._runs, self._folder, self._deadline, self._budget = runs, folder, deadline, budget
         self._start_from, self._on_progress = start_from, on_progress
         pending = [number for number, run in enumerate(runs) if run.is_pending]
         # Small ones first when time is shared, as they are the ones that end early; else last, to fill the gaps.
@@ -82,21 +86,30 @@ class Runner:
             return None
         now = time.monotonic()
         committed = sum(max(0, end - now) for end in self._ends.values())
-        return budget.share(self._deadline - now, workers, committed, run.size, self._queued_size, len(self._queue))
+        return share(self._deadline - now, workers, committed, run.size, self._queued_size, len(self._queue))
 
     def _take(self, outcome: Outcome) -> None:
         run = self._runs[outcome.number]
         if outcome.schedule:
-            self._folder.store(run.path, outcome.schedule)
-            self._finish(run, run.result.solved(outcome.schedule, run.path))
-        elif outcome.may_pass and run.tries < MOST_TRIES:
+            schedule = self._better_of(run, outcome.schedule)
+            self._folder.store(run.path, Stored(schedule, self._budget))
+            self._finish(run, run.result.solved(schedule, run.path))
+        elif outcome.may_pass and (run.tries < MOST_TRIES or not outcome.counts):
+            run.tries -= not outcome.counts
             self._queue.appendleft(outcome.number)
             self._queued_size += run.size
         else:
             self._finish(run, run.result.failed(outcome.error + (f" ({run.tries} tries)" if run.tries > 1 else "")))
 
+    def _better_of(self, run: PlannedRun, schedule: Schedule) -> Schedule:
+        """More time seldom gives a worse schedule, but with other chains it can."""
+        if run.is_outgrown and Objective.of(run.result) < Objective.of(schedule):
+            with suppress(InputError):
+                return read_schedule(self._folder.path / run.path)
+        return schedule
+
     def _finish(self, run: PlannedRun, result: Result) -> None:
-        run.result = result
+        run.result, run.is_outgrown = result, False
         self._folder.add_result(result)
         self._done, self._failed = self._done + 1, self._failed + (result.status == "failed")
         self._work_done += run.expected_seconds

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 
 from railgpu.batches.folder import is_batch_folder
 from railgpu.errors import InputError
-from railgpu.formats import json_files, sheets
+from railgpu.formats import json_files
 from railgpu.formats.reading import read
+from railgpu.formats.tables.opening import SUFFIXES
 from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.support.arguments import require_between
-from railgpu.support.files import MAX_FILE_BYTES, AnyPath, decoded, naming, read_bytes
+from railgpu.support.faults import naming
+from railgpu.support.files import MAX_FILE_BYTES, AnyPath, decoded, read_bytes
 from railgpu.support.text import printable
 
 SET_SUFFIXES = (".jsonl", ".ndjson")
@@ -39,7 +41,7 @@ class FileSource:
         return str(self.path)
 
     def load(self) -> Entry:
-        return Entry(read(self.path, self.terminal if self.path.suffix.lower() in sheets.SUFFIXES else None), None)
+        return Entry(read(self.path, self.terminal if self.path.suffix.lower() in SUFFIXES else None), None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +55,7 @@ class LineSource:
         return f"{self.path}, line {self.number}"
 
     def load(self) -> Entry:
-        with naming(self):
+        with naming(self.path, self.number):
             fields: Any = json_files.parse_object(self.text or decoded(read_bytes(self.path, self.offset)))
             best = fields.get("best") if "instance" in fields else None
             if best is not None:
@@ -109,7 +111,7 @@ def _files_in(folder: Path, output: Path) -> Iterator[Path]:
 
 def _may_hold_instances(path: Path) -> bool:
     """Other text is a quay crane benchmark only if it starts like one; notes and the like are left alone."""
-    if path.suffix.lower() in (".json", *SET_SUFFIXES, *sheets.SUFFIXES):
+    if path.suffix.lower() in (".json", *SET_SUFFIXES, *SUFFIXES):
         return True
     with suppress(OSError), path.open("rb") as file:
         return re.match(rb"(\xef\xbb\xbf)?\s*\[\s*\d+[\s,]", file.read(100)) is not None

@@ -23,7 +23,7 @@ class Line(NamedTuple):
     lateness: float
     rpd: float  # the mean, above the best run on this instance; see `relative_deviations`
     gap_to_best: float | None
-    gap_to_bound: float | None  # the highest bound of any run on this instance
+    gap_to_bound: float | None  # the highest bound of any run on this instance; it says nothing of late runs
 
 
 class MethodLine(NamedTuple):
@@ -83,7 +83,7 @@ def _lines(results: list[Result]) -> Iterable[Line]:
             lateness=fmean(result.lateness or 0 for result in own),
             rpd=fmean(rpd for rpd, result in zip(rpds, results, strict=True) if result.method == method),
             gap_to_best=percent_above(mean, first.best),
-            gap_to_bound=percent_above(mean, bound),
+            gap_to_bound=None if any(result.lateness for result in own) else percent_above(mean, bound),
         )
 
 

@@ -31,6 +31,7 @@ class Outcome(NamedTuple):
     schedule: Schedule | None
     error: str = ""
     may_pass: bool = False  # the fault was the worker's or the machine's, so another try may succeed
+    counts: bool = True  # as one of its tries
 
 
 def perform(task: Task, pulse: Callable[[], object], is_cancelled: Callable[[], bool] = never) -> Outcome:

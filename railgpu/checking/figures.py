@@ -1,16 +1,21 @@
 """The key figures of a valid schedule."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 
 from railgpu.checking.rules import TimedMove, timed_moves
-from railgpu.model.fields import seconds
+from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.objective import Objective
 from railgpu.model.problem import Problem
 from railgpu.model.schedule import Schedule
+from railgpu.support.text import duration, printable
+
+MOST_NAMED = 5
+WIDEST_GAP = 50  # percent
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,25 @@ class CraneFigures:
 
 
 @dataclass(frozen=True)
+class Hold:
+    """A train that cannot leave at its departure. Times are seconds."""
+
+    train: int
+    departure: float
+    delay: float
+    containers: tuple[str, ...]  # that leave or reach their wagons after the departure; the first is the last to do so
+
+    def in_words(self, instance: Instance) -> str:
+        named = ", ".join(map(printable, self.containers[:MOST_NAMED]))
+        more = f" and {len(self.containers) - MOST_NAMED:,} more" if len(self.containers) > MOST_NAMED else ""
+        departure, until = (instance.clock.show(time) for time in (self.departure, self.departure + self.delay))
+        return (
+            f"train {printable(instance.train_name(self.train))} is held {duration(self.delay)} past its departure at"
+            f" {departure}, until {until}, for {named}{more}"
+        )
+
+
+@dataclass(frozen=True)
 class Figures:
     """A schedule's key figures. `late` has the seconds by container, and `gap` the most percent above optimal."""
 
@@ -42,6 +66,7 @@ class Figures:
     dual_cycles: int
     rehandles: int  # pairs whose load was parked in storage
     gap: float | None  # at most this many percent above the optimal makespan
+    held: tuple[Hold, ...] = ()
 
 
 def figures(instance: Instance, schedule: Schedule) -> Figures:
@@ -60,11 +85,33 @@ def figures(instance: Instance, schedule: Schedule) -> Figures:
         dual_cycles=sum(crane.dual_cycles for crane in cranes),
         rehandles=sum(move.rehandled and move.job.inbound for move in moves),
         gap=100 * (schedule.makespan / schedule.lower_bound - 1) if schedule.lower_bound else None,
+        held=tuple(_holds(instance, moves)),
     )
 
 
+def _holds(instance: Instance, moves: Sequence[TimedMove]) -> Iterator[Hold]:
+    """`moves` are in order of their ends. A load that was parked reaches its wagon when its slot's unload ends."""
+    jobs, departures = instance.problem.jobs, {t.train: t.departure for t in instance.timetable}
+    names, done = defaultdict[int, list[str]](list), dict[int, int]()
+    for move in reversed(moves):
+        job, departure = move.job, departures.get(move.job.train)
+        if departure is not None and move.end > milliseconds(departure) and not (move.rehandled and job.inbound):
+            done.setdefault(job.train, move.end)
+            names[job.train] += (
+                [job.id, jobs[job.partner].id] if move.rehandled and job.partner is not None else [job.id]
+            )
+    for train in sorted(done):
+        departure = departures[train] or 0
+        yield Hold(train, departure, seconds(done[train] - milliseconds(departure)), tuple(names[train]))
+
+
+def is_telling(gap: float | None, lateness: float | None) -> bool:
+    """The bound knows nothing of due times, and a wide gap says more about the bound than about the schedule."""
+    return gap is not None and not lateness and gap <= WIDEST_GAP
+
+
 def certainty(schedule: Schedule, key: Figures) -> str:
-    """How good the schedule is known to be, in words. The gap is rounded up, so that they stay true."""
+    """How good the schedule is known to be, in words, if at all. The gap is rounded up, so that they stay true."""
     if key.gap is None:
         return ""
     if Objective.of(schedule).meets(schedule.lower_bound or 0) or (
@@ -73,7 +120,7 @@ def certainty(schedule: Schedule, key: Figures) -> str:
         return "optimal"
     if key.gap == 0:
         return "shortest, but late"  # a longer schedule may be less late
-    return f"at most {ceil(100 * key.gap) / 100:.2f}% above optimal"
+    return f"at most {ceil(100 * key.gap) / 100:.2f}% above optimal" if is_telling(key.gap, schedule.lateness) else ""
 
 
 def _crane_figures(problem: Problem, crane: int, moves: Sequence[TimedMove], makespan: int) -> CraneFigures:

@@ -1,7 +1,7 @@
 """The rule checker. Plain Python that shares no logic with the kernels, so that it can catch their faults."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from railgpu.model.schedule import Move, Schedule
 from railgpu.support.text import decimal, shown
 
 Courses = Mapping[str, Course]  # by container
+Wording = Callable[[int], str]  # of a moment
 
 
 @dataclass(frozen=True)
@@ -49,12 +50,16 @@ def check(instance: Instance, schedule: Schedule) -> list[Violation]:
         move.job.id: geometry.course(index, move.job.partner if _is_rehandled(move, moves) else None)
         for index, move in enumerate(moves)
     }
+
+    def at(moment: int) -> str:
+        return instance.clock.show(moment / 1000)
+
     return [
         *_pairs(moves),
-        *_single_moves(geometry, courses, moves),
-        *_travel(geometry, courses, moves),
-        *_standing_cranes(geometry, courses, moves),
-        *_interference(geometry, courses, moves),
+        *_single_moves(geometry, courses, moves, at),
+        *_travel(geometry, courses, moves, at),
+        *_standing_cranes(geometry, courses, moves, at),
+        *_interference(geometry, courses, moves, at),
         *_totals(schedule, moves),
     ]
 
@@ -84,8 +89,8 @@ def totalled(instance: Instance, moves: Sequence[Move]) -> Schedule:
     return Schedule(instance=instance.name, makespan=makespan, lateness=seconds(sum(late)), moves=tuple(moves))
 
 
-def _time(moment: int) -> str:
-    return f"{decimal(moment / 1000)} s"
+def _length(time: int) -> str:
+    return f"{decimal(time / 1000)} s"
 
 
 def _broken(rule: str, move: TimedMove, message: str, *others: TimedMove) -> Violation:
@@ -125,48 +130,50 @@ def _pairs(moves: Sequence[TimedMove]) -> Iterator[Violation]:
             yield _broken("re-handling", move, truth)
 
 
-def _single_moves(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+def _single_moves(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove], at: Wording) -> Iterator[Violation]:
     for move in moves:
         job, (wagon, _, _, duration) = move.job, courses[move.job.id]
         if move.end - move.start != duration:
-            yield _broken("duration", move, f"lasts {_time(move.end - move.start)}, but must last {_time(duration)}")
+            yield _broken(
+                "duration", move, f"lasts {_length(move.end - move.start)}, but must last {_length(duration)}"
+            )
         if move.start < job.release:
-            yield _broken("release", move, f"starts at {_time(move.start)}, before its release at {_time(job.release)}")
+            yield _broken("release", move, f"starts at {at(move.start)}, before its release at {at(job.release)}")
         for earlier in (moves[index] for index in job.after):
             if move.start < earlier.end:
-                message = f"starts at {_time(move.start)}, before {shown(earlier.job.id)} ends at {_time(earlier.end)}"
+                message = f"starts at {at(move.start)}, before {shown(earlier.job.id)} ends at {at(earlier.end)}"
                 yield _broken("precedence", move, message, earlier)
         if not geometry.reaches(move.crane, wagon):
             yield _broken("range", move, f"is at wagon {wagon}, which crane {move.crane + 1} cannot reach")
 
 
-def _travel(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+def _travel(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove], at: Wording) -> Iterator[Violation]:
     whereabouts = list(geometry.starts)
     for move in sorted(moves, key=lambda move: (move.start, move.end)):
         wagon, row, free = whereabouts[move.crane]
         course = courses[move.job.id]
         arrival = free + geometry.trip(course.wagon - wagon, course.first_row - row)
         if move.start < arrival:
-            message = (
-                f"starts at {_time(move.start)}, but crane {move.crane + 1} cannot be there before {_time(arrival)}"
-            )
+            message = f"starts at {at(move.start)}, but crane {move.crane + 1} cannot be there before {at(arrival)}"
             yield _broken("travel", move, message)
         whereabouts[move.crane] = (course.wagon, course.last_row, move.end)
 
 
-def _standing_cranes(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+def _standing_cranes(
+    geometry: Geometry, courses: Courses, moves: Sequence[TimedMove], at: Wording
+) -> Iterator[Violation]:
     for number, (wagon, _, ready) in enumerate(geometry.starts if geometry.needs_giving_way else ()):
         for move in moves:
             wait = geometry.clearance(move.crane, courses[move.job.id].wagon, number, wagon)
             if wait is not None and move.start < ready + wait:
                 message = (
-                    f"starts at {_time(move.start)}, but crane {number + 1} cannot give way from its start at"
-                    f" wagon {wagon} before {_time(ready + wait)}"
+                    f"starts at {at(move.start)}, but crane {number + 1} cannot give way from its start at"
+                    f" wagon {wagon} before {at(ready + wait)}"
                 )
                 yield _broken("interference", move, message)
 
 
-def _interference(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove]) -> Iterator[Violation]:
+def _interference(geometry: Geometry, courses: Courses, moves: Sequence[TimedMove], at: Wording) -> Iterator[Violation]:
     """Compare each move with every other crane's latest move that started no later.
 
     That is enough if the travel rule holds: a crane that has since gone to another wagon has spent on the way the
@@ -179,9 +186,9 @@ def _interference(geometry: Geometry, courses: Courses, moves: Sequence[TimedMov
             wait = geometry.clearance(move.crane, wagon, other.crane, other_wagon)
             if wait is not None and move.start < other.end + wait:
                 message = (
-                    f"(crane {move.crane + 1}, wagon {wagon}) starts at {_time(move.start)}, but"
+                    f"(crane {move.crane + 1}, wagon {wagon}) starts at {at(move.start)}, but"
                     f" {shown(other.job.id)} (crane {other.crane + 1}, wagon {other_wagon}) is in the way"
-                    f" until {_time(other.end + wait)}"
+                    f" until {at(other.end + wait)}"
                 )
                 yield _broken("interference", move, message, other)
         latest[move.crane] = move, wagon
@@ -193,6 +200,6 @@ def _totals(schedule: Schedule, moves: Sequence[TimedMove]) -> Iterator[Violatio
     for rule, stated, actual in (("makespan", schedule.makespan, makespan), ("lateness", schedule.lateness, lateness)):
         # Through seconds, as a file's figure went: past 2^53 ms a float cannot tell neighbours apart.
         if milliseconds(stated) != actual and abs(stated - actual / 1000) > abs(stated) * 2**-51:
-            yield Violation(rule, f"stated as {decimal(stated)} s, but the moves give {_time(actual)}")
+            yield Violation(rule, f"stated as {decimal(stated)} s, but the moves give {_length(actual)}")
     if schedule.lower_bound is not None and milliseconds(schedule.lower_bound) > makespan:
-        yield Violation("lower bound", f"{decimal(schedule.lower_bound)} s is above the makespan, {_time(makespan)}")
+        yield Violation("lower bound", f"{decimal(schedule.lower_bound)} s is above the makespan, {_length(makespan)}")

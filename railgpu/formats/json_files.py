@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any, Literal
 
 from railgpu.errors import InputError
-from railgpu.formats.clock import read_start
 from railgpu.model.instance import Instance
 from railgpu.model.record import field_name
 from railgpu.model.schedule import Schedule
+from railgpu.support.faults import Place, error_for, refusal
 from railgpu.support.files import read_text
 from railgpu.support.text import shown
+from railgpu.support.values import Stated
 
 Kind = Literal["instance", "schedule"]
 _CLASSES: dict[Kind, type[Instance] | type[Schedule]] = {"instance": Instance, "schedule": Schedule}
@@ -21,31 +22,21 @@ _CLASSES: dict[Kind, type[Instance] | type[Schedule]] = {"instance": Instance, "
 def instance_from(fields: dict[str, Any], default_name: str) -> Instance:
     _require_format(fields, "instance", "moves")
     fields = {field: value for field, value in fields.items() if field != "$schema"}
-    fields = with_start_read(fields)
     if not any(field_name(field) == "name" and value not in (None, "") for field, value in fields.items()):
         fields["name"] = default_name.encode(errors="replace").decode().strip()[:200] or "instance"
     return Instance(**fields)
 
 
-def with_start_read(fields: dict[str, Any]) -> dict[str, Any]:
-    if not isinstance(start := fields.get("start"), str):
-        return fields
-    try:
-        return fields | {"start": read_start(start)}
-    except ValueError as error:
-        raise InputError(f"start: {shown(start)} {error}") from None
-
-
-def read_schedule(path: Path) -> Schedule:
-    fields = parse_object(read_text(path))
+def read_schedule(path: Path, encoding: str | None = None) -> Schedule:
+    fields = parse_object(read_text(path, encoding))
     _require_format(fields, "schedule", "containers")
     return Schedule(**fields)
 
 
-def to_json(record: Instance | Schedule) -> str:
+def to_json(record: Instance | Schedule, more: dict[str, Any] | None = None) -> str:
     """A line for each field, and for each item of a list of objects: easy to read, search and compare."""
     lines = []
-    for field, value in record.to_dict().items():
+    for field, value in (record.to_dict() | (more or {})).items():
         text = json.dumps(value)
         if isinstance(value, list) and value:
             text = "[\n" + ",\n".join(f"  {json.dumps(item)}" for item in value) + "\n ]"
@@ -68,9 +59,10 @@ def parse_object(text: str) -> dict[str, Any]:
     if not text.strip():
         raise InputError("the file is empty; see docs/formats.md for what it should hold")
     try:
-        parsed = json.loads(text, object_pairs_hook=_without_repeats)
+        parsed = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=Stated)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: broken JSON; {_syntax_cure(error)}") from None
+        place = Place(f"line {error.lineno}, column {error.colno}", row=error.lineno)
+        raise error_for([place.problem(f"broken JSON; {_syntax_cure(error)}")]) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply; railgpu's files have at most four levels") from None
     except ValueError:
@@ -86,7 +78,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         repeated = Counter(field for field, _ in pairs).most_common(1)[0][0]
         owner = f" in container {shown(fields['id'])}" if "id" in fields else ""
         values = " and ".join([shown(value) for field, value in pairs if field == repeated][:2])
-        raise InputError(f"the field {shown(repeated)} is given twice{owner}, as {values}; keep one")
+        message = f"the field {shown(repeated)} is given twice{owner}, as {values}; keep one"
+        raise error_for([Place("", repeated).problem(message, fields[repeated])])
     return fields
 
 
@@ -112,7 +105,5 @@ def _require_format(fields: dict[str, Any], kind: Kind, foreign_field: str) -> N
     if stated is None or str(stated).startswith(f"railgpu-{other.split()[1]}"):
         raise InputError(f"this is {other}, where the {kind} should be; name the {kind} file instead")
     if stated != f"railgpu-{kind}/1":
-        raise InputError(
-            f"format: {shown(stated)} is not known to this release, which reads 'railgpu-{kind}/1';"
-            " correct it, or upgrade railgpu"
-        )
+        cure = "correct it, or upgrade railgpu"
+        raise refusal("format", stated, f"is not known to this release, which reads 'railgpu-{kind}/1'; {cure}")

@@ -1,23 +1,21 @@
-"""A load list: a container in each row of a CSV, TSV or xlsx file."""
+"""A load list: a container in each row of a table."""
 
 import json
-import logging
-import re
-from collections.abc import Set
-from contextlib import suppress
-from functools import partial
-from pathlib import Path
+from collections.abc import Mapping
+from typing import Any
 
 from railgpu.errors import InputError
-from railgpu.formats import spreadsheets
-from railgpu.formats.clock import Clock
-from railgpu.formats.numbers import read_whole
-from railgpu.formats.tables import BLANKS, Columns, Faults, Row, Table, read_id, read_tables
-from railgpu.formats.terminal_file import train_number
+from railgpu.formats.dialect import Dialect
+from railgpu.formats.tables.columns import Columns
+from railgpu.formats.tables.rows import BLANKS, Row, read_id
+from railgpu.formats.tables.table import Table, read_tables
+from railgpu.formats.tables.writing import Rows
 from railgpu.model.instance import Container, Instance, direction_of
-from railgpu.support.text import shown, suggestion
-
-log = logging.getLogger("railgpu")
+from railgpu.model.trains import Trains
+from railgpu.support.faults import Doubt, Faults, notice
+from railgpu.support.names import Names, folded, name_of
+from railgpu.support.numbers import read_whole
+from railgpu.support.text import decimal, shown, suggestion
 
 HEADER = ("container", "direction", "train", "wagon", "slot", "handling", "release", "due", "after")
 ID_SPELLINGS = dict.fromkeys(("container", "id", "containerid", "containerno", "containernumber"), "container")
@@ -30,26 +28,74 @@ OTHER_SPELLINGS = {
     for column in columns
     for ending in endings
 }
-COLUMNS = Columns({column: column for column in HEADER} | ID_SPELLINGS | OTHER_SPELLINGS, required=HEADER[:4])
+COLUMNS = Columns(
+    {column: column for column in HEADER} | ID_SPELLINGS | OTHER_SPELLINGS,
+    required=("container", "direction", "train", "wagon"),
+    times=("handling", "release", "due"),
+)
 WORDS = {"inbound": "load", "outbound": "unload"}
+_MEANINGS = {"inbound": "onto the train", "outbound": "off the train"}
 
 
-def read_containers(path: Path, terminal: Instance) -> list[Container]:
-    """`terminal` is the instance without containers."""
-    tables = read_tables(path, COLUMNS)
-    if len(tables) > 1:
-        names = " and ".join(shown(table.name) for table in tables)
-        raise InputError(f"the sheets {names} all look like load lists; keep one, or hide the others")
-    table, faults = tables[0], Faults()
-    _note_ignored(path, table)
-    rows = [row for row in table.rows(faults) if not _is_total(row)]
-    ids = [row.read("container", read_id, required=True) for row in rows]
-    reader = _RowReader(
-        terminal, Clock(terminal.start, table.decimal_mark(HEADER[5:8])), {name for name in ids if name}
-    )
-    containers = [reader.container(row, name) for row, name in zip(rows, ids, strict=True)]
-    faults.raise_any()
-    return [container for container in containers if container]
+class ListReader:
+    """Reads the lists of one terminal. Making it checks the dialect against that terminal."""
+
+    def __init__(self, terminal: Instance, dialect: Dialect) -> None:
+        self.terminal, self._encoding, self._columns = terminal, dialect.encoding, dialect.applied_to(COLUMNS)
+        self._trains = Trains(terminal.trains, terminal.train_names)
+        trains = [terminal.train_name(train) for train in range(1, terminal.trains + 1)]
+        self._words = dialect.meanings([*WORDS.values(), *WORDS, "truck", "storage", *trains])
+
+    def instance(self, content: bytes) -> Instance:
+        table, faults = self._table(content), Faults()
+        rows = [row for row in table.rows(faults) if not _is_total(row)]
+        ids = [row.read("container", read_id, required=True) for row in rows]
+        names, times, seen = Names(filter(None, ids)), table.time_readers(self.terminal.clock), dict[object, Row]()
+        containers = []
+        for row, name in zip(rows, ids, strict=True):
+            fields = {
+                "direction": row.read("direction", self._direction, required=True),
+                "train": row.read("train", self._train, required=True),
+                "wagon": row.read("wagon", self._wagon, required=True),
+                "slot": row.read("slot", read_whole),
+                "handling": row.read("handling", times["handling"].duration),
+                "release": row.read("release", times["release"].earliest),
+                "due": row.read("due", times["due"].deadline),
+                "after": row.read("after", lambda cell: _after(cell, names), row.cells.get("after") in names),
+            }
+            if isinstance(release := fields["release"], int | float) and isinstance(due := fields["due"], int | float):
+                row.check("release", times["release"].require_in_order, release, due)
+            containers.append(_container(row, name, fields, seen))
+        faults.settle()
+        return self.terminal.replace(containers=containers)
+
+    def _table(self, content: bytes) -> Table:
+        table, *others = read_tables(content, self._columns, self._encoding)
+        if others:
+            names = " and ".join(shown(each.name) for each in (table, *others))
+            raise InputError(f"the sheets {names} all look like load lists; keep one, or hide the others")
+        _note_ignored(table, self._columns)
+        return table
+
+    def _direction(self, cell: object) -> str:
+        word = folded(name_of(cell))
+        direction = direction_of(self._words.get(word, cell))
+        if word in _MEANINGS and word not in self._words:
+            cure = 'write load and unload, or say which is meant under [words], as in unload = "inbound"'
+            complaint = f"means {_MEANINGS[word]} here, and at many terminals the opposite; {cure}"
+            raise Doubt(direction, complaint, "sense")
+        return direction
+
+    def _train(self, cell: object) -> int:
+        meant = self._words.get(folded(name_of(cell))) if self._words else None
+        return self._trains.number(cell if meant in (None, *WORDS, *WORDS.values()) else meant)
+
+    def _wagon(self, cell: object) -> int:
+        if not 1 <= (wagon := read_whole(cell)) <= self.terminal.wagons:
+            raise ValueError(
+                f"is off the train; use 1 to {self.terminal.wagons}, or raise 'wagons' in the terminal file"
+            )
+        return wagon
 
 
 def _is_total(row: Row) -> bool:
@@ -58,92 +104,63 @@ def _is_total(row: Row) -> bool:
     return label in ("total", "totals", "sum", "grand total") and "direction" not in row.cells
 
 
-def _note_ignored(path: Path, table: Table) -> None:
+def _note_ignored(table: Table, columns: Columns) -> None:
     """A column that is nearly one of ours would otherwise lose its values unnoticed."""
     absent = [column for column in HEADER if column not in table.columns]
-    for heading in table.ignored:
-        unit = re.fullmatch(r"(\w+?)[\s_]*[(\[_ ]\s*(min\w*|h|hours?|ms)[)\]]?", heading.casefold())
-        if unit and unit[1] in absent:
-            raise InputError(f"column {shown(heading)}: times must be seconds; convert them, and name it '{unit[1]}'")
-    hints = [(heading, suggestion(heading, absent)) for heading in table.ignored]
-    listed = [shown(heading) + (f" (did you mean '{match}'?)" if match else "") for heading, match in hints]
-    if listed:
-        log.warning("%s: ignored columns: %s.", path, ", ".join(listed))
+    hints = [(heading, suggestion(heading, absent)) for heading in table.others.values()]
+    if listed := [shown(heading) + (f" (did you mean '{match}'?)" if match else "") for heading, match in hints]:
+        notice(f"ignored columns: {', '.join(listed)}")
+    if unmet := [column for column in absent if column in columns.own.values()]:
+        notice(f"no heading is the one that [columns] gives for {', '.join(unmet)}")
 
 
-class _RowReader:
-    def __init__(self, terminal: Instance, clock: Clock, ids: Set[str]) -> None:
-        self._terminal, self._clock, self._ids = terminal, clock, ids
-        self._seen: dict[object, str] = {}
-
-    def container(self, row: Row, name: str | None) -> Container | None:
-        fields = {
-            "direction": row.read("direction", direction_of, required=True),
-            "train": row.read("train", partial(train_number, self._terminal), required=True),
-            "wagon": row.read("wagon", self._wagon, required=True),
-            "slot": row.read("slot", read_whole),
-            "handling": row.read("handling", self._clock.read_duration),
-            "release": row.read("release", partial(self._clock.read_limit, is_deadline=False)),
-            "due": row.read("due", partial(self._clock.read_limit, is_deadline=True)),
-            "after": row.read("after", self._after, required=row.cells.get("after") in self._ids),
-        }
-        if name and (first := self._seen.setdefault(name, row.place)) != row.place:
-            row.fault("container", f"{shown(name)} is in {first} too; rename one, or delete a row")
-        if not row.is_sound:
-            return None
-        slot = fields["direction"], fields["train"], fields["wagon"], fields["slot"] or 1
-        if (first := self._seen.setdefault(slot, row.place)) != row.place:
-            row.fault(
-                "slot", f"{first} has a container to {WORDS[str(slot[0])]} at the same place; give one another slot"
-            )
-        try:
-            return Container(id=name, **fields)
-        except InputError as error:
-            column, _, message = str(error).partition(": ")
-            row.fault(column, message)
-            return None
-
-    def _wagon(self, cell: object) -> int:
-        if not 1 <= (wagon := read_whole(cell)) <= self._terminal.wagons:
-            raise ValueError(
-                f"is off the train; use 1 to {self._terminal.wagons}, or raise 'wagons' in the terminal file"
-            )
-        return wagon
-
-    def _after(self, cell: object) -> list[str]:
-        names = _split_ids(read_id(cell), self._ids)
-        for name in names:
-            if name not in self._ids:
-                raise ValueError(f"names {shown(name)}, which is not in the list; correct it, or add that container")
-        return names
+def _after(cell: object, ids: Names) -> list[str]:
+    names = ids.split(cell if cell in ids else read_id(cell))  # type: ignore[arg-type]
+    for name in names:
+        if name not in ids:
+            raise ValueError(f"names {shown(name)}, which is not in the list; correct it, or add that container")
+    return names
 
 
-def _split_ids(text: str, ids: Set[str]) -> list[str]:
-    """Ids may hold spaces and commas themselves, so a split counts only where the whole is not an id."""
-    if text in ids:
-        return [text]
-    with suppress(ValueError, RecursionError):
-        if text.startswith("[") and isinstance(listed := json.loads(text), list):
-            return [str(name) for name in listed]
-    for separator in (";", "|", "\n", ",", None):
-        if len(parts := [part.strip() for part in text.split(separator) if part.strip()]) > 1 or parts != [text]:
-            return [name for part in parts for name in _split_ids(part, ids)]
-    return [text]
+def _container(row: Row, name: str | None, fields: Mapping[str, Any], seen: dict[object, Row]) -> Container | None:
+    """`seen` has the first row with each id and each slot."""
+    if name and (first := seen.setdefault(name, row)) is not row:
+        row.fault("container", f"{shown(name)} is in {first.place().words} too; rename one, or delete a row")
+    if not row.is_sound:
+        return None
+    slot = fields["direction"], fields["train"], fields["wagon"], fields["slot"] or 1
+    if (first := seen.setdefault(slot, row)) is not row:
+        clash = f"{first.place().words} has a container to {WORDS[str(slot[0])]} at the same place"
+        row.fault("slot", f"{clash}; give one another slot")
+    try:
+        return Container(id=name, **fields)
+    except InputError as error:
+        for problem in error.problems:
+            column = "container" if problem.field == "id" else str(problem.field)
+            complaint = problem.message.partition(": ")[2].removeprefix(shown(problem.value)).strip()
+            row.note(column, ValueError(complaint))
+        return None
 
 
-def to_rows(instance: Instance, as_text: bool) -> spreadsheets.Rows:
+def to_rows(instance: Instance, as_text: bool) -> Rows:
     """Times are clock times if the instance has a start: `as_text`, or else as dates for a spreadsheet."""
-    clock, ids = Clock(instance.start), {container.id for container in instance.containers}
-    moment = clock.write if as_text and instance.start else clock.at
+    ids, clock = Names(container.id for container in instance.containers), instance.clock
+    moment = _amount if not instance.start else clock.write if as_text else clock.cell
     rows: list[list[object]] = [list(HEADER)]
     for c in instance.containers:
         train = instance.train_name(c.train) if instance.train_names else c.train
         times = [moment(c.release) if c.release else "", "" if c.due is None else moment(c.due)]
-        rows.append([c.id, WORDS[c.direction], train, c.wagon, c.slot, c.handling, *times, _joined(c.after, ids)])
+        handling = "" if c.handling is None else _amount(c.handling)
+        rows.append([c.id, WORDS[c.direction], train, c.wagon, c.slot, handling, *times, _joined(c.after, ids)])
     return rows
 
 
-def _joined(names: tuple[str, ...], ids: Set[str]) -> str:
+def _amount(seconds: float) -> float | str:
+    """Less than a second would look like a fraction of a day."""
+    return f"{decimal(seconds)} s" if 0 < seconds < 1 else seconds
+
+
+def _joined(names: tuple[str, ...], ids: Names) -> str:
     text = "; ".join(names)
-    is_clear = not names or (_split_ids(text, ids) == list(names) and text.casefold() not in BLANKS)
+    is_clear = not names or (ids.split(text) == list(names) and text.casefold() not in BLANKS)
     return text if is_clear else json.dumps(names)

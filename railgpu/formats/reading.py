@@ -1,66 +1,115 @@
 """Reads instances and schedules, choosing the format by the extension."""
 
 from importlib.resources import as_file, files
+from os import PathLike
 from pathlib import Path
 
 from railgpu.errors import InputError
-from railgpu.formats import json_files, load_list, quay_text, sheets, terminal_file, work_list
+from railgpu.formats import json_files, quay_text, work_list
+from railgpu.formats.load_list import ListReader
+from railgpu.formats.tables.opening import SUFFIXES
+from railgpu.formats.terminal_file import read_terminal
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
-from railgpu.support.files import AnyPath, naming, read_bytes, read_text
+from railgpu.support.faults import naming
+from railgpu.support.files import AnyPath, read_bytes, read_text
+
+AnyInstance = Instance | AnyPath
+AnySchedule = Schedule | AnyPath
 
 
-def read(path: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None) -> Instance:
+def read(
+    path: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None, encoding: str | None = None
+) -> Instance:
     """Read and validate an instance: JSON, TOML, a quay crane benchmark, or a load list.
 
     A load list needs a `terminal` file, by default the .toml file of the same name. `counted_from` says whether a
-    quay crane file counts its tasks from 0 or 1, where that is not clear from the file.
+    quay crane file counts its tasks from 0 or 1, where that is not clear from the file. `encoding` is that of text
+    which is not Unicode, such as "cp1250".
     """
     path = Path(path)
     suffix = path.suffix.lower()
-    if suffix in sheets.SUFFIXES or (terminal and suffix not in (".json", ".toml")):
-        return _read_load_list(path, Path(terminal) if terminal else None)
+    if _is_load_list(path, terminal):
+        return _read_load_list(path, terminal, encoding)
     with naming(path):
         if terminal:
             raise InputError("this is a whole instance, and a terminal file goes only with a load list; drop it")
-        if suffix in (".xls", ".ods", ".numbers"):
+        if suffix in (".xlsb", ".numbers"):
             raise InputError(f"{suffix} files cannot be read; save it as .xlsx or .csv")
         if suffix == ".toml":
-            return json_files.instance_from(terminal_file.read_fields(path), path.stem)
-        text = read_text(path)
+            return json_files.instance_from(read_terminal(read_bytes(path), encoding).fields, path.stem)
+        text = read_text(path, encoding)
         if suffix != ".json" and "[" in text and "{" not in text:
             return quay_text.instance_from_text(text, path.stem, counted_from)
         return json_files.instance_from(json_files.parse_object(text), path.stem)
 
 
-def _read_load_list(path: Path, terminal: Path | None) -> Instance:
-    if terminal is None:
-        terminal = path.with_suffix(".toml")
-        if path.exists() and not terminal.exists():
-            with naming(path):
-                raise InputError("a load list needs the terminal's settings; name their file with --terminal")
-    with naming(path):
-        read_bytes(path)  # a missing list is the first thing to say
-    with naming(terminal):
-        fields = terminal_file.read_fields(terminal)
-        if fields.get("containers"):
-            raise InputError("containers: a terminal file has none, since the load list gives them; remove them")
-        bare = json_files.instance_from(fields | {"containers": ()}, path.stem)
-    with naming(path):
-        return bare.replace(containers=load_list.read_containers(path, bare))
+def files_of(instance: AnyInstance | None, terminal: AnyPath | None = None) -> list[Path]:
+    """The files that `read` opens for it."""
+    if not isinstance(instance, str | PathLike):
+        return []
+    path = Path(instance)
+    return [path, Path(terminal or path.with_suffix(".toml"))] if _is_load_list(path, terminal) else [path]
 
 
-def read_schedule(path: AnyPath, instance: Instance | None = None) -> Schedule:
+def _is_load_list(path: Path, terminal: AnyPath | None) -> bool:
+    return path.suffix.lower() in SUFFIXES or bool(terminal and path.suffix.lower() not in (".json", ".toml"))
+
+
+def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) -> Instance:
+    _, settings = files_of(path, terminal)
+    with naming(path):
+        content = read_bytes(path)  # a missing list is the first thing to say
+        if not terminal and not settings.exists():
+            raise InputError("a load list needs the terminal's settings; name their file with --terminal")
+    with naming(settings):
+        reader = list_reader(read_bytes(settings), path.stem, encoding)
+    with naming(path):
+        return reader.instance(content)
+
+
+def list_reader(settings: bytes, default_name: str, encoding: str | None = None) -> ListReader:
+    """From the content of a terminal file."""
+    fields, dialect = read_terminal(settings, encoding)
+    if fields.get("containers"):
+        raise InputError("containers: a terminal file has none, since the load list gives them; remove them")
+    return ListReader(json_files.instance_from(fields | {"containers": ()}, default_name), dialect)
+
+
+def read_schedule(path: AnyPath, instance: AnyInstance | None = None, *, encoding: str | None = None) -> Schedule:
     """Read a schedule from any source; `check` says whether it is valid. A work list needs its `instance`."""
-    path = Path(path)
+    path, known = Path(path), None if instance is None else as_instance(instance)
     with naming(path):
-        if path.suffix.lower() not in sheets.SUFFIXES:
-            schedule = json_files.read_schedule(path)
-        elif instance is None:
+        if path.suffix.lower() not in SUFFIXES:
+            schedule = json_files.read_schedule(path, encoding)
+        elif known is None:
             raise InputError("a work list can be read only together with its instance; pass that too")
         else:
-            schedule = work_list.read_schedule(path, instance)
-    return schedule.of(instance) if instance else schedule
+            schedule = work_list.read_schedule(read_bytes(path), known, encoding)
+    return as_schedule(schedule, known).of(known) if known else schedule
+
+
+def as_instance(instance: AnyInstance) -> Instance:
+    """Itself, or what its file holds."""
+    if isinstance(instance, str | PathLike):
+        return read(instance)
+    if not isinstance(instance, Instance):
+        kind = type(instance).__name__
+        raise InputError(f"instance: a {kind} is not an Instance; give a file's name, or use railgpu.Instance")
+    return instance
+
+
+def as_schedule(schedule: AnySchedule, instance: Instance | None, argument: str = "schedule") -> Schedule:
+    """Itself, or what its file holds; with its ids spelt as the instance spells them."""
+    if isinstance(schedule, str | PathLike):
+        return read_schedule(schedule, instance)
+    if not isinstance(schedule, Schedule):
+        raise InputError(f"{argument}: a {type(schedule).__name__} is not a Schedule; give one, or a file's name")
+    if instance is None or all(move.container in instance.ids.exact for move in schedule.moves):
+        return schedule
+    return schedule.replace(
+        moves=[move.replace(container=instance.ids.find(move.container)) for move in schedule.moves]
+    )
 
 
 def example() -> Instance:

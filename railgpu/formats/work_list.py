@@ -1,22 +1,27 @@
 """A schedule as work lists for the drivers, in CSV, TSV or xlsx; and back, once a planner has edited them."""
 
-from collections.abc import Mapping
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from railgpu.checking.figures import figures
 from railgpu.checking.rules import totalled
-from railgpu.formats import spreadsheets
-from railgpu.formats.clock import DAY, Clock
 from railgpu.formats.load_list import ID_SPELLINGS, WORDS
-from railgpu.formats.numbers import read_whole
-from railgpu.formats.tables import Columns, Faults, read_id, read_tables
+from railgpu.formats.tables import writing
+from railgpu.formats.tables.columns import Columns
+from railgpu.formats.tables.rows import read_id
+from railgpu.formats.tables.table import read_tables
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job
 from railgpu.model.schedule import Move, Schedule
+from railgpu.support.faults import Faults
+from railgpu.support.numbers import read_whole
+from railgpu.times.clock import DAY, SECONDS
 
-COLUMNS = Columns(ID_SPELLINGS | {name: name for name in ("crane", "start", "end")}, ("container", "crane", "start"))
+COLUMNS = Columns(
+    ID_SPELLINGS | {name: name for name in ("crane", "start", "end")}, ("container", "crane", "start"), ("start", "end")
+)
+MOST_NAMED = 20
 HEADER = ("crane", "step", "container", "direction", "wagon", "from", "to", "start", "end", "re-handling", "note")
 
 
@@ -46,7 +51,7 @@ class Step(NamedTuple):
 
 def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
     """All moves of a valid schedule, in order of time."""
-    jobs, clock = instance.problem.jobs, Clock(instance.start)
+    jobs, clock = instance.problem.jobs, instance.clock
     index = {job.id: number for number, job in enumerate(jobs)}
     moves = sorted(schedule.moves, key=lambda move: (move.start, move.crane))
     lasts = {jobs[index[move.container]].train: move for move in sorted(moves, key=lambda move: move.end)}
@@ -57,7 +62,7 @@ def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
         place, parks = f"{train}, slot {container.slot}", move.rehandled and job.inbound
         route = ("truck", "storage" if parks else place) if job.inbound else (place, "truck")
         notes = [f"truck served at {clock.show(move.end)}"] if container.release or container.due is not None else []
-        notes += [f"{Clock(None).show(late[job.id])} late"] if job.id in late else []
+        notes += [f"{SECONDS.show(late[job.id])} late"] if job.id in late else []
         notes += [f"{train} done at {clock.show(move.end)}"] if lasts[job.train] is move else []
         counts[move.crane - 1] += 1
         partner = jobs[job.partner].id if move.rehandled and job.partner is not None else None
@@ -74,21 +79,25 @@ def _rehandling(partner: str | None, inbound: bool) -> str:
 
 def to_text(instance: Instance, schedule: Schedule, separator: str) -> bytes:
     """One table, crane by crane."""
-    moment = Clock(instance.start).write
+    moment = instance.clock.write
     steps = sorted(steps_of(instance, schedule), key=lambda step: step.crane)
     rows = [(*step[:7], moment(step.start), moment(step.end), *step[9:]) for step in steps]
-    return spreadsheets.csv_file([HEADER, *rows], separator)
+    return writing.csv_file([HEADER, *rows], separator)
 
 
 def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
     """A sheet for each crane, one for the trains and one for the trucks."""
-    at, steps, key = Clock(instance.start).at, steps_of(instance, schedule), figures(instance, schedule)
+    at, steps, key = instance.clock.cell, steps_of(instance, schedule), figures(instance, schedule)
     sheets: dict[str, list[tuple[object, ...]]] = {f"Crane {crane.crane}": [HEADER] for crane in key.cranes}
     for step in steps:
         sheets[f"Crane {step.crane}"].append((*step[:7], at(step.start), at(step.end), *step[9:]))
     departures = {times.train: at(times.departure) for times in instance.timetable if times.departure is not None}
-    sheets["Trains"] = [("train", "done", "departure")]
-    sheets["Trains"] += [(instance.train_name(t), at(done), departures.get(t)) for t, done in key.train_finish.items()]
+    sheets["Trains"] = [("train", "done", "departure", "held (s)", "held for")]
+    holds = {hold.train: (hold.delay, "; ".join(hold.containers[:MOST_NAMED])) for hold in key.held}
+    for train, done in key.train_finish.items():
+        sheets["Trains"].append(
+            (instance.train_name(train), at(done), departures.get(train), *holds.get(train, ("", "")))
+        )
     containers = {container.id: container for container in instance.containers}
     sheets["Trucks"] = [("container", "direction", "wagon", "arrives", "served", "due", "late (s)")]
     for step in steps:
@@ -97,19 +106,23 @@ def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
         sheets["Trucks"].append((c.id, step.direction, c.wagon, *times, key.late.get(c.id)))
     is_short = schedule.makespan < DAY.total_seconds()
     fraction = ".000" if any(step.start % 1 or step.end % 1 for step in steps) else ""
-    return spreadsheets.workbook(sheets, ("" if is_short else "yyyy-mm-dd ") + "hh:mm:ss" + fraction)
+    return writing.workbook(sheets, ("" if is_short else "yyyy-mm-dd ") + "hh:mm:ss" + fraction)
 
 
-def read_schedule(path: Path, instance: Instance) -> Schedule:
+def read_schedule(content: bytes, instance: Instance, encoding: str | None = None) -> Schedule:
     """Only container, crane, start and end are read, and end may be left empty. Re-handling follows from the times."""
+
+    def container(cell: Any) -> str:
+        return instance.ids.find(cell if cell in instance.ids else read_id(cell))
+
     faults = Faults()
     listed: list[tuple[Any, ...]] = []
-    for table in read_tables(path, COLUMNS):
-        clock = Clock(instance.start, table.decimal_mark(("start", "end")))
-        readers = {"container": read_id, "crane": read_whole, "start": clock.read, "end": clock.read}
+    for table in read_tables(content, COLUMNS, encoding):
+        times = {column: reader.moment for column, reader in table.time_readers(instance.clock).items()}
+        readers: dict[str, Callable[[Any], object]] = {"container": container, "crane": read_whole, **times}
         for row in table.rows(faults):
             listed.append(tuple(row.read(name, reader, name != "end") for name, reader in readers.items()))
-    faults.raise_any()
+    faults.settle()
     starts = {name: start for name, _, start, _ in listed}
     jobs = {job.id: job for job in instance.problem.jobs}
     moves = [_move(instance, jobs.get(entry[0]), starts, *entry) for entry in listed]

@@ -1,36 +1,43 @@
 """Writes instances, choosing the format by the extension. A format is a line in the table here."""
 
 import logging
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from importlib.resources import as_file, files
+from itertools import zip_longest
 from pathlib import Path
 from typing import TypeVar
 
 from railgpu.errors import InputError, OutputError
-from railgpu.formats import json_files, load_list, sheets, spreadsheets, terminal_file
-from railgpu.formats.reading import read
+from railgpu.formats import json_files, load_list, terminal_file
+from railgpu.formats.reading import AnyInstance, as_instance, files_of, list_reader, read
+from railgpu.formats.tables.writing import csv_file, workbook
 from railgpu.model.instance import Instance
-from railgpu.support.files import AnyPath, read_text, require_writable, write_atomically
-from railgpu.support.text import printable
+from railgpu.model.record import Record
+from railgpu.support.faults import silenced
+from railgpu.support.files import AnyPath, read_bytes, read_text, require_distinct, require_writable, write_atomically
+from railgpu.support.text import printable, shown
 
 log = logging.getLogger("railgpu")
 
 Entry = TypeVar("Entry")
 Content = str | bytes
 
-
+_LIST_WRITERS: dict[str, Callable[[Instance], bytes]] = {
+    ".csv": lambda instance: csv_file(load_list.to_rows(instance, True), ","),
+    ".tsv": lambda instance: csv_file(load_list.to_rows(instance, True), "\t"),
+    ".xlsx": lambda instance: workbook({"Load list": load_list.to_rows(instance, False)}),
+}
 _INSTANCE_WRITERS: dict[str, Callable[[Instance], Content]] = {
     ".json": json_files.to_json,
     ".toml": terminal_file.to_toml,
-    ".csv": lambda instance: spreadsheets.csv_file(load_list.to_rows(instance, True), ","),
-    ".tsv": lambda instance: spreadsheets.csv_file(load_list.to_rows(instance, True), "\t"),
-    ".xlsx": lambda instance: spreadsheets.workbook({"Load list": load_list.to_rows(instance, False)}),
+    **_LIST_WRITERS,
 }
 
 
 def write_template(path: AnyPath) -> None:
     """Write a short load list to fill in, and beside it a commented terminal file of the same name."""
-    if Path(path).suffix.lower() not in (".csv", ".tsv", ".xlsx"):
+    if Path(path).suffix.lower() not in _LIST_WRITERS:
         raise OutputError(f"{printable(str(path))}: a template is a load list; end the name in .xlsx, .csv or .tsv")
     if Path(path).exists():
         raise OutputError(
@@ -41,48 +48,81 @@ def write_template(path: AnyPath) -> None:
 
 
 def convert(
-    source: AnyPath, target: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None
+    source: AnyInstance,
+    target: AnyPath,
+    terminal: AnyPath | None = None,
+    *,
+    counted_from: int | None = None,
+    encoding: str | None = None,
 ) -> Instance:
     """Write an instance in another format, without loss, and return it."""
-    instance = read(source, terminal, counted_from=counted_from)
-    write_instance(instance, target)
-    return instance
+    require_distinct([target], files_of(source, terminal))
+    if not isinstance(source, Instance):
+        source = read(source, terminal, counted_from=counted_from, encoding=encoding)
+    write_instance(source, target)
+    return source
 
 
 def write_instance(instance: Instance, path: AnyPath) -> None:
     """A load list's settings go to the .toml file of the same name."""
     path = Path(path)
-    if path.suffix.lower() in sheets.SUFFIXES:
+    if path.suffix.lower() in _LIST_WRITERS:
         _write_load_list(instance, path, terminal_file.to_toml(instance, with_containers=False))
     else:
         write_atomically(path, by_suffix(_INSTANCE_WRITERS, path)(instance))
 
 
-def write_set(instances: Iterable[Instance], path: AnyPath) -> None:
+def write_set(instances: Iterable[AnyInstance], path: AnyPath) -> None:
     """Write instances as JSON Lines, which `batch` takes."""
-    write_atomically(path, by_suffix({".jsonl": json_files.to_json_lines}, path)(instances))
+    write_atomically(path, by_suffix({".jsonl": json_files.to_json_lines}, path)(map(as_instance, instances)))
 
 
 def _write_load_list(instance: Instance, path: Path, settings: str) -> None:
-    beside, content = path.with_suffix(".toml"), by_suffix(_INSTANCE_WRITERS, path)(instance)
+    beside = path.with_suffix(".toml")
     require_writable(path)
+    if beside.exists() and not _has_settings_of(beside, instance):
+        raise OutputError(
+            f"{printable(str(beside))}: the list's settings would go here, but it holds others, or containers too;"
+            " choose another name for the list"
+        )
+    with reading_back(path):
+        content = by_suffix(_LIST_WRITERS, path)(instance)
+        reader = list_reader(read_bytes(beside) if beside.exists() else settings.encode(), instance.name)
+        require_same(instance.containers, reader.instance(content).containers, "id")
     if not beside.exists():
         write_atomically(beside, settings)
-    elif not _has_settings_of(beside, instance):
-        raise OutputError(
-            f"{printable(str(beside))}: the list's settings would go here, but it holds others;"
-            " delete it, or choose another name for the list"
-        )
     write_atomically(path, content)
     log.info("The terminal's settings are in %s.", beside)
 
 
 def _has_settings_of(path: Path, instance: Instance) -> bool:
+    with silenced(), suppress(InputError):
+        terminal = list_reader(read_bytes(path), instance.name).terminal
+        return terminal.replace(name=instance.name) == instance.replace(containers=())
+    return False
+
+
+@contextmanager
+def reading_back(path: AnyPath) -> Iterator[None]:
+    """A table cannot hold everything, so one is written only if the block can read it as it was meant."""
     try:
-        fields = terminal_file.read_fields(path) | {"name": instance.name, "containers": instance.containers}
-        return json_files.instance_from(fields, instance.name) == instance
-    except InputError:
-        return False
+        with silenced():
+            yield
+    except InputError as error:
+        cause = error.problems[0].message.rpartition("; ")[0] or error.problems[0].message
+        raise OutputError(
+            f"{printable(str(path))}: it would not be read back as it is meant ({cause}); write .json instead"
+        ) from None
+
+
+def require_same(meant: Sequence[Record], read_back: Sequence[Record], key: str) -> None:
+    """`key` is the field that names a record."""
+    for one, other in zip_longest(meant, read_back):
+        if one != other:
+            name, field = getattr(one or other, key), key
+            if one and other:
+                field = next(field for field, value in vars(one).items() if value != getattr(other, field))
+            raise InputError(f"container {shown(name)}, {field}: this format cannot hold it")
 
 
 def by_suffix(table: Mapping[str, Entry], path: AnyPath) -> Entry:

@@ -1,12 +1,16 @@
 """What must hold between an instance's fields for it to have a schedule."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
+from railgpu.errors import InputProblem
 from railgpu.model.limits import MAX_PRECEDENCES, MAX_SECONDS
+from railgpu.model.messages import place_of_item
 from railgpu.model.problem import Problem
+from railgpu.support.faults import Place, error_for, notice
+from railgpu.support.names import canonical, folded
 from railgpu.support.text import counted, decimal, shown, suggestion
 
 if TYPE_CHECKING:
@@ -14,135 +18,151 @@ if TYPE_CHECKING:
 
 LONGEST_CYCLE_SHOWN = 12
 
+Problems = Iterator[InputProblem]
+
 
 def require_consistent(instance: "Instance") -> None:
-    """Raise a ValueError for the first fault. Each search may rely on those before it having found none."""
+    """Raise an `InputError` for the first fault. Each search may rely on those before it having found none."""
     for find in (_places, _duplicates, _names, _timetable, _precedence, _cranes, _crane_order, _reach, _durations):
-        for fault in find(instance):
-            raise ValueError(fault)
+        for problem in find(instance):
+            raise error_for([problem])
+    _note_twins("id", [container.id for container in instance.containers], canonical)
+    _note_twins("train name", instance.train_names, folded)
 
 
-def _places(instance: "Instance") -> Iterator[str]:
-    for container in instance.containers:
-        for field, value, most in (
-            ("train", container.train, instance.trains),
-            ("wagon", container.wagon, instance.wagons),
-        ):
+def _note_twins(noun: str, names: Sequence[str], key: Callable[[str], str]) -> None:
+    """They are not refused, since earlier releases have stored such instances."""
+    firsts: dict[str, str] = {}
+    for name in (name for name in names if firsts.setdefault(key(name), name) != name):
+        notice(f"the {noun} {shown(name)} is there twice, in two Unicode forms, and counts as two; keep or rename one")
+        return
+
+
+def _of_container(index: int, name: str, field: str) -> Place:
+    return place_of_item("containers", index, {"id": name}, field)
+
+
+def _of_crane(number: int, field: str) -> Place:
+    return Place(f"crane {number}, {field}", field, number)
+
+
+def _places(instance: "Instance") -> Problems:
+    for index, c in enumerate(instance.containers):
+        for field, value, most in (("train", c.train, instance.trains), ("wagon", c.wagon, instance.wagons)):
             if not 1 <= value <= most:
-                yield (
-                    f"container {shown(container.id)}, {field}: there is no {field} {shown(value)};"
-                    f" use 1 to {most}, or raise '{field}s'"
-                )
+                message = f"there is no {field} {shown(value)}; use 1 to {most}, or raise '{field}s'"
+                yield _of_container(index, c.id, field).problem(message, value)
 
 
-def _duplicates(instance: "Instance") -> Iterator[str]:
+def _duplicates(instance: "Instance") -> Problems:
     numbers: dict[str, int] = {}
     owners: dict[tuple[str, int, int, int], str] = {}
     for number, c in enumerate(instance.containers, 1):
         if numbers.setdefault(c.id, number) != number:
-            yield f"containers no. {numbers[c.id]} and no. {number} have the same id {shown(c.id)}; rename one"
+            message = f"containers no. {numbers[c.id]} and no. {number} have the same id {shown(c.id)}; rename one"
+            yield Place("", "id", number).problem(message, c.id)
         if (owner := owners.setdefault((c.direction, c.train, c.wagon, c.slot), c.id)) != c.id:
-            yield (
+            message = (
                 f"containers {shown(owner)} and {shown(c.id)} are both {c.direction} at train {c.train},"
                 f" wagon {c.wagon}, slot {c.slot}; give one of them another slot"
             )
+            yield Place("", "slot", number).problem(message, c.slot)
 
 
-def _names(instance: "Instance") -> Iterator[str]:
-    names = instance.train_names
+def _names(instance: "Instance") -> Problems:
+    names, place = instance.train_names, Place("train_names", "train_names")
     if names and len(names) != instance.trains:
-        yield f"train_names: {counted(len(names), 'name')} for {counted(instance.trains, 'train')}; give one for each"
-    folded = [name.casefold() for name in names]
+        counts = f"{counted(len(names), 'name')} for {counted(instance.trains, 'train')}"
+        yield place.problem(f"{counts}; give one for each", names)
+    lowered = [name.casefold() for name in names]
     for name in names:
-        if folded.count(name.casefold()) > 1:
-            yield f"train_names: {shown(name)} names two trains; rename one"
+        if lowered.count(name.casefold()) > 1:
+            yield place.complaint(name, "names two trains; rename one")
 
 
-def _timetable(instance: "Instance") -> Iterator[str]:
+def _timetable(instance: "Instance") -> Problems:
     seen = set()
-    for times in instance.timetable:
-        if not 1 <= times.train <= instance.trains:
-            yield f"timetable: there is no train {shown(times.train)}; use 1 to {instance.trains}, or raise 'trains'"
-        if times.train in seen:
-            yield f"timetable: train {times.train} is listed twice; keep one entry"
-        seen.add(times.train)
+    for number, times in enumerate(instance.timetable, 1):
+        place, train = Place("timetable", "train", number), times.train
+        if not 1 <= train <= instance.trains:
+            message = f"there is no train {shown(train)}; use 1 to {instance.trains}, or raise 'trains'"
+            yield place.problem(message, train)
+        if train in seen:
+            yield place.problem(f"train {instance.train_name(train)} is listed twice; keep one entry", train)
+        seen.add(train)
 
 
-def _precedence(instance: "Instance") -> Iterator[str]:
+def _precedence(instance: "Instance") -> Problems:
     after = {container.id: container.after for container in instance.containers}
     if (total := sum(map(len, after.values()))) > MAX_PRECEDENCES:
-        yield f"after: {total:,} entries are past the limit of {MAX_PRECEDENCES:,}; drop those that others imply"
-    for name, earlier in after.items():
+        message = f"{total:,} entries are past the limit of {MAX_PRECEDENCES:,}; drop those that others imply"
+        yield Place("after", "after").problem(message, total)
+    for index, (name, earlier) in enumerate(after.items()):
         for unknown in (other for other in earlier if other not in after):
             match = suggestion(unknown, after.keys() - {name})
             cure = f"did you mean {shown(match)}?" if match else "add it, or remove it from 'after'"
-            yield f"container {shown(name)}, after: there is no container {shown(unknown)}; {cure}"
+            yield _of_container(index, name, "after").problem(
+                f"there is no container {shown(unknown)}; {cure}", unknown
+            )
     try:
         TopologicalSorter({name: earlier for name, earlier in after.items() if earlier}).prepare()
     except CycleError as error:
         cycle = [shown(name) for name in reversed(error.args[1])]
         if len(cycle) > LONGEST_CYCLE_SHOWN:
             cycle[LONGEST_CYCLE_SHOWN - 2 : -1] = ["…"]
-        yield f"precedence cycle: {' after '.join(cycle)}; remove one of these from 'after'"
+        message = f"{' after '.join(cycle)}; remove one of these from 'after'"
+        yield Place("precedence cycle", "after").problem(message, error.args[1][::-1])
 
 
-def _cranes(instance: "Instance") -> Iterator[str]:
+def _cranes(instance: "Instance") -> Problems:
     if isinstance(instance.cranes, int):
         return
     if not instance.cranes:
-        yield "cranes: the list is empty; give at least one crane"
+        yield Place("cranes", "cranes").problem("the list is empty; give at least one crane", ())
     for number, crane in enumerate(instance.cranes, 1):
         if crane.row is not None and not 1 <= crane.row <= instance.trains + 2:
-            yield f"crane {number}, row: there is no row {shown(crane.row)}; use 1 to {instance.trains + 2}"
+            message = f"there is no row {shown(crane.row)}; use 1 to {instance.trains + 2}"
+            yield _of_crane(number, "row").problem(message, crane.row)
         if crane.range and crane.range[0] > crane.range[1]:
-            yield f"crane {number}, range: {list(crane.range)} runs backwards; give the lower wagon first"
+            message = f"{list(crane.range)} runs backwards; give the lower wagon first"
+            yield _of_crane(number, "range").problem(message, crane.range)
         if crane.range and not crane.range[0] <= crane.wagon <= crane.range[1]:
-            yield (
-                f"crane {number}, wagon: {crane.wagon} is outside its range {list(crane.range)};"
-                " start it inside, or widen the range"
-            )
+            complaint = f"is outside its range {list(crane.range)}; start it inside, or widen the range"
+            yield _of_crane(number, "wagon").complaint(crane.wagon, complaint)
 
 
-def _crane_order(instance: "Instance") -> Iterator[str]:
+def _crane_order(instance: "Instance") -> Problems:
     problem = instance.problem
     for number, (lower, upper) in enumerate(pairwise(crane.start.x for crane in problem.cranes), 2):
-        place = f"crane {number}, wagon: {upper} is"
+        place, other = _of_crane(number, "wagon"), f"crane {number - 1} at wagon {lower}"
         if upper < lower:
-            yield f"{place} below crane {number - 1} at wagon {lower}; list the cranes in order from wagon 1 up"
+            yield place.complaint(upper, f"is below {other}; list the cranes in order from wagon 1 up")
         if upper < lower + problem.spacing:
-            yield (
-                f"{place} too close to crane {number - 1} at wagon {lower} for safety {instance.safety};"
-                f" start it at wagon {lower + problem.spacing} or beyond"
-            )
+            cure = f"start it at wagon {lower + problem.spacing} or beyond"
+            yield place.complaint(upper, f"is too close to {other} for safety {instance.safety}; {cure}")
 
 
-def _reach(instance: "Instance") -> Iterator[str]:
+def _reach(instance: "Instance") -> Problems:
     problem = instance.problem
-    for wagon, name in {job.wagon: job.id for job in problem.jobs}.items():
+    for wagon, index in {job.wagon: index for index, job in enumerate(problem.jobs)}.items():
         if not any(crane.lowest <= wagon <= crane.highest for crane in problem.cranes):
-            yield (
-                f"container {shown(name)}, wagon: no crane reaches wagon {wagon} once the ranges are narrowed by"
-                " their neighbours'; widen a crane's range"
-            )
+            message = f"no crane reaches wagon {wagon} once the ranges are narrowed by their neighbours'; widen a range"
+            yield _of_container(index, problem.jobs[index].id, "wagon").problem(message, wagon)
 
 
-def _durations(instance: "Instance") -> Iterator[str]:
+def _durations(instance: "Instance") -> Problems:
     problem = instance.problem
     for field, time, steps, unit in (
         ("wagon_time", instance.wagon_time, _length(problem), "wagon"),
         ("track_time", instance.track_time, instance.trains + 1, "row"),
     ):
         if time * steps > MAX_SECONDS:
-            yield (
-                f"{field}: at {decimal(time)} s, a trip of {counted(steps, unit)} is past the limit of 14 days;"
-                " give the time in seconds"
-            )
-    for job in problem.jobs:
+            trip = f"at {decimal(time)} s, a trip of {counted(steps, unit)}"
+            yield Place(field, field).problem(f"{trip} is past the limit of 14 days; give the time in seconds", time)
+    for index, job in enumerate(problem.jobs):
         if problem.trolley_time == 0 and job.handling == 0:
-            yield (
-                f"container {shown(job.id)}, handling: with track_time 0 and handling 0 its move takes no time;"
-                " make one of them 0.001 s or more"
-            )
+            message = "with track_time 0 and handling 0 its move takes no time; make one of them 0.001 s or more"
+            yield _of_container(index, job.id, "handling").problem(message, 0)
 
 
 def _length(problem: Problem) -> int:

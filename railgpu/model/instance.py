@@ -1,22 +1,24 @@
 """The instance: a terminal, its cranes and the containers to move. Times are seconds."""
 
-from collections.abc import Sized
-from contextlib import suppress
+from collections.abc import Mapping, Sized
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, NaiveDatetime, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
 from railgpu.model import limits
 from railgpu.model.consistency import require_consistent
-from railgpu.model.fields import NUMERIC, Name, Seconds, Whole, lower_case
+from railgpu.model.fields import NUMERIC, Name, Seconds, Time, Whole, lower_case
 from railgpu.model.lowering import lower
 from railgpu.model.problem import Problem
 from railgpu.model.record import Record
+from railgpu.model.resolving import resolved
 from railgpu.model.terminal import Terminal, terminal_of
+from railgpu.support.names import Names
 from railgpu.support.text import choose_from, counted
+from railgpu.times.clock import Clock
 
 _DIRECTIONS = {"inbound": "inbound", "outbound": "outbound", "load": "inbound", "unload": "outbound"}
 
@@ -27,16 +29,6 @@ def direction_of(value: Any) -> str:
     if word not in _DIRECTIONS:
         raise ValueError(f"is not a direction; {choose_from(word, _DIRECTIONS)}")
     return _DIRECTIONS[word]
-
-
-def _start(value: Any) -> datetime:
-    """An offset from UTC is dropped, since every clock time is local."""
-    if isinstance(value, datetime) or (isinstance(value, str) and ":" in value):
-        with suppress(ValueError):
-            moment = value if isinstance(value, datetime) else datetime.fromisoformat(value.strip())
-            if 1901 < moment.year < 9000:
-                return moment.replace(tzinfo=None, microsecond=moment.microsecond // 1000 * 1000)
-    raise ValueError("is not a date with a time; write it as 2026-03-02 06:00")
 
 
 def _at_most(limit: int) -> BeforeValidator:
@@ -53,6 +45,8 @@ def _at_most(limit: int) -> BeforeValidator:
 class Container(Record):
     """One container to load or unload."""
 
+    _aliases: ClassVar[Mapping[str, str]] = {"container": "id"}  # as in a load list
+
     id: Name
     direction: Annotated[Literal["inbound", "outbound", "load", "unload"], BeforeValidator(direction_of)]
     """Inbound (or load) goes from a truck to the train; outbound (or unload) from the train to a truck."""
@@ -62,9 +56,9 @@ class Container(Record):
     """The place on the wagon. A slot has at most one inbound and one outbound container."""
     handling: Seconds | None = None
     """Lowering, locking, lifting and setting down; by default the instance's."""
-    release: Seconds = 0
+    release: Time = 0
     """The move starts no earlier."""
-    due: Seconds | None = None
+    due: Time | None = None
     """The move is late if it ends after this."""
     after: Annotated[tuple[Name, ...], _at_most(limits.MAX_PRECEDENCES)] = ()
     """The containers whose moves must end before this one starts."""
@@ -76,7 +70,7 @@ class Crane(Record):
     wagon: Annotated[int, Field(ge=-limits.MAX_WAGONS, le=3 * limits.MAX_WAGONS), NUMERIC]
     row: Whole | None = None
     """By default the truck lane, which is row trains + 2."""
-    ready: Seconds = 0
+    ready: Time = 0
     range: tuple[Whole, Whole] | None = None
     """The lowest and the highest wagon that it may go to."""
 
@@ -85,8 +79,8 @@ class TrainTimes(Record):
     """When a train is in the terminal."""
 
     train: Whole
-    arrival: Seconds | None = None
-    departure: Seconds | None = None
+    arrival: Time | None = None
+    departure: Time | None = None
 
 
 Cranes = Annotated[
@@ -101,8 +95,10 @@ class Instance(Record):
 
     format: Literal["railgpu-instance/1"] = "railgpu-instance/1"
     name: Name = "instance"
-    start: Annotated[NaiveDatetime, BeforeValidator(_start)] | None = None
+    start: Annotated[datetime, WithJsonSchema({"type": "string"})] | None = None
     """The local date and time of second 0, such as 2026-03-02 06:00. With it, tables may use clock times."""
+    time_zone: str | None = None
+    """Such as Europe/Berlin, or an offset such as +01:00. By default the start's own offset, if it has one."""
     trains: Annotated[int, Field(ge=1, le=limits.MAX_TRAINS), NUMERIC]
     train_names: Annotated[tuple[Name, ...], _at_most(limits.MAX_TRAINS)] = ()
     """What tables call the trains, from train 1 up."""
@@ -121,6 +117,10 @@ class Instance(Record):
     timetable: Annotated[tuple[TrainTimes, ...], _at_most(limits.MAX_TRAINS)] = ()
     containers: Annotated[tuple[Container, ...], _at_most(limits.MAX_CONTAINERS)]
 
+    @classmethod
+    def _resolved(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        return resolved(fields)
+
     @model_validator(mode="after")
     def _hold_together(self) -> Self:
         require_consistent(self)
@@ -135,6 +135,16 @@ class Instance(Record):
     def terminal(self) -> Terminal:
         """The instance in milliseconds, with every default filled in."""
         return terminal_of(self.problem, self.trains + 2)
+
+    @cached_property
+    def clock(self) -> Clock:
+        """Between seconds and local time, for railgpu's own use."""
+        return Clock(self.start, self.time_zone)
+
+    @cached_property
+    def ids(self) -> Names:
+        """The containers' ids, for railgpu's own use."""
+        return Names(container.id for container in self.containers)
 
     @property
     def size_in_words(self) -> str:

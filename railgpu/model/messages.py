@@ -1,4 +1,4 @@
-"""Turns pydantic's findings into one message with the place, the value and the cure."""
+"""Turns pydantic's findings into problems, each with the place, the value and the cure."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,8 +6,11 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from railgpu.errors import InputProblem
 from railgpu.model.limits import MAX_SECONDS
+from railgpu.support.faults import Place
 from railgpu.support.text import shown
+from railgpu.support.values import plain
 
 _ITEMS = {"containers": "container", "cranes": "crane", "timetable": "timetable entry", "moves": "move"}
 _CURES = {
@@ -21,22 +24,39 @@ _CURES = {
 }
 
 
-def explain(error: ValidationError, data: Mapping[str, Any]) -> str:
-    """The first finding in `data`."""
-    finding = error.errors(include_url=False)[0]
-    place = _place(finding["loc"], data)
-    return f"{place}: {_complaint(finding)}" if place else _complaint(finding)
+class Misfit(ValueError):
+    """A field that a record cannot have."""
+
+    def __init__(self, message: str, field: object, value: object) -> None:
+        super().__init__(message)
+        self.field, self.value = str(field), value
 
 
-def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> str:
+def problems_in(error: ValidationError, data: Mapping[str, Any]) -> list[InputProblem]:
+    """All the findings in `data`."""
+    problems = []
+    for finding in error.errors(include_url=False):
+        place, value = _place(finding["loc"], data), None if finding["type"] == "missing" else finding["input"]
+        if isinstance(misfit := finding.get("ctx", {}).get("error"), Misfit):
+            place, value = place._replace(field=misfit.field), misfit.value
+        problems.append(place.problem(_complaint(finding), value))
+    return problems
+
+
+def place_of_item(table: str, index: int, item: object, *steps: str) -> Place:
+    """Of a field of a container, a crane, a timetable entry or a move."""
+    name = plain(item.get("id", item.get("container"))) if isinstance(item, Mapping) else None
+    words = f"{_ITEMS[table]} {shown(name) if name else f'no. {index + 1}'}"
+    return Place(", ".join([words, *steps]), steps[0] if steps else table, index + 1)
+
+
+def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> Place:
     steps = [step for step in path if not str(step).startswith("<")]  # '<list>' and the like tag a union's branch
     words = [step if isinstance(step, str) else f"item {step + 1}" for step in steps]
     if len(steps) > 1 and isinstance(steps[1], int) and steps[0] in _ITEMS:
-        items = data.get(words[0])
-        item = items[steps[1]] if isinstance(items, Sequence) else None
-        name = item.get("id", item.get("container")) if isinstance(item, Mapping) else None
-        words[:2] = [f"{_ITEMS[words[0]]} {shown(name) if name else f'no. {steps[1] + 1}'}"]
-    return ", ".join(words)
+        items = plain(data.get(words[0]))
+        return place_of_item(words[0], steps[1], items[steps[1]] if isinstance(items, Sequence) else None, *words[2:])
+    return Place(", ".join(words), words[0] if words else None)
 
 
 def _complaint(finding: ErrorDetails) -> str:

@@ -1,13 +1,15 @@
 """The base of the model's classes: immutable, validated, and with errors that a user can act on."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from railgpu.errors import InputError
-from railgpu.model.messages import explain
+from railgpu.model.messages import Misfit, problems_in
+from railgpu.support.faults import error_for
 from railgpu.support.text import choose_from, shown
+from railgpu.support.values import plain
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass
@@ -15,9 +17,10 @@ else:
     ModelMetaclass = type(BaseModel)
 
 
-def field_name(written: str) -> str:
+@lru_cache(256)
+def field_name(written: object) -> str:
     """'Wagon Time' and 'wagon-time' are wagon_time."""
-    return written.strip().lower().replace(" ", "_").replace("-", "_")
+    return str(written).strip().lower().replace(" ", "_").replace("-", "_")
 
 
 class _Explained(ModelMetaclass):
@@ -27,30 +30,37 @@ class _Explained(ModelMetaclass):
         try:
             return super().__call__(**fields)
         except ValidationError as error:
-            raise InputError(explain(error, fields)) from None
+            raise error_for(problems_in(error, fields)) from None
 
 
 class Record(BaseModel, metaclass=_Explained):
     """Built from keywords with plain values; raises `InputError` for a bad one."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=True)
+    _aliases: ClassVar[Mapping[str, str]] = {}
 
     @model_validator(mode="before")
     @classmethod
     def _tidy_fields(cls, data: Any) -> Any:
-        """Read field names in any case, refuse unknown ones with a suggestion, and take null to mean the default."""
+        """Read field names in any case, refuse unknown ones with a suggestion, and take empty to mean the default."""
         if not isinstance(data, Mapping):
             return data
         known, tidy = cls.__pydantic_fields__, {}
-        for written, value in data.items():
-            field = written if written in known else field_name(str(written))
+        for written, given in data.items():
+            field = written if written in known else field_name(written)
+            field = cls._aliases.get(field, field)
             if field not in known and cls.model_config["extra"] == "forbid":
-                raise ValueError(f"unknown field {shown(written)}; {choose_from(str(written), known)}")
+                raise Misfit(f"unknown field {shown(written)}; {choose_from(str(written), known)}", written, given)
             if field in tidy:
-                raise ValueError(f"the field {shown(field)} is given twice; keep one")
-            if value is not None:
+                raise Misfit(f"the field {shown(field)} is given twice; keep one", field, given)
+            if (value := plain(given)) is not None:
                 tidy[field] = value
-        return tidy
+        return cls._resolved(tidy)
+
+    @classmethod
+    def _resolved(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        """For the values that can be read only together with others."""
+        return fields
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

@@ -74,8 +74,12 @@ class Schedule(Record):
         """Whether Ctrl-C or a failing back end ended the search."""
         return self.run is not None and self.run.stopped_by == "interrupt"
 
-    def of(self, instance: Instance | None) -> Self:
+    def of(self, instance: Instance | str | PathLike[str] | None) -> Self:
         """The same schedule, knowing its instance, as those from `solve` do. Work lists and pictures need that."""
+        if isinstance(instance, str | PathLike):
+            from railgpu.formats.reading import read
+
+            instance = read(instance)
         known = self.model_copy()
         known._instance = instance
         return known

@@ -1,16 +1,18 @@
 """Writes a schedule, choosing the format by the extension. A format is a line in the table here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from railgpu.checking.rules import check
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files, work_list
-from railgpu.formats.writing import Content, by_suffix
+from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule, files_of
+from railgpu.formats.tables.opening import SUFFIXES
+from railgpu.formats.writing import Content, by_suffix, reading_back, require_same
 from railgpu.model.instance import Instance
-from railgpu.model.schedule import Schedule
-from railgpu.support.files import AnyPath, require_writable, write_atomically
+from railgpu.model.schedule import Move, Schedule
+from railgpu.support.files import AnyPath, require_distinct, require_writable, unwritable, write_atomically
 from railgpu.support.text import printable
 
 
@@ -38,20 +40,33 @@ _SCHEDULE_WRITERS: dict[str, Callable[[Instance, Schedule], Content]] = {
 
 
 def write_schedule(schedule: Schedule, path: AnyPath, instance: Instance | None) -> None:
-    writer = by_suffix(_SCHEDULE_WRITERS, path)
-    if Path(path).suffix.lower() == ".json":
+    writer, suffix = by_suffix(_SCHEDULE_WRITERS, path), Path(path).suffix.lower()
+    if suffix == ".json":
         write_atomically(path, json_files.to_json(schedule))
-    elif instance is None:
+        return
+    if instance is None:
         raise OutputError(f"{printable(str(path))}: this format needs the instance; use schedule.of(instance).write")
-    elif violations := check(instance, schedule):
+    if violations := check(instance, schedule):
         raise InputError(f"the schedule is not valid for this instance ({violations[0]}); see `railgpu check`")
-    else:
-        write_atomically(path, writer(instance, schedule))
+    try:
+        with reading_back(path):
+            if isinstance(content := writer(instance, schedule), bytes) and suffix in SUFFIXES:
+                moves = work_list.read_schedule(content, instance).moves
+                require_same(_in_order(schedule.moves), _in_order(moves), "container")
+    except OSError as error:  # the drawing libraries keep caches on disk
+        raise unwritable(Path(path), error) from None
+    write_atomically(path, content)
 
 
-def report(instance: Instance, schedule: Schedule, path: AnyPath) -> None:
+def _in_order(moves: Sequence[Move]) -> list[Move]:
+    return sorted(moves, key=lambda move: (move.start, move.crane))
+
+
+def report(instance: AnyInstance, schedule: AnySchedule, path: AnyPath) -> None:
     """Write a valid schedule as a page (.html), a picture (.png, .svg, .pdf) or work lists (.xlsx, .csv, .tsv)."""
-    write_schedule(schedule, path, instance)
+    require_distinct([path], [*files_of(instance), None if isinstance(schedule, Schedule) else schedule])
+    known = as_instance(instance)
+    write_schedule(as_schedule(schedule, known), path, known)
 
 
 def require_schedule_output(path: AnyPath) -> None:

@@ -7,17 +7,19 @@ from plotly.offline import get_plotlyjs
 
 from railgpu.checking.figures import Figures, certainty, figures
 from railgpu.checking.paths import crane_paths
-from railgpu.formats.clock import Clock
 from railgpu.formats.work_list import Step, steps_of
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.reports.colours import KIND_COLOURS, LATE, crane_colour
 from railgpu.reports.rendering import render
 from railgpu.support.text import counted, decimal, duration, span
+from railgpu.times.clock import SECONDS, Clock
+
+QUARTER_HOUR = 900
 
 
 def page(instance: Instance, schedule: Schedule) -> str:
-    key, steps, clock = figures(instance, schedule), steps_of(instance, schedule), Clock(instance.start)
+    key, steps, clock = figures(instance, schedule), steps_of(instance, schedule), instance.clock
     return render(
         "plan.html",
         title=instance.name,
@@ -25,6 +27,7 @@ def page(instance: Instance, schedule: Schedule) -> str:
         cards=_cards(instance, schedule, key),
         cranes=_crane_table(key),
         trains=_train_table(instance, key),
+        held=[hold.in_words(instance) for hold in key.held],
         late=[("Container", "Late by"), *((name, duration(late)) for name, late in key.late.items())]
         if key.late
         else None,
@@ -36,19 +39,15 @@ def page(instance: Instance, schedule: Schedule) -> str:
 
 
 def _cards(instance: Instance, schedule: Schedule, key: Figures) -> list[tuple[str, str, str]]:
-    done = f", done at {Clock(instance.start).write(schedule.makespan)}" if instance.start else ""
-    gap = (
-        "unknown"
-        if key.gap is None
-        else certainty(schedule, key).removesuffix(" above optimal").replace("at most", "≤")
-    )
+    done = f", done at {instance.clock.write(schedule.makespan)}" if instance.start else ""
+    gap = certainty(schedule, key).removesuffix(" above optimal").replace("at most", "≤") or "unknown"
     bound = "no lower bound" if key.gap is None else f"lower bound {decimal(schedule.lower_bound or 0)} s"
     return [
         ("Makespan", span(schedule.makespan), f"{decimal(schedule.makespan)} s{done}"),
         ("Certified gap", gap, bound),
         (
             "Lateness",
-            Clock(None).show(schedule.lateness) if key.late else "none",
+            SECONDS.show(schedule.lateness) if key.late else "none",
             f"{counted(len(key.late), 'container')} late",
         ),
         ("Dual cycles", f"{key.dual_cycles:,}", "a load, then an unload"),
@@ -65,7 +64,7 @@ def _crane_table(key: Figures) -> list[tuple[object, ...]]:
 
 
 def _train_table(instance: Instance, key: Figures) -> list[tuple[object, ...]]:
-    clock = Clock(instance.start)
+    clock = instance.clock
     departures = {t.train: clock.show(t.departure) for t in instance.timetable if t.departure is not None}
     rows = ((instance.train_name(t), clock.show(done), departures.get(t, "")) for t, done in key.train_finish.items())
     return [("Train", "Done", "Departure"), *rows]
@@ -91,7 +90,7 @@ def _work_list(steps: list[Step], clock: Clock) -> list[tuple[object, ...]]:
 
 def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: Figures) -> dict[str, Any]:
     """What templates/charts.js and top_view.js draw."""
-    problem, clock = instance.problem, Clock(instance.start)
+    problem, clock = instance.problem, instance.clock
     jobs, slots = {job.id: job for job in problem.jobs}, {c.id: c.slot for c in instance.containers}
     moves = []
     for step in steps:
@@ -125,6 +124,7 @@ def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: 
     return {
         # As if it were UTC, so that the reader's own time zone changes nothing.
         "start": instance.start.replace(tzinfo=UTC).timestamp() * 1000 if instance.start else None,
+        "shifts": _shifts(clock, schedule.makespan),
         "makespan": schedule.makespan,
         "bound": schedule.lower_bound,
         "wagons": instance.wagons,
@@ -144,3 +144,16 @@ def _chart_data(instance: Instance, schedule: Schedule, steps: list[Step], key: 
         "history": schedule.run.history if schedule.run else (),
         "seconds": schedule.run.seconds if schedule.run else 0,
     }
+
+
+def _shifts(clock: Clock, makespan: float) -> list[tuple[float, float]]:
+    """When the clocks change during the plan: that second, and by how many they are ahead from then on."""
+    if not clock.time_zone or not (start := clock.local(0)):
+        return []
+    shifts = [(0.0, 0.0)]
+    first = -start.timestamp() % QUARTER_HOUR  # they change only on one
+    for seconds in (first + QUARTER_HOUR * count for count in range(min(10_000, int(makespan // QUARTER_HOUR) + 1))):
+        ahead = (clock.local(seconds) or start).replace(tzinfo=None) - start.replace(tzinfo=None)
+        if (shift := round(ahead.total_seconds() - seconds)) != shifts[-1][1]:
+            shifts.append((seconds, shift))
+    return shifts[1:]

@@ -8,7 +8,6 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from railgpu.checking.figures import figures
 from railgpu.checking.paths import crane_paths
-from railgpu.formats.clock import Clock
 from railgpu.formats.work_list import Step, steps_of
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
@@ -66,7 +65,7 @@ def _label_time(axes: Axes, instance: Instance, makespan: float) -> None:
     axes.set(xlim=(0, makespan or 1), xlabel="Time" if instance.start else "Time (s)")
     step = next((step for step in TICK_SECONDS if makespan <= 12 * step), None)
     if instance.start and step:
-        clock = Clock(instance.start)
+        clock = instance.clock
         axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(
             lambda seconds, _: clock.write(seconds).removesuffix(":00" if step >= 60 else "")

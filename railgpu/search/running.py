@@ -1,6 +1,5 @@
 """A running search: its limits, its clock and the best plan so far. Every method works through this."""
 
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -14,6 +13,7 @@ from railgpu.model.fields import seconds
 from railgpu.model.schedule import StoppedBy
 from railgpu.search.cores import Cores
 from railgpu.search.listeners import Listeners, Progress
+from railgpu.support import interrupts
 from railgpu_kernels.state.layout import NEVER, Cost
 
 PROGRESS_SECONDS = 0.1
@@ -140,6 +140,7 @@ class Search:
 
     def _is_interrupted(self) -> bool:
         is_enough = self.limits.is_enough
+        self._interrupted |= interrupts.has_come()
         return self._interrupted or self._listeners.is_cancelled() or bool(is_enough and is_enough(self))
 
     def _reason_to_stop(self) -> StoppedBy | None:
@@ -170,20 +171,5 @@ class Search:
         except KeyboardInterrupt:  # Ctrl-C where it cannot be caught as a signal
             self.interrupt()
 
-    def interrupt(self, *signal_and_frame: object) -> None:
+    def interrupt(self) -> None:
         self._interrupted = True
-
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
-        """Ctrl-C only sets a flag, since an exception could land between a round and its bookkeeping."""
-        if (
-            threading.current_thread() is not threading.main_thread()
-            or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
-        ):
-            yield
-            return
-        signal.signal(signal.SIGINT, self.interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

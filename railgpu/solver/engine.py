@@ -26,6 +26,7 @@ from railgpu.solver.announcing import Announcer
 from railgpu.solver.easy_plans import is_proved_at_once
 from railgpu.solver.options import Options
 from railgpu.solver.selection import Opened, Sharing, open_chains, would_open_gpu
+from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
 from railgpu.version import __version__
 
@@ -44,7 +45,10 @@ def find_schedule(
     listeners: Listeners,
     sharing: Sharing,
 ) -> Schedule:
-    """`finish` completes and checks a schedule. It runs on the clock, and safe from Ctrl-C."""
+    """`finish` completes and checks a schedule. It runs on the clock. Ctrl-C has to be deferred.
+
+    If it comes before the search begins, the result is `start_from`, mended; and with none, a `KeyboardInterrupt`.
+    """
     method_named(options.method).load()  # off the clock
     compile_for_cpu(None)
     clock = Stopwatch()
@@ -52,7 +56,7 @@ def find_schedule(
     search = Search(encoded, _limits(options, problem), clock, listeners)
     search.raise_bound(quick_bound(encoded))
     start = solution_of(problem, encoded, start_from) if start_from else None
-    opened: Opened
+    opened: Opened | None = None
 
     def best_schedule() -> Schedule:
         schedule = finish(schedule_of(problem, encoded, search.best, search.bound))
@@ -61,10 +65,17 @@ def find_schedule(
     announcer = listeners.on_best and Announcer(search, listeners.on_best, best_schedule)
     search.on_report = announcer.look if announcer else None
     with ExitStack() as stack:
-        with clock.paused():
-            opened = _open(stack, search, options, start, sharing)
-        stack.enter_context(search.catching_interrupts())
-        _run(search, options, opened, start)
+        try:
+            with clock.paused():
+                opened = _open(stack, search, options, start, sharing)
+            interrupts.raise_if_come()
+        except KeyboardInterrupt:
+            if start is None:
+                raise
+            search.offer(start)
+            opened, search.stopped_by = None, "interrupt"
+        else:
+            _run(search, options, opened, start)
         schedule = best_schedule()
         if announcer:
             announcer.announce(schedule)
@@ -89,7 +100,8 @@ def _run(search: Search, options: Options, opened: Opened, start: Solution | Non
         with proving(search, THOROUGH if method.seeks_proof else USUAL, cores):
             method.load()(search, opened.chains, setup)
     except BackendError as error:
-        log.warning("The search ended early, with the best schedule so far: %s.", error)
+        if not interrupts.has_come():  # a signal to the whole group ends the workers too
+            log.warning("The search ended early, with the best schedule so far: %s.", error)
         search.interrupt()
     search.stopped_by = search.stopped_by if search.is_over() else "stalled"
 
@@ -102,14 +114,14 @@ def _limits(options: Options, problem: Problem) -> Limits:
     return Limits(limit, options.iterations, stop_when_stalled=is_open_ended)
 
 
-def _run_record(search: Search, options: Options, opened: Opened) -> Run:
+def _run_record(search: Search, options: Options, opened: Opened | None) -> Run:
     found, tick = search.improvements, search.encoded.tick
     kept = [*found[: -1 : 1 + len(found) // MOST_HISTORY], found[-1]]
     return Run(
         method=options.method,
-        backend=opened.backend.name,
-        hardware=opened.backend.description,
-        chains=opened.size,
+        backend=opened.backend.name if opened else "",
+        hardware=opened.backend.description if opened else "",
+        chains=opened.size if opened else 0,
         iterations=search.iterations,
         seed=options.seed,
         parameters=options.parameters,

@@ -4,13 +4,16 @@ import inspect
 import re
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
+from datetime import timedelta
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from railgpu.errors import InputError
 from railgpu.methods import METHODS, method_named
 from railgpu.model.limits import DEFAULT_SECONDS, MAX_CRANES, MAX_SECONDS
 from railgpu.support.arguments import require_between, require_whole
+from railgpu.support.faults import refusal
 from railgpu.support.text import choose_from, shown
+from railgpu.support.values import plain
 
 if TYPE_CHECKING:
     from railgpu.model.problem import Problem
@@ -57,7 +60,7 @@ def _real(least: float, most: float) -> Reader:
 def _one_of(choices: Collection[str]) -> Reader:
     def read(name: str, value: Any) -> str:
         if not isinstance(value, str) or value not in choices:
-            raise InputError(f"{name}: {shown(value)} is not known; {choose_from(str(value), choices)}")
+            raise refusal(name, value, f"is not known; {choose_from(str(value), choices)}")
         return value
 
     return read
@@ -66,7 +69,9 @@ def _one_of(choices: Collection[str]) -> Reader:
 def _time_limit(name: str, value: Any) -> float | str:
     if isinstance(value, str) and not _PAPER_LIMIT.fullmatch(value):
         cure = "give seconds, 'paper' for the paper's rule, or a part of that such as 'paper/100'"
-        raise InputError(f"{name}: {shown(value)} is not known; {cure}")
+        raise refusal(name, value, f"is not known; {cure}")
+    if isinstance(value, timedelta):
+        value = value.total_seconds()
     return value if isinstance(value, str) else _real(0, MAX_SECONDS)(name, value)
 
 
@@ -114,7 +119,9 @@ class Options:
     def __post_init__(self) -> None:
         for option in fields(self):
             if (value := getattr(self, option.name)) is not None or option.default is not None:
-                object.__setattr__(self, option.name, ABOUT[option.name].read(option.name.replace("_", " "), value))
+                object.__setattr__(
+                    self, option.name, ABOUT[option.name].read(option.name.replace("_", " "), plain(value))
+                )
         if self.device is not None and self.backend not in ("auto", "cuda"):
             raise InputError(f"device: {shown(self.device)} chooses a GPU; drop it, or use the cuda back end")
         for name in (name for method in METHODS.values() for name in method.parameters):

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from datetime import datetime, time, timedelta
+from functools import partial
 from typing import Any
 
 from railgpu.backends.compiling import compile_for_cpu
@@ -9,7 +11,7 @@ from railgpu.checking.rules import check, require_valid, totalled
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.schedules import schedule_of
 from railgpu.errors import InputError
-from railgpu.formats.clock import Clock
+from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
 from railgpu.methods.starts import paper_start
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
@@ -17,14 +19,19 @@ from railgpu.model.problem import Job, Problem
 from railgpu.model.schedule import Move, Run, Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
+from railgpu.solver.interrupted import or_else_the_start
 from railgpu.solver.options import Options, showing_options
 from railgpu.solver.selection import ALONE, Sharing
-from railgpu.solver.solving import require_kinds
 from railgpu.support.arguments import require_between
+from railgpu.support.faults import read_field
 from railgpu.support.text import shown
+from railgpu.support.values import plain
+from railgpu.times.reader import TimeReader
 from railgpu.version import __version__
 
 LATEST_SECONDS = 10**9
+
+AnyTime = float | str | datetime | time | timedelta
 
 
 @dataclass(frozen=True)
@@ -38,8 +45,9 @@ class Changes:
     cancelled: tuple[str, ...]
 
 
-def changes(old: Schedule, new: Schedule) -> Changes:
+def changes(old: AnySchedule, new: AnySchedule) -> Changes:
     """What a planner has to tell the drivers."""
+    old, new = as_schedule(old, None, "old"), as_schedule(new, None, "new")
     was, now = ({move.container: move.crane for move in schedule.moves} for schedule in (old, new))
     return Changes(
         makespan=(old.makespan, new.makespan),
@@ -52,11 +60,11 @@ def changes(old: Schedule, new: Schedule) -> Changes:
 
 @showing_options
 def replan(
-    instance: Instance,
-    schedule: Schedule,
-    at: float | str,
+    instance: AnyInstance,
+    schedule: AnySchedule,
+    at: AnyTime,
     *,
-    start_from: Schedule | None = None,
+    start_from: AnySchedule | None = None,
     on_progress: OnProgress | None = None,
     on_best: OnBest | None = None,
     **options: Any,
@@ -71,18 +79,32 @@ def replan(
 
 
 def replan_with(
-    instance: Instance,
-    schedule: Schedule,
-    at: float | str,
+    instance: AnyInstance,
+    schedule: AnySchedule,
+    at: AnyTime,
     options: Options,
-    start_from: Schedule | None,
+    start_from: AnySchedule | None,
     listeners: Listeners,
     sharing: Sharing = ALONE,
 ) -> Schedule:
     """`replan`, with the arguments of `solve_with`."""
-    require_kinds(instance, schedule=schedule, start_from=start_from)
-    instance = instance.with_cranes(options.cranes)
-    now = milliseconds(moment_of(instance, at))
+    instance = as_instance(instance).with_cranes(options.cranes)
+    old, now = as_schedule(schedule, instance), milliseconds(moment_of(instance, at))
+    start = old if start_from is None else as_schedule(start_from, instance, "start_from")
+    return or_else_the_start(
+        partial(_replanned, instance, old, now, options, start, listeners, sharing), instance, old, options
+    )
+
+
+def _replanned(
+    instance: Instance,
+    schedule: Schedule,
+    now: int,
+    options: Options,
+    start: Schedule,
+    listeners: Listeners,
+    sharing: Sharing,
+) -> Schedule:
     past = [move for move in schedule.moves if milliseconds(move.start) < now]
     _require_known(instance, past)
     rest = _remainder(instance.problem, past, now)
@@ -105,16 +127,15 @@ def replan_with(
             listeners.on_best(done)
         return done
     return find_schedule(
-        rest, options, start_from or schedule, lambda future: require_valid(instance, whole(future)), listeners, sharing
+        rest, options, start, lambda future: require_valid(instance, whole(future)), listeners, sharing
     )
 
 
-def moment_of(instance: Instance, at: float | str) -> float:
+def moment_of(instance: Instance, at: AnyTime) -> float:
     """`at` in seconds."""
-    try:
-        moment = Clock(instance.start).read(at) if isinstance(at, str) else at
-    except ValueError as error:
-        raise InputError(f"at: {shown(at)} {error}") from None
+    moment = plain(at)
+    if isinstance(moment, str | datetime | time | timedelta):
+        moment = read_field("at", moment, TimeReader(instance.clock).deadline)
     require_between("at", moment, 0, LATEST_SECONDS)
     return seconds(milliseconds(moment))
 
@@ -122,7 +143,7 @@ def moment_of(instance: Instance, at: float | str) -> float:
 def _require_known(instance: Instance, past: list[Move]) -> None:
     known = {container.id for container in instance.containers}
     for move in past:
-        began = f"{shown(move.container)} was started by crane {move.crane} at {Clock(instance.start).show(move.start)}"
+        began = f"{shown(move.container)} was started by crane {move.crane} at {instance.clock.show(move.start)}"
         if move.container not in known:
             raise InputError(f"{began}, but is not in the instance; put it back, or replan from an earlier time")
         if not 1 <= move.crane <= len(instance.problem.cranes):

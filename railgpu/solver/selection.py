@@ -16,6 +16,7 @@ from railgpu.errors import BackendError
 from railgpu.solver.gpus import is_any_gpu_open, proven_gpu
 from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
+from railgpu.support.spawning import affordable
 from railgpu.support.text import counted
 from railgpu_kernels.state.layout import Arrays
 
@@ -152,7 +153,8 @@ def _on_first_gpu(options: Options, chains: int, use: Callable[[int], Result]) -
 
 
 def cpu_backend(options: Options) -> CpuBackend:
-    return (Processes if options.backend == "processes" else Threads)(options.workers or usable_cores())
+    workers = options.workers or usable_cores()
+    return Processes(affordable(workers)) if options.backend == "processes" else Threads(workers)
 
 
 def _insists_on_gpu(options: Options) -> bool:

@@ -10,12 +10,12 @@ from typing import Any, Self
 from railgpu.backends.base import Workload
 from railgpu.backends.compiling import compile_for_cpu, empty_arrays
 from railgpu.errors import InputError
+from railgpu.formats.reading import AnyInstance, AnySchedule
 from railgpu.methods import method_named
-from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.options import ABOUT, Options, showing_options
-from railgpu.solver.replanning import replan_with
+from railgpu.solver.replanning import AnyTime, replan_with
 from railgpu.solver.selection import Sharing, cpu_backend, open_chains
 from railgpu.solver.solving import solve_with
 
@@ -50,9 +50,9 @@ class Solver:
 
     def solve(
         self,
-        instance: Instance,
+        instance: AnyInstance,
         *,
-        start_from: Schedule | None = None,
+        start_from: AnySchedule | None = None,
         on_progress: OnProgress | None = None,
         on_best: OnBest | None = None,
         **changes: Any,
@@ -63,11 +63,11 @@ class Solver:
 
     def replan(
         self,
-        instance: Instance,
-        schedule: Schedule,
-        at: float | str,
+        instance: AnyInstance,
+        schedule: AnySchedule,
+        at: AnyTime,
         *,
-        start_from: Schedule | None = None,
+        start_from: AnySchedule | None = None,
         on_progress: OnProgress | None = None,
         on_best: OnBest | None = None,
         **changes: Any,

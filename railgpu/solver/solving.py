@@ -7,21 +7,23 @@ from typing import Any
 
 from railgpu.checking.rules import check, require_valid
 from railgpu.errors import InputError
-from railgpu.model.instance import Instance
+from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
+from railgpu.solver.interrupted import or_else_the_start
 from railgpu.solver.options import Options, showing_options
 from railgpu.solver.selection import ALONE, Sharing
+from railgpu.support.values import plain
 
 log = logging.getLogger("railgpu")
 
 
 @showing_options
 def solve(
-    instance: Instance,
+    instance: AnyInstance,
     *,
-    start_from: Schedule | None = None,
+    start_from: AnySchedule | None = None,
     on_progress: OnProgress | None = None,
     on_best: OnBest | None = None,
     **options: Any,
@@ -40,39 +42,36 @@ def solve(
     return solve_with(instance, Options.of(options), start_from, Listeners(on_progress, on_best))
 
 
-def compare_cranes(instance: Instance, counts: Iterable[int], **options: Any) -> dict[int, Schedule]:
+def compare_cranes(instance: AnyInstance, counts: Iterable[int], **options: Any) -> dict[int, Schedule]:
     """What each number of cranes achieves. Takes `solve`'s options, for each count; Ctrl-C skips the rest."""
     if options.pop("cranes", None) is not None:
         raise InputError("cranes: the numbers of cranes are in `counts`; add this one there")
-    schedules = {}
-    for count in counts:
-        schedules[count] = schedule = solve(instance, cranes=count, **options)
-        if schedule.was_interrupted:
+    instance, schedules = as_instance(instance), dict[int, Schedule]()
+    for count in map(plain, counts):
+        try:
+            schedules[count] = solve(instance, cranes=count, **options)
+        except KeyboardInterrupt:
+            if not schedules:
+                raise
+            break
+        if schedules[count].was_interrupted:
             break
     return schedules
 
 
 def solve_with(
-    instance: Instance,
+    instance: AnyInstance,
     options: Options,
-    start_from: Schedule | None,
+    start_from: AnySchedule | None,
     listeners: Listeners,
     sharing: Sharing = ALONE,
 ) -> Schedule:
     """`solve`, with its options checked."""
-    require_kinds(instance, start_from=start_from)
-    instance = instance.with_cranes(options.cranes)
-    if start_from and (violations := check(instance, start_from)):
+    instance = as_instance(instance).with_cranes(options.cranes)
+    start = None if start_from is None else as_schedule(start_from, instance, "start_from")
+    if start and (violations := check(instance, start)):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
-    return find_schedule(instance.problem, options, start_from, partial(require_valid, instance), listeners, sharing)
-
-
-def require_kinds(instance: object, **schedules: object) -> None:
-    """Raise an `InputError` for such as a file's name in place of its content."""
-    if not isinstance(instance, Instance):
-        raise InputError(
-            f"instance: a {type(instance).__name__} is not an Instance; use railgpu.read or railgpu.Instance"
-        )
-    for name, schedule in schedules.items():
-        if not isinstance(schedule, Schedule | None):
-            raise InputError(f"{name}: a {type(schedule).__name__} is not a Schedule; use railgpu.read_schedule")
+    search = partial(
+        find_schedule, instance.problem, options, start, partial(require_valid, instance), listeners, sharing
+    )
+    return or_else_the_start(search, instance, start, options)

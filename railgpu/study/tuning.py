@@ -9,18 +9,19 @@ from statistics import fmean
 from typing import Any
 
 from railgpu.batches.batch import BatchResult, Inputs, run_batch
+from railgpu.batches.folder import Folder
 from railgpu.batches.results import Result
 from railgpu.batches.runner import BatchProgress
 from railgpu.batches.statistics import solved_by_instance
 from railgpu.errors import InputError
-from railgpu.formats.spreadsheets import csv_lines
+from railgpu.formats.reading import AnySchedule
+from railgpu.formats.tables.writing import csv_lines
 from railgpu.model.objective import Objective, relative_deviations
-from railgpu.model.schedule import Schedule
 from railgpu.solver.options import Options
 from railgpu.study.paper_sets import tuning_set
 from railgpu.study.records import Effect, Observation
 from railgpu.support.extras import require_extra
-from railgpu.support.files import AnyPath, write_atomically
+from railgpu.support.files import AnyPath
 
 ALPHAS = (0.2, 0.4, 0.6, 0.8)
 TEMPERATURES = (1, 5, 10, 20, 40, 80, 160)
@@ -53,7 +54,7 @@ def tune(
     coolings: Sequence[float] = COOLINGS,
     seeds: Iterable[int] = (0,),
     terminal: AnyPath | None = None,
-    start_from: Schedule | None = None,
+    start_from: AnySchedule | None = None,
     scheduler: str | None = None,
     on_progress: Callable[[BatchProgress], object] | None = None,
     **options: Any,
@@ -88,9 +89,10 @@ def tune(
     tuning = Tuning(
         done, observations, {factor: _means(observations, factor) for factor in FACTORS}, analyse(observations)
     )
-    write_atomically(Path(output, "rpd.csv"), csv_lines([Observation._fields, *observations]))
-    write_atomically(Path(output, "anova.csv"), csv_lines([Effect._fields, *tuning.anova]))
-    write_atomically(Path(output, "means.png"), mean_plots(tuning.means, method))
+    folder = Folder(Path(output))
+    folder.write("rpd.csv", csv_lines([Observation._fields, *observations]))
+    folder.write("anova.csv", csv_lines([Effect._fields, *tuning.anova]))
+    folder.write("means.png", mean_plots(tuning.means, method))
     return tuning
 
 

@@ -1,21 +1,27 @@
 """Reading files as people save them, and writing them whole or not at all."""
 
 import codecs
+import errno
 import os
+import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import product
 from os import PathLike
 from pathlib import Path
 
 from railgpu.errors import InputError, OutputError
-from railgpu.support.text import printable
+from railgpu.support.faults import notice, refusal
+from railgpu.support.text import printable, shown
 
 AnyPath = str | PathLike[str]
 
 MAX_FILE_BYTES = 32 * 2**20
 TEMPORARY_FILES = ".railgpu-*.tmp"
+USUAL_ENCODING = "cp1252"
+_ENCODING_CURE = 'save it as UTF-8, or name its encoding: --encoding cp1250, or encoding = "cp1250" in a terminal file'
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
     codecs.BOM_UTF32_BE: "utf-32",
@@ -25,13 +31,8 @@ _MARKS = {
 }
 
 
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Put a file's name, or a place in it, before the message of any `InputError`."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{printable(str(place))}: {error}") from None
+class DiskFullError(OutputError):
+    """Other files would fail too."""
 
 
 def read_bytes(path: Path, line_at: int | None = None) -> bytes:
@@ -52,33 +53,58 @@ def read_bytes(path: Path, line_at: int | None = None) -> bytes:
     return content
 
 
-def read_text(path: Path) -> str:
-    return decoded(read_bytes(path))
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decoded(read_bytes(path), encoding)
 
 
-def decoded(content: bytes) -> str:
-    """Unicode with or without a byte order mark, or else Windows-1252. Lines end in a line feed."""
-    for encoding in _likely_encodings(content):
+def decoded(content: bytes, encoding: str | None = None) -> str:
+    """Unicode with or without a byte order mark; or else `encoding`, by default Windows-1252. Lines end in \\n."""
+    for candidate in _likely_encodings(content, encoding_named(encoding) if encoding else USUAL_ENCODING):
         with suppress(UnicodeError):
-            text = content.decode(encoding)
-            if "\0" not in text:
+            if "\0" not in (text := content.decode(candidate)):
+                if candidate == USUAL_ENCODING and not encoding:
+                    _note_guess(text)
                 return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-    raise InputError("this is not a text file, or it is damaged; save it as UTF-8 text")
+    raise InputError(f"this is not a text file, or it is damaged; {_ENCODING_CURE}")
 
 
-def _likely_encodings(content: bytes) -> list[str]:
+def encoding_named(name: object) -> str:
+    with suppress(LookupError, ValueError, TypeError):
+        "".encode(name)  # type: ignore[arg-type]
+        return codecs.lookup(str(name)).name
+    raise refusal("encoding", name, "is not known; name one such as cp1250, cp1252 or utf-8")
+
+
+def _note_guess(text: str) -> None:
+    """No program can tell one code page from another, but a person who sees a word can."""
+    sample = re.search(r"\w{0,20}[^\x00-\x7f][^\s,;|\"]{0,20}", text)
+    notice(f"read as Windows-1252, as in {shown(sample and sample[0])}; if that looks wrong, {_ENCODING_CURE}")
+
+
+def _likely_encodings(content: bytes, other: str) -> list[str]:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return [encoding]
     if 0 in content[:2]:
         return ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    return ["utf-8", "cp1252"]
+    return ["utf-8", other]
 
 
 def require_writable(path: AnyPath) -> None:
     """Raise an `OutputError` now, rather than after a long search."""
     with _replacing(Path(path)) as (_, temporary):
         temporary.touch()
+
+
+def require_distinct(outputs: Iterable[AnyPath], inputs: Iterable[AnyPath | None]) -> None:
+    """Raise an `OutputError` if writing would destroy a file that is read, under any of its names."""
+    for output, source in product(outputs, filter(None, inputs)):
+        with suppress(OSError, ValueError):  # one of them is not there
+            if Path(output).samefile(source):
+                raise OutputError(
+                    f"{printable(str(output))}: writing here would overwrite the input {printable(str(source))};"
+                    " choose another name"
+                )
 
 
 def write_atomically(path: AnyPath, content: str | bytes) -> None:
@@ -115,7 +141,8 @@ def _replacing(path: Path) -> Iterator[tuple[Path, Path]]:
 
 def unwritable(path: Path, error: Exception) -> OutputError:
     cure = "close it in other programs, free some space, or choose another place"
-    return OutputError(f"{printable(str(path))}: cannot be written ({_cause(error)}); {cure}")
+    kind = DiskFullError if getattr(error, "errno", 0) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG) else OutputError
+    return kind(f"{printable(str(path))}: cannot be written ({_cause(error)}); {cure}")
 
 
 def _cause(error: Exception) -> str:

@@ -9,7 +9,8 @@ from pydantic import Field
 
 from railgpu.formats.json_files import parse_object
 from railgpu.model.record import Record
-from railgpu.support.files import AnyPath, naming, read_text, require_writable, write_atomically
+from railgpu.support.faults import naming
+from railgpu.support.files import AnyPath, read_text, require_writable, write_atomically
 from railgpu.throughput.classes import PAPER
 
 

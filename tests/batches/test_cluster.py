@@ -1,14 +1,17 @@
 """A real Dask scheduler and workers, on loopback."""
 
+import asyncio
 import json
 import socket
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing, suppress
 
 import pytest
 from distributed import Client
 
 import railgpu
+from railgpu.batches.cluster import ClusterPool
+from railgpu.batches.tasks import Task
 from tests.support.batches import moves_in
 from tests.support.instances import morning
 from tests.support.processes import started, wait_until
@@ -38,18 +41,34 @@ def cluster(tmp_path, compiled):
         yield address, add_workers
 
 
-def test_with_one_worker_killed_the_results_equal_a_local_batchs(cluster, night, tmp_path):
+def test_with_a_worker_killed_and_the_connection_dropped_the_results_equal_a_local_batchs(
+    cluster, night, tmp_path, caplog
+):
     address, add_workers = cluster
     workers, options = add_workers(2), {"chains": 2, "iterations": 300_000, "backend": "processes"}
+
+    def drop_clients(dask_scheduler):
+        for stream in list(dask_scheduler.client_comms.values()):
+            stream.comm.abort()
 
     def kill_one(progress):
         if progress.done == 4:
             workers[0].kill()
+        if progress.done == 7 and progress.result:
+            with suppress(Exception), Client(address, set_as_default=False) as client:
+                client.run_on_scheduler(drop_clients)
 
     assert not railgpu.batch(night, tmp_path / "remote", scheduler=address, on_progress=kill_one, **options).failures
     railgpu.batch(night, tmp_path / "local", **options)
-    assert workers[0].poll() == -9
+    assert (workers[0].poll(), "connection to the scheduler was lost" in caplog.text) == (-9, True)
     assert moves_in(tmp_path / "remote") == moves_in(tmp_path / "local")
+
+
+def test_waiting_leaks_no_tasks(cluster):
+    with closing(ClusterPool(cluster[0], 60)) as pool:
+        pool.submit(Task(0, morning(), railgpu.Options(), None), is_retry=False)
+        assert [outcome for _ in range(200) for outcome in pool.outcomes(0.001)] == []
+        assert len(asyncio.all_tasks(pool._client.loop.asyncio_loop)) < 20
 
 
 def test_a_worker_with_another_release_is_refused(cluster, tmp_path):

@@ -56,7 +56,8 @@ def test_killed_at_random_moments_it_loses_and_repeats_nothing(night, undisturbe
 def test_a_worker_that_dies_or_hangs_is_replaced_and_its_run_tried_again(blow, night, undisturbed, tmp_path):
     with started(command(night, tmp_path / "out", "--hang-timeout", 3)) as process:
         wait_until(lambda: len(rows_in(tmp_path / "out")) >= 4)
-        processes.workers_of(process)[0].send_signal(blow)
+        # One that is still starting up would be allowed minutes of silence.
+        max(processes.workers_of(process), key=lambda worker: worker.cpu_times().user).send_signal(blow)
         process.communicate()
     assert (process.returncode, moves_in(tmp_path / "out")) == (0, undisturbed)
 

@@ -62,3 +62,9 @@ def test_a_solve_that_has_time_left_outwaits_a_deaf_program(monkeypatch):
     railgpu.solve(instance, iterations=1000, workers=2, on_progress=lambda _: is_solving.wait(60))
     assert is_solving.is_set()
     assert not [thread for thread in threading.enumerate() if thread.name == "railgpu-prover"]
+
+
+def test_highs_prints_nothing_into_a_programs_output(capfd):
+    for seed in range(3):
+        railgpu.solve(railgpu.generate_paper(wagons=8, seed=seed), method="exact", time_limit=1.6, workers=1)
+    assert capfd.readouterr() == ("", "")

@@ -65,5 +65,5 @@ def test_the_wheel_holds_every_file_of_the_three_packages(tmp_path):
 
 
 def test_what_native_code_prints_does_not_reach_standard_output():
-    script = "import os, railgpu_cli.console as c; c.reserve_standard_output(); os.write(1, b'noise'); c.show('result')"
+    script = "import os, railgpu_cli.streams as s; s.protect(); os.write(1, b'noise'); print('result')"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "result\n"

@@ -1,5 +1,6 @@
 """Load lists and terminal files, as people save them."""
 
+import pickle
 from datetime import time
 
 import openpyxl
@@ -93,7 +94,7 @@ def test_a_workbook_with_time_cells_a_title_notes_and_formatted_zeros(read):
     assert read(book, ".xlsx") == read(CLEAN)
 
 
-@pytest.mark.parametrize("start", ['"02.03.2026 23:50"', '"2 Mar 2026 11:50 pm"', '\xa0"2026-03-02T23:50+01:00"'])
+@pytest.mark.parametrize("start", ['"02.03.2026 23:50"', '"2 Mar 2026 11:50 pm"', '\xa0"2026-03-02T23:50"'])
 def test_a_terminal_files_start_as_typed(read, start):
     assert read(CLEAN, terminal=TERMINAL.replace("2026-03-02 23:50:00", start)) == read(CLEAN)
 
@@ -127,14 +128,16 @@ def test_all_faulty_rows_are_reported_at_once(read):
         (CLEAN.replace("wagon", "waggon"), "no column 'wagon'; rename 'waggon'"),
         (CLEAN.replace("after", "id"), "both mean container"),
         (CLEAN.replace("45.5", "45,5").replace("00:10,", "00:10,007"), "row 2: has more cells"),
-        (CLEAN.replace("handling", "handling (min)"), "must be seconds"),
+        (CLEAN.replace("train,wagon", "a,b"), "(?s)no column 'train'.*no column 'wagon'"),
+        (CLEAN.replace("after\n", "after\n,,,,min,furlongs,\n"), "row 2, column due: 'furlongs' is not a unit"),
+        ("<html><table>", "a web page"),
         (CLEAN.replace("x y", '"x y'), "row 3: a quotation mark"),
         (CLEAN.replace("x y", "1.23E+11"), "made of an id"),
         (CLEAN.replace("00:10", "03/04/2026 00:10"), "day or the month first"),
         ("", "no row names the columns"),
         (workbook(ROWS, ROWS), "all look like load lists"),
         (workbook([*ROWS, ["z", "load", 1, "=1+1"]]), "formula with no result"),
-        (b"PK\3\4 broken", "not an xlsx workbook"),
+        (b"PK\3\4 broken", "or it is damaged"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -161,25 +164,115 @@ def test_a_terminal_files_faults_name_that_file(read, terminal, words):
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".tsv", ".xlsx", ".toml", ".json"])
-def test_converting_loses_nothing(suffix, tmp_path):
-    names = ["=1+1", "'-x", "a;b", "a", "b", "007", "n/a", 'ü"\n,', "_x0041_\x01", "[1]"]
+def test_converting_loses_nothing(suffix, tmp_path, caplog):
+    names = [
+        "=1+1",
+        "'-x",
+        "a;b",
+        "a",
+        "b",
+        "007",
+        "n/a",
+        'ü"\n,',
+        "_x0041_\x01",
+        "[1]",
+        "1.2E+10",
+        "1.0",
+        "ö",
+        "o\u0308x",
+    ]
     awkward = [
-        {
-            "id": name,
-            "direction": "load",
-            "train": 1,
-            "wagon": n + 1,
-            "after": names[n % 3 : n],
-            "release": 100_000.001 * n,
-        }
+        {"id": name, "direction": "load", "train": 1, "wagon": 1, "slot": n + 1, "after": names[n % 3 : n]}
+        | {"release": 100.001 * n**3, "handling": 0.001 * (n + 1)}
         for n, name in enumerate(names)
     ]
+    zoned = morning(start="2026-10-25 02:59+02:00", time_zone="Europe/Berlin", containers=awkward)
     named = morning(start="2026-03-02 23:59", train_names=["2", "1"], containers=awkward)
-    instances = [morning(containers=awkward), named, morning(containers=[]), *map(random_instance, range(12))]
+    instances = [morning(containers=awkward), named, zoned, morning(containers=[]), *map(random_instance, range(12))]
     for number, instance in enumerate(instances):
         instance.write(tmp_path / "source.json")
         railgpu.convert(tmp_path / "source.json", tmp_path / f"{number}{suffix}")
         assert railgpu.read(tmp_path / f"{number}{suffix}") == instance, number
+    assert "WARNING" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("suffix", "name"), [(".xlsx", "x" * 199), (".csv", "a\rb"), (".tsv", "a\0"), (".xlsx", "a\u200b")]
+)
+def test_what_would_not_read_back_is_not_written(suffix, name, tmp_path):
+    names = [f"{n}{name}"[:200] for n in range(200)]
+    containers = [
+        {"id": each, "direction": "load", "train": 1, "wagon": 1, "slot": n + 1} for n, each in enumerate(names)
+    ]
+    containers[-1]["after"] = names[:-1]
+    with pytest.raises(railgpu.OutputError, match="would not be read back"):
+        morning(containers=containers).write(tmp_path / f"list{suffix}")
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.replace("handling", "Handling (ms)").replace("45.5", "45500"),
+        CLEAN.replace("after\n", "after\n,,,-,[ms],hh:mm,\n").replace("45.5", "45500").replace("00:10", "0010"),
+        CLEAN.replace("handling,due,after\n", "Times,,after\n,,,,handling,due,\n"),
+        CLEAN.replace("ö", "o\u0308"),
+        CLEAN.replace(",007\n", ",['007']\n").replace(",\nx", ",[]\nx").replace(",,,", ",NaN,NaT,"),
+    ],
+    ids=range(5),
+)
+def test_units_a_second_header_row_and_other_spellings(read, content, caplog):
+    assert (read(content), caplog.messages) == (read(CLEAN), [])
+
+
+DIALECT = """
+[columns]
+container = "LE-Nr."
+direction = ["Richtung", "Art"]
+wagon = "train"
+train = "Zug"
+handling = "Dauer (ms)"
+[words]
+load = "Verladung"
+unload = ["inbound"]
+B = "Gleis 2"
+truck = ["LKW", "Straße"]
+"""
+EXPORT = "LE-Nr.;Art;Zug;train;Dauer (ms);due;after\n007;VERLADUNG;Köln;3;45500;00:10;\nx y;Inbound;Gleis 2;2;;;007\n"
+
+
+def test_a_terminals_own_export_is_read_as_it_is(read, caplog):
+    assert (read(EXPORT, terminal=TERMINAL + DIALECT), caplog.messages) == (read(CLEAN), [])
+    assert read(EXPORT.replace("after\n", "after;id\n"), terminal=TERMINAL + DIALECT) == read(CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [("container =", "contaner =", "did you mean 'container'"), ("load =", "lode =", "did you mean 'load'"),
+     ('"Zug"', '"Art"', "both direction and train"), ('"Zug"', "true", "not a word")],
+)  # fmt: skip
+def test_a_faulty_mapping_is_named(read, old, new, words):
+    with pytest.raises(railgpu.InputError, match=f"yard.toml: .*{words}"):
+        read(EXPORT, terminal=TERMINAL + DIALECT.replace(old, new, 1))
+
+
+def test_the_problems_are_data(read, tmp_path):
+    with pytest.raises(railgpu.InputError) as caught:
+        read(CLEAN.replace(",3,", ",9,").replace("00:10", "2026-04-30 00:10"))
+    file = str(tmp_path / "list.csv")
+    assert [(p.file, p.row, p.field, p.value) for p in caught.value.problems] == [(file, 2, "wagon", "9")]
+    assert caught.value.problems[0].cure.startswith("use 1 to 5")
+    assert pickle.loads(pickle.dumps(caught.value)).problems == caught.value.problems
+    with pytest.raises(railgpu.InputError, match="due: '2026-04-30 00:10' is past the limit"):
+        read(CLEAN.replace("00:10", "2026-04-30 00:10"))
+
+
+def test_numbers_in_a_terminal_file_that_look_like_clock_times(read, caplog):
+    typed = TERMINAL.replace('"00:30"', "0.30")
+    with pytest.raises(railgpu.InputError, match=r"departure: 0\.3 could be seconds"):
+        read(CLEAN, terminal=typed)
+    assert read(CLEAN, terminal=f'format = "railgpu-instance/1"{typed}').timetable[0].departure == 0.3
+    assert "is read as 0.3 s" in caplog.text
 
 
 def test_writing_a_list_does_not_overwrite_another_terminal_file(tmp_path):

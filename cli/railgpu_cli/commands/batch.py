@@ -41,7 +41,7 @@ def batch(
             total_time=total_time,
             until=until,
             terminal=terminal,
-            start_from=railgpu.read_schedule(start_from) if start_from else None,
+            start_from=start_from,
             scheduler=scheduler,
             hang_timeout=hang_timeout,
             on_progress=on_progress,

@@ -8,7 +8,9 @@ import typer
 from typer import Option
 
 import railgpu
+from railgpu.support.files import require_distinct
 from railgpu_cli import console, options
+from railgpu_cli.delivery import write_each
 from railgpu_cli.progress import bar
 
 if TYPE_CHECKING:
@@ -41,6 +43,7 @@ def bench(
     earlier = railgpu.Benchmark.read(compare) if compare else None
     for path in output or []:
         railgpu.Benchmark.require_output(path)
+    require_distinct(output or [], [compare])
     with bar("Measuring") as update:
         result = railgpu.bench(
             backends=options.words(backend) if backend else None,
@@ -57,8 +60,8 @@ def bench(
         sys.stdout.write(result.to_json())
     if earlier or not json:
         (console.tell if json else console.show)(_table(result, earlier))
-    for path in output or []:
-        result.write(path)
+    if not write_each(output or [], result.write):
+        raise typer.Exit(console.BAD_INPUT)
     if result.backends_agree is False:
         raise typer.Exit(console.FOUND_FAULTS)
 

@@ -9,6 +9,8 @@ import railgpu
 from railgpu.support.text import counted, duration
 from railgpu_cli import console, options
 
+MOST_WARNINGS = 20
+
 
 def check(
     instance: options.Instance,
@@ -16,18 +18,27 @@ def check(
         Path | None, typer.Argument(metavar="[SCHEDULE]", help="A schedule file from any source, or a work list.")
     ] = None,
     terminal: options.Terminal = None,
+    encoding: options.Encoding = None,
     cranes: options.Cranes = None,
 ) -> None:
     """Validate an instance, or a schedule against it. Exits with 1 if a rule is broken."""
-    problem = railgpu.read(instance, terminal).with_cranes(cranes)
+    problem = railgpu.read(instance, terminal, encoding=encoding).with_cranes(cranes)
+    missed = railgpu.missed_times(problem)
+    for time in missed[:MOST_WARNINGS]:
+        console.tell(f"Warning: {time}.")
+    if len(missed) > MOST_WARNINGS:
+        console.tell(f"Warning: {len(missed) - MOST_WARNINGS:,} more times cannot be met.")
     if schedule is None:
         console.show(f"{instance} is a valid instance: {problem.size_in_words}.")
         return
-    plan = railgpu.read_schedule(schedule, problem)
+    plan = railgpu.read_schedule(schedule, problem, encoding=encoding)
     if violations := railgpu.check(problem, plan):
         for violation in violations:
             console.show(str(violation))
         console.show(f"{schedule} is not valid: {counted(len(violations), 'broken rule')}.")
         raise typer.Exit(console.FOUND_FAULTS)
     makespan, lateness = duration(plan.makespan), duration(plan.lateness)
-    console.show(f"{schedule} is a valid schedule: makespan {makespan}, lateness {lateness}.")
+    done = f", done at {problem.clock.show(plan.makespan)}" if problem.start else ""
+    console.show(f"{schedule} is a valid schedule: makespan {makespan}, lateness {lateness}{done}.")
+    for hold in railgpu.figures(problem, plan).held if plan.lateness else ():
+        console.tell(f"Warning: {hold.in_words(problem)}.")

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Exit, Option
 
 import railgpu
 from railgpu_cli import console, options
+from railgpu_cli.delivery import write_each
 
 
 def report(
@@ -16,15 +17,20 @@ def report(
         list[Path], Option("--output", "-o", metavar="FILE", help=".html, .png, .svg, .pdf, .xlsx or .csv. Repeatable.")
     ],
     terminal: options.Terminal = None,
+    encoding: options.Encoding = None,
     cranes: options.Cranes = None,
 ) -> None:
     """Draw a schedule, or write its work lists."""
-    from railgpu.support.files import naming
+    from railgpu.support.faults import naming
 
-    problem = railgpu.read(instance, terminal).with_cranes(cranes)
-    plan = railgpu.read_schedule(schedule, problem)
-    options.require_outputs(output, instance, schedule, terminal)
-    for path in output:
+    problem = railgpu.read(instance, terminal, encoding=encoding).with_cranes(cranes)
+    plan = railgpu.read_schedule(schedule, problem, encoding=encoding)
+    options.require_outputs(output, instance, terminal, schedule)
+
+    def write(path: Path) -> None:
         with naming(schedule):
             railgpu.report(problem, plan, path)
         console.tell(f"Wrote {path}.")
+
+    if not write_each(output, write):
+        raise Exit(console.BAD_INPUT)

@@ -7,18 +7,21 @@ from typing import Annotated, Any
 import typer
 
 import railgpu
+from railgpu.support import interrupts
 from railgpu_cli import console, options
 from railgpu_cli.delivery import deliver
 from railgpu_cli.progress import search_bar
 
 
 @options.with_search_options("cranes")
+@interrupts.deferred()
 def solve(
     search: dict[str, Any],
     instance: Annotated[
         Path | None, typer.Argument(metavar="[INSTANCE]", help="An instance or a load list. Default: an example.")
     ] = None,
     terminal: options.Terminal = None,
+    encoding: options.Encoding = None,
     output: options.Outputs = None,
     json: options.Json = False,
     start_from: options.StartFrom = None,
@@ -31,11 +34,11 @@ def solve(
 
     counts = options.numbers("cranes", cranes, int) if cranes is not None else []
     chosen = [railgpu.Options(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
-    loaded = _read(instance, terminal)
+    loaded = _read(instance, terminal, encoding)
     if len(counts) > 1 and output:
         raise railgpu.InputError("--output takes one schedule; give --cranes one number, or drop --output")
-    options.require_outputs(output or [], instance, terminal)
-    start = railgpu.read_schedule(start_from, loaded) if start_from else None
+    options.require_outputs(output or [], instance, terminal, start_from)
+    start = railgpu.read_schedule(start_from, loaded, encoding=encoding) if start_from else None
     with search_bar(chosen.seconds_for(loaded.problem), chosen.iterations) as on_progress:
         schedules = railgpu.compare_cranes(
             loaded, counts or [len(loaded.problem.cranes)], start_from=start, on_progress=on_progress, **search
@@ -43,14 +46,17 @@ def solve(
     if len(counts) > 1:
         _compare(loaded, schedules, json)
         return
-    command = command_line("solve", [instance], {"terminal": terminal, "start-from": start_from, "cranes": cranes})
+    command = command_line(
+        "solve", [instance], {"terminal": terminal, "encoding": encoding, "start-from": start_from, "cranes": cranes}
+    )
     (schedule,) = schedules.values()
-    deliver(schedule, output or [], json, lambda: summary(loaded.with_cranes(chosen.cranes), schedule, command))
+    solved = loaded.with_cranes(chosen.cranes)
+    deliver(solved, schedule, output or [], json, lambda: summary(solved, schedule, command))
 
 
-def _read(instance: Path | None, terminal: Path | None) -> "railgpu.Instance":
+def _read(instance: Path | None, terminal: Path | None, encoding: str | None) -> "railgpu.Instance":
     if instance:
-        return railgpu.read(instance, terminal)
+        return railgpu.read(instance, terminal, encoding=encoding)
     if terminal:
         raise railgpu.InputError("--terminal goes with a load list; name that too, as in railgpu solve list.xlsx")
     console.tell("No instance was given, so this solves the bundled example.")
@@ -64,5 +70,5 @@ def _compare(instance: "railgpu.Instance", schedules: "dict[int, railgpu.Schedul
         print(json_module.dumps({count: schedule.to_dict() for count, schedule in schedules.items()}))
     else:
         console.show(crane_comparison(instance, schedules))
-    if any(schedule.was_interrupted for schedule in schedules.values()):
+    if interrupts.has_come() or any(schedule.was_interrupted for schedule in schedules.values()):
         raise typer.Exit(console.INTERRUPTED)

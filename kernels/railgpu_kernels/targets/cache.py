@@ -16,6 +16,12 @@ import numba
 import platformdirs
 from numba.core.caching import FunctionCache
 
+from railgpu_kernels.targets.storage import warn_once
+
+_NOWHERE = (
+    "No folder can keep the compiled kernels, so each run compiles them. Set RAILGPU_CACHE to one with some room."
+)
+
 
 def source_hash(folder: Path = Path(__file__).parents[1]) -> str:
     digest = hashlib.sha256()
@@ -58,7 +64,11 @@ def own_cache(subfolder: str = "") -> Iterator[bool]:
     folder, usual = cache_folder(), numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder / subfolder) if folder else usual
     try:
+        if folder is None:
+            warn_once(_NOWHERE)
         yield folder is not None
+    except RuntimeError:  # numba has found no folder that it can write
+        warn_once(_NOWHERE)
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -70,6 +80,4 @@ class QuickCache(FunctionCache):  # type: ignore[misc]
     """
 
     def load_overload(self, signature: object, target_context: object) -> object:
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, target_context)
-        return None
+        return self._load_overload(signature, target_context)

@@ -20,6 +20,7 @@ from railgpu_kernels.state.portable import Function
 from railgpu_kernels.state.settings import Proposals
 from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepSize, SweepWork
 from railgpu_kernels.targets.cache import QuickCache, own_cache
+from railgpu_kernels.targets.storage import make_safe
 from railgpu_kernels.targets.tiles import sweep_words, sweep_work_in
 
 Span = tuple[int, int]
@@ -29,7 +30,7 @@ def _compiled(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
     with own_cache() as cached:
         if cached:
-            dispatcher._cache = QuickCache(function)
+            dispatcher._cache = make_safe(QuickCache(function))
     return dispatcher
 
 

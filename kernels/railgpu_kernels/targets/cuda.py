@@ -20,6 +20,7 @@ from railgpu_kernels.state.portable import int64, portable
 from railgpu_kernels.state.settings import Population, Proposals
 from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepTables
 from railgpu_kernels.targets.cache import own_cache
+from railgpu_kernels.targets.storage import make_safe
 from railgpu_kernels.targets.tiles import (
     MOST_THREADS,
     WARP,
@@ -45,11 +46,15 @@ vars(np).setdefault("row_stack", np.vstack)
 def _compiled(function: Kernel) -> Any:
     if SIMULATED:
         return cuda.jit(function)
+    # Without LTO the machine code comes from the PTX that the tests check; `jit(lto=False)(f)` drops that option.
+    # Asking for only one block on each multiprocessor lets ptxas take the registers that it needs, and not spill.
+    dispatcher = cuda.jit(function, lto=False, launch_bounds=(MOST_THREADS, 1))
     # A cached kernel is a pickle of these packages' objects, and numba does not look at their versions.
     with own_cache("-".join(f"{name}-{version(name)}" for name in ("numba-cuda", "cuda-core"))) as cached:
-        # Without LTO the machine code comes from the PTX that the tests check; `jit(lto=False)(f)` drops that option.
-        # Asking for only one block on each multiprocessor lets ptxas take the registers that it needs, and not spill.
-        return cuda.jit(function, cache=cached, lto=False, launch_bounds=(MOST_THREADS, 1))
+        if cached:
+            dispatcher.enable_caching()
+            make_safe(dispatcher._cache)
+    return dispatcher
 
 
 @cache

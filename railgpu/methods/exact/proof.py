@@ -17,6 +17,7 @@ from railgpu.search.running import Search
 from railgpu_kernels.state.layout import Cost
 
 POLL_SECONDS = 0.02
+MOST_WORKERS = 64  # each keeps a copy of the model
 
 
 def prove(search: Search, setup: Setup) -> None:
@@ -116,7 +117,7 @@ def _run(
     if search.is_over():  # the model may be half built
         return False
     solver, collector = cp_model.CpSolver(), _Collector(model)
-    solver.parameters.num_workers = max(1, workers - search.is_bounding)
+    solver.parameters.num_workers = max(1, min(workers, MOST_WORKERS) - search.is_bounding)
     solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = on_bound
     with ThreadPoolExecutor(1) as pool:

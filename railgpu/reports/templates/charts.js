@@ -3,12 +3,21 @@
 const PRINT_WIDTH = 700;
 const clockAt = seconds => new Date(plan.start + 1000 * seconds).toISOString();
 const timeOf = seconds => (plan.start === null ? seconds : clockAt(seconds).slice(0, -1));
+const localTime = seconds => clockAt(seconds + (plan.shifts.findLast(([from]) => from <= seconds)?.[1] ?? 0)).slice(11, 19);
 const lengthOf = seconds => (plan.start === null ? seconds : 1000 * seconds);
 const craneName = crane => "Crane " + crane;
 // Plotly reads labels as markup.
 const escaped = text => text.replace(/[&<>%]/g, letter => "&#" + letter.charCodeAt(0) + ";");
 const detailsOf = move => ["<b>" + escaped(move.id) + "</b>", ...move.details.filter(Boolean).map(escaped)].join("<br>");
 const hover = { hovertemplate: "%{customdata}<extra></extra>" };
+
+// The axis runs in real time. If the clocks change during the plan, its ticks need labels of their own.
+function localTicks() {
+  const step = 900 * Math.ceil(plan.makespan / 900 / 16);
+  const first = (900 - ((plan.start / 1000) % 900)) % 900;
+  const ticks = Array.from({ length: 17 }, (_, count) => first + count * step);
+  return { tickvals: ticks.map(timeOf), ticktext: ticks.map(seconds => localTime(seconds).slice(0, 5)) };
+}
 
 function draw(id, traces, layout) {
   const common = {
@@ -24,6 +33,7 @@ function draw(id, traces, layout) {
       exponentformat: "none",
       zeroline: false,
       showgrid: true,
+      ...(plan.shifts.length ? localTicks() : {}),
     },
   };
   const buttons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];

@@ -59,7 +59,7 @@ function drawTopView() {
   drawGround(view);
   plan.moves.forEach(move => drawContainer(view, move, placeOf(move, time)));
   plan.cranes.forEach((crane, index) => drawCrane(view, crane, index, time));
-  document.getElementById("now").value = plan.start === null ? Math.round(time) + " s" : clockAt(time).slice(11, 19);
+  document.getElementById("now").value = plan.start === null ? Math.round(time) + " s" : localTime(time);
 }
 
 function drawGround({ cell, x, y }) {

@@ -1,4 +1,4 @@
-"""Numbers as people type them. A `ValueError` completes a sentence that starts with the value."""
+"""Numbers as people type them. A `ValueError` is a complaint, as in `faults.py`."""
 
 import math
 import re
@@ -19,8 +19,12 @@ def decimal_mark_in(text: str) -> str | None:
 
 def read_number(value: object, decimal_mark: str | None = ".") -> float:
     """`decimal_mark` is the one that the file is known to use, if any."""
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-        return value
+    if (
+        isinstance(value, int | float)
+        and not isinstance(value, bool)
+        and (isinstance(value, int) or math.isfinite(value))
+    ):
+        return float(value) if isinstance(value, float) else value
     text = unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()
     if either := _EITHER.fullmatch(text):
         if either[1] != decimal_mark:

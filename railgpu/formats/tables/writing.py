@@ -7,25 +7,29 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from railgpu.support.text import decimal
+from railgpu.errors import InputError
+from railgpu.formats.tables.rows import SCIENTIFIC
+from railgpu.formats.tables.sheet import Text
+from railgpu.support.text import decimal, shown
 
 Rows = Sequence[Sequence[object]]
 
-_FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
+_NOT_TEXT = re.compile(rf"'*([=+\-@\t\r\n]|{SCIENTIFIC.pattern}$)")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 WIDEST_COLUMN = 70
+LONGEST_CELL = 32_767
 
 
 def defused(text: str) -> str:
-    """CSV has no types, so what could start a formula gets the apostrophe that marks text."""
-    return f"'{text}" if _FORMULA.match(text) else text
+    """CSV has no types, so what could start a formula, or be a mangled number, gets the apostrophe that marks text."""
+    return f"'{text}" if _NOT_TEXT.match(text) else text
 
 
 def undefused(text: str) -> str:
     """Also reads ="007", which is how exports keep leading zeros."""
     if quoted := re.fullmatch(r'="([^"]*)"', text):
-        return quoted[1]
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+        return Text(quoted[1])
+    return Text(text[1:]) if text.startswith("'") and _NOT_TEXT.match(text) else text
 
 
 def csv_lines(rows: Iterable[Sequence[object]], separator: str = ",") -> str:
@@ -54,13 +58,13 @@ def workbook(sheets: Mapping[str, Rows], time_format: str = "yyyy-mm-dd hh:mm:ss
     """Each sheet's first row is its header."""
     from openpyxl import Workbook
 
+    from railgpu.formats.tables.saving import saved
+
     book = Workbook()
     book.remove(book.active)
     for title, rows in sheets.items():
         _fill(book.create_sheet(title), rows, time_format)
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    return saved(book)
 
 
 def _fill(sheet: Any, rows: Rows, time_format: str) -> None:
@@ -71,7 +75,10 @@ def _fill(sheet: Any, rows: Rows, time_format: str) -> None:
         for column, value in enumerate(row, 1):
             cell = sheet.cell(number, column)
             if isinstance(value, str) and value:
-                cell.value = _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
+                cell.value = text = _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
+                if len(text) > LONGEST_CELL:
+                    what = f"{shown(row[0])} has {len(text):,} characters in {rows[0][column - 1]}"
+                    raise InputError(f"{what}, and a cell holds {LONGEST_CELL:,}")
                 cell.data_type, cell.number_format = "s", "@"
             elif isinstance(value, datetime):
                 cell.value, cell.number_format = value, time_format

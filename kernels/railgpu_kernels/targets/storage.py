@@ -1,0 +1,68 @@
+"""The kernel cache's files, each with a checksum. numba's own have none, and it runs whatever they hold."""
+
+import hashlib
+import logging
+import pickle
+import secrets
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+log = logging.getLogger("railgpu")
+
+CHECKSUM_BYTES = 32
+
+
+@cache
+def warn_once(message: str) -> None:
+    log.warning("%s", message)
+
+
+def make_safe(cache: Any) -> Any:
+    """Change one of numba's or numba-cuda's caches, so that a damaged file is a miss, and a full disk a notice."""
+    files, save = cache._cache_file, cache.save_overload
+    index, stamp = Path(files._index_path), (files._version, files._source_stamp)
+
+    def load_index() -> dict[object, str]:
+        """Another numba's is not unpickled, as that may fail."""
+        stored = _load(index)
+        return pickle.loads(stored[1]) if stored and stored[0] == stamp else {}
+
+    def save_overload(signature: object, result: object) -> None:
+        try:
+            save(signature, result)
+        except OSError as error:
+            warn_once(
+                f"The compiled kernels cannot be kept ({error.strerror}), so the next run compiles them again."
+                " Free some space, or set RAILGPU_CACHE to another folder."
+            )
+
+    files._load_index = load_index
+    files._save_index = lambda overloads: _save(index, pickle.dumps((stamp, files._dump(overloads))))
+    files._load_data = lambda name: _load(Path(files._data_path(name)))
+    files._save_data = lambda name, data: _save(Path(files._data_path(name)), files._dump(data))
+    cache.save_overload = save_overload
+    return cache
+
+
+def _load(path: Path) -> Any:
+    """None if the file is missing or damaged."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    if hashlib.sha256(content := stored[CHECKSUM_BYTES:]).digest() == stored[:CHECKSUM_BYTES]:
+        return pickle.loads(content)
+    warn_once("A file in the kernel cache is damaged, so that kernel is compiled again.")
+    return None
+
+
+def _save(path: Path, content: bytes) -> None:
+    temporary = path.with_name(f"{secrets.token_hex(6)}.tmp")
+    try:
+        temporary.write_bytes(hashlib.sha256(content).digest() + content)
+        temporary.replace(path)
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
