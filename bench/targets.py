@@ -13,13 +13,14 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any, NamedTuple
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import railgpu
 
 LARGEST_ROW = railgpu.table_set()[23]  # 3-3-97-97
 BIG = {"cranes": 8, "trains": 6, "wagons": 240, "containers": 2000}
 HUGE = {"cranes": 32, "trains": 10, "wagons": 1400, "containers": 20_000}
-HUGE_WITH_TRUCKS = {"cranes": 32, "trains": 6, "wagons": 2380, "trucks": 0.33}
+HUGE_WITH_TRUCKS: Any = {"cranes": 32, "trains": 6, "wagons": 2380, "trucks": 0.33}
 
 
 class Finished(NamedTuple):
@@ -109,6 +110,21 @@ def scale() -> None:
     print(f"65,536 chains on 200 containers: {finished.megabytes:.0f} MB")
 
 
+def reading() -> None:
+    instance = railgpu.generate_terminal(**HUGE_WITH_TRUCKS).replace(start="2026-03-02 06:00")
+    for suffix in ("json", "csv", "xlsx"):
+        instance.write(f"huge.{suffix}")
+        print(f"check of {instance.size_in_words} as {suffix}: {command('check', f'huge.{suffix}').seconds:.1f} s")
+    railgpu.write_template("short.xlsx")
+    cells = "".join(f'<c r="{column}{{0}}" s="1"/>' for column in "ABCDEFGHI")
+    rows = "".join(f'<row r="{{0}}">{cells}</row>'.format(number) for number in range(100, 2**20 + 1)).encode()
+    with ZipFile("short.xlsx") as short, ZipFile("formatted.xlsx", "w", ZIP_DEFLATED) as formatted:
+        for name in short.namelist():
+            formatted.writestr(name, short.read(name).replace(b"</sheetData>", rows + b"</sheetData>"))
+    seconds = command("check", "formatted.xlsx", "--terminal", "short.toml").seconds
+    print(f"check of a list whose nine columns are formatted down to row 1,048,576: {seconds:.1f} s")
+
+
 def batches() -> None:
     tiny = [railgpu.generate_terminal(wagons=4, containers=6, seed=seed) for seed in range(10_000)]
     for count in (1, 1000, 10_000):
@@ -123,8 +139,8 @@ def batches() -> None:
 
 
 if __name__ == "__main__":
-    # A command's peak memory is at least this process's, which `cancelling` raises. So that comes last.
-    measurements = {function.__name__: function for function in (throughput, start_up, scale, batches, cancelling)}
+    # A command's peak memory is at least this process's, which the last two raise.
+    measurements = {each.__name__: each for each in (throughput, start_up, scale, batches, cancelling, reading)}
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         command("solve", "--iterations", 1)

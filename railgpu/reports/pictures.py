@@ -65,8 +65,6 @@ def _label_time(axes: Axes, instance: Instance, makespan: float) -> None:
     axes.set(xlim=(0, makespan or 1), xlabel="Time" if instance.start else "Time (s)")
     step = next((step for step in TICK_SECONDS if makespan <= 12 * step), None)
     if instance.start and step:
-        clock = instance.clock
+        form = "%H:%M:%S" if step < 60 else "%H:%M" if makespan < 86_400 else "%m-%d %H:%M"
         axes.xaxis.set_major_locator(MultipleLocator(step))
-        axes.xaxis.set_major_formatter(
-            lambda seconds, _: clock.write(seconds).removesuffix(":00" if step >= 60 else "")
-        )
+        axes.xaxis.set_major_formatter(lambda seconds, _: f"{instance.clock.local(seconds):{form}}")

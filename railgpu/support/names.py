@@ -15,8 +15,8 @@ def canonical(name: str) -> str:
 
 
 def folded(name: str) -> str:
-    """The same for any letter case, too."""
-    return canonical(canonical(name).casefold())
+    """The same for any letter case and width, too."""
+    return canonical(unicodedata.normalize("NFKC", name).casefold())
 
 
 def name_of(value: object) -> str:

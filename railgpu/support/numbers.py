@@ -41,6 +41,8 @@ def read_number(value: object, decimal_mark: str | None = ".") -> float:
 
 def read_whole(value: object) -> int:
     """3.0 is 3, as spreadsheets write it."""
+    if type(value) is int or (isinstance(value, str) and value.isdecimal() and len(value) < 19):
+        return int(value)
     text = re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", value.strip()) if isinstance(value, str) else value
     try:
         number = read_number(text, None)
