@@ -119,9 +119,8 @@ class Options:
     def __post_init__(self) -> None:
         for option in fields(self):
             if (value := getattr(self, option.name)) is not None or option.default is not None:
-                object.__setattr__(
-                    self, option.name, ABOUT[option.name].read(option.name.replace("_", " "), plain(value))
-                )
+                given = value if type(value) is float else plain(value)  # here NaN is a mistake, and not an empty cell
+                object.__setattr__(self, option.name, ABOUT[option.name].read(option.name.replace("_", " "), given))
         if self.device is not None and self.backend not in ("auto", "cuda"):
             raise InputError(f"device: {shown(self.device)} chooses a GPU; drop it, or use the cuda back end")
         for name in (name for method in METHODS.values() for name in method.parameters):

@@ -115,7 +115,7 @@ def test_restart_lengths():
         ({"alpha": 0.5}, "anneal has no such option"),
         ({"method": "sa", "cooling": 2}, "cooling: 2 is out of range"),
         ({"backend": "threads", "device": 0}, "chooses a GPU"),
-        ({"start_from": "plan.json"}, "is not a Schedule"),
+        ({"start_from": [1, 2]}, "is not a Schedule"),
     ],
 )
 def test_bad_options_are_named(options, words):
