@@ -38,7 +38,7 @@ format: for-developers
 	$(BIN)/ruff check --fix .
 
 schemas: $(VENV)/run-installed
-	for kind in instance schedule; do \
+	for kind in instance schedule day day-schedule; do \
 	    $(BIN)/python -c "import json, railgpu; print(json.dumps(railgpu.json_schema('$$kind'), indent=1))" \
 	        > docs/schema/$$kind.schema.json; \
 	done

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import railgpu
+from railgpu.formats.json_files import instance_from
+from railgpu.model.scenario import Scenario
 
 SUITES = Path(__file__).with_name("suites")
 
 
 class Case(NamedTuple):
-    instance: railgpu.Instance
+    instance: Scenario
     best: float
     lateness: float
 
@@ -21,13 +23,13 @@ class Case(NamedTuple):
 
 
 def read_suite(path: Path, match: str = "", every: int = 1) -> list[Case]:
-    """Lines of `{"instance": …, "best": makespan, "lateness": …}`."""
+    """Lines of `{"instance": …, "best": makespan or cost, "lateness": …}`."""
     rows = [json.loads(line) for line in path.read_text("utf-8").splitlines()]
     chosen = [row for row in rows if match in row["instance"]["name"]][::every]
-    return [Case(railgpu.Instance(**row["instance"]), row["best"], row.get("lateness", 0)) for row in chosen]
+    return [Case(instance_from(row["instance"], ""), row["best"], row.get("lateness", 0)) for row in chosen]
 
 
-def solve_until(instance: railgpu.Instance, target: railgpu.Objective, **options: Any) -> railgpu.Schedule:
+def solve_until(instance: Scenario, target: railgpu.Objective, **options: Any) -> railgpu.Schedule:
     """End the run once it is this good. The search itself never learns the value."""
     with railgpu.Solver(**options) as solver:
 

@@ -9,6 +9,7 @@ from ortools.sat.python import cp_model
 import railgpu
 from bench.common import SUITES, markdown, read_suite, run_of
 from railgpu.encoding.arrays import encode
+from railgpu.formats.reading import only_instance
 from railgpu.methods.exact.model import Model, horizon
 from railgpu.model.objective import Objective
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
@@ -87,7 +88,7 @@ def plot(curves: dict[str, dict[str, Curve]], seconds: float, path: Path) -> Non
 def against_time(seconds: float, path: Path) -> None:
     paper, large = read_suite(SUITES / "paper.jsonl"), read_suite(SUITES / "large.jsonl")
     instances = [paper[row - 1].instance for row in PAPER_ROWS] + [large[row - 1].instance for row in TRUCK_ROWS]
-    curves = {instance.name: curves_of(instance, seconds) for instance in instances}
+    curves = {instance.name: curves_of(only_instance(instance, "this comparison"), seconds) for instance in instances}
     columns = [("anneal", 0.1), ("anneal", seconds), ("psa", 0.1), ("psa", seconds), ("plain CP-SAT", seconds)]
     rows = [(name, *(cell(by(own[method], at)) for method, at in columns)) for name, own in curves.items()]
     print(markdown(("Instance", *(f"{method}, {at:g} s" for method, at in columns)), rows))

@@ -15,7 +15,19 @@ OPENING = """# Python reference
 
 Every public name, made from the docstrings by `make docs`. [Commands and Python](commands.md#python) has an example.
 """
-FOR_OWN_USE = ("problem", "deciding", "fixed_chains", "seconds_for", "solved", "failed", "model_post_init")
+FOR_OWN_USE = (
+    "problem",
+    "deciding",
+    "fixed_chains",
+    "seconds_for",
+    "solved",
+    "failed",
+    "model_post_init",
+    "clock",
+    "ids",
+    "applied_to",
+    "row",
+)
 
 
 def reference() -> str:

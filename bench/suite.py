@@ -17,15 +17,13 @@ def score(cases: list[Case], seeds: int, stop_at_best: bool, options: dict[str, 
         solve = partial(solve_until, target=case.target) if stop_at_best else railgpu.solve
         schedules = [solve(case.instance, seed=seed, **options) for seed in range(seeds)]
         runs += [(case, schedule) for schedule in schedules]
-        makespans, first = [schedule.makespan for schedule in schedules], schedules[0]
-        spreads.append(100 * (max(makespans) / min(makespans) - 1))
+        costs, first = [railgpu.Objective.of(schedule).cost for schedule in schedules], schedules[0]
+        spreads.append(100 * (max(costs) / min(costs) - 1))
         stop = f"{run_of(first).stopped_by} after {run_of(first).seconds:.2f} s"
-        print(
-            f"{case.instance.name:16} best {case.best} found {makespans} bound {first.lower_bound} {stop}", flush=True
-        )
-    gaps = [100 * (schedule.makespan / case.best - 1) for case, schedule in runs]
+        print(f"{case.instance.name:16} best {case.best} found {costs} bound {first.lower_bound} {stop}", flush=True)
+    gaps = [100 * (railgpu.Objective.of(schedule).cost / case.best - 1) for case, schedule in runs]
     reached = sum(railgpu.Objective.of(schedule) <= case.target for case, schedule in runs)
-    certified = fmean(railgpu.figures(case.instance, schedule).gap or 0 for case, schedule in runs)
+    certified = fmean(100 * (s.makespan / s.lower_bound - 1) if s.lower_bound else 0 for _, s in runs)
     print(
         f"reached {reached}/{len(runs)}, mean gap {fmean(gaps):+.3f}%, worst {max(gaps):+.2f}%,"
         f" later on {sum(schedule.lateness > case.lateness for case, schedule in runs)},"

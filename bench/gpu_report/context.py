@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import railgpu
 from bench.common import markdown, markdown_row
+from railgpu.model.scenario import Scenario
 from railgpu.solver.gpus import open_gpu
-from railgpu.throughput.classes import paper_class, truck_class
+from railgpu.throughput.classes import day_class, paper_class, truck_class
 
 if TYPE_CHECKING:
     from railgpu.backends.cuda.backend import Cuda
@@ -21,7 +22,9 @@ FRAMES_SHOWN = 6
 class Scale(NamedTuple):
     chains: int  # of the headline command
     chain_counts: tuple[int, ...]
-    containers: tuple[int, int, int, int]  # of the paper's class, with trucks, at a quay, and of the large yard
+    containers: tuple[
+        int, int, int, int
+    ]  # of the paper's class, with trucks (a day has twice that), at a quay, and of the large yard
     seconds: float  # of a measurement of speed
     time_limit: float  # of a solve
     seeds: int
@@ -45,12 +48,13 @@ class Context:
         """Not proved first: the speed of a GPU that disagrees with the CPU is still worth knowing."""
         return open_gpu(self.device)
 
-    def instances(self) -> dict[str, railgpu.Instance]:
+    def instances(self) -> dict[str, Scenario]:
         paper, trucks, quay, large = self.scale.containers
         return {
             f"paper, {paper}": paper_class(paper),
             f"trucks, {trucks}": truck_class(trucks),
             f"quay, {quay}": railgpu.generate_quay(containers=quay),
+            f"day, {2 * trucks}": day_class(2 * trucks),
             f"yard, {large:,}": railgpu.generate_terminal(cranes=8, trains=6, wagons=240, containers=large),
         }
 

@@ -7,11 +7,13 @@ import numpy as np
 
 import railgpu
 from bench.gpu_report.context import Context, table
+from bench.random_days import random_day
 from bench.random_instances import random_instance
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import encode
 from railgpu.methods import METHODS
+from railgpu.model.scenario import Scenario
 from railgpu.solver.bare_runs import fingerprint
+from railgpu.solver.encodings import encoded_of, workload_of
 from railgpu.support.machine import usable_cores
 
 # Between them: both interference rules, ranges, ready times, pairs, releases, due times, a timetable, precedence.
@@ -29,8 +31,9 @@ def of_annealer(context: Context) -> None:
         label, in_every_shape = f"every rule, seed {seed}", seed == SEEDS[0]
         compare = partial(_compare, context, "anneal", small_instance(seed), in_every_shape)
         context.row([label, "each in turn" if in_every_shape else "as tuned"], [compare])
-    for label, instance in list(context.instances().items())[:3]:
+    for label, instance in list(context.instances().items())[:4]:
         context.row([label, "as tuned"], [partial(_compare, context, "anneal", instance)])
+    context.row(["a day with every rule", "as tuned"], [partial(_compare, context, "anneal", random_day(1, 12, 3))])
     context.row(["a timed run, replayed on the CPU", "as tuned"], [partial(_replay, context)])
 
 
@@ -43,13 +46,16 @@ def of_other_kernels(context: Context) -> None:
         context.row([method], [partial(_compare, context, method, small_instance(SEEDS[0]))])
 
 
-def _compare(context: Context, method: str, instance: railgpu.Instance, in_every_shape: bool = False) -> str:
-    gpu, encoded = context.gpu, encode(instance.problem)
-    steps = context.scale.steps if method == "anneal" else context.scale.steps // 32
+def _compare(context: Context, method: str, instance: Scenario, in_every_shape: bool = False) -> str:
+    gpu, encoded = context.gpu, encoded_of(instance)
+    steps = context.scale.steps if method == "anneal" and not instance.problem.yard else context.scale.steps // 32
     state_on = partial(
         fingerprint, method=METHODS[method], encoded=encoded, count=context.scale.chains + 3, iterations=steps
     )
-    expected, shapes = state_on(Threads(usable_cores())), gpu.occupancy(encoded.arrays, METHODS[method].program).shapes
+    expected, shapes = (
+        state_on(Threads(usable_cores())),
+        gpu.occupancy(encoded.arrays, workload_of(encoded, method, 1).program).shapes,
+    )
     tried = shapes if in_every_shape else [None]
     differing = [shape for shape in tried if state_on(replace(gpu, launch_shape=shape)) != expected]
     return _equal(not differing, f" in {differing}" if in_every_shape else "")

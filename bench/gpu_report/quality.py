@@ -7,6 +7,7 @@ from typing import Any
 import railgpu
 from bench.common import run_of
 from bench.gpu_report.context import Context, table
+from railgpu.model.scenario import Scenario
 
 
 def compare(context: Context) -> None:
@@ -24,11 +25,12 @@ def compare(context: Context) -> None:
         context.row([label], [partial(_result, context, instance, options) for options in contenders.values()])
 
 
-def _result(context: Context, instance: railgpu.Instance, options: dict[str, Any]) -> str:
+def _result(context: Context, instance: Scenario, options: dict[str, Any]) -> str:
     seeds = range(context.scale.seeds)
     schedules = [railgpu.solve(instance, time_limit=context.scale.time_limit, seed=seed, **options) for seed in seeds]
     if any(schedule.was_interrupted for schedule in schedules):
         raise railgpu.BackendError("a search ended early")
-    lateness, makespan = mean(each.lateness for each in schedules), mean(each.makespan for each in schedules)
+    lateness, cost = map(mean, zip(*map(railgpu.Objective.of, schedules), strict=True))
     steps = mean(run_of(each).iterations for each in schedules)
-    return f"{lateness:,.0f} late, makespan {makespan:,.1f} ({steps:,.0f} steps a chain)"
+    name = "cost" if instance.problem.yard else "makespan"
+    return f"{lateness:,.0f} late, {name} {cost:,.1f} ({steps:,.0f} steps a chain)"

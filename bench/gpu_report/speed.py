@@ -4,16 +4,17 @@ from dataclasses import replace
 from functools import partial
 
 from bench.gpu_report.context import Context, table
-from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape, Occupancy
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import Encoded, encode
+from railgpu.encoding.arrays import Encoded
+from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.sweeps import is_told_by_sweeps
 from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
+from railgpu.solver.encodings import encoded_of, workload_of
 from railgpu.support.machine import usable_cores
 from railgpu.throughput.measures import ANNEAL, for_seconds, neighbour_rate, rate_of
-from railgpu_kernels.programs.registry import PARTS, SWEEPS
+from railgpu_kernels.programs.registry import PARTS, SWEEPS, WINDOWS
 
 CPU_CHAINS_PER_CORE = (1, 8, 64)  # the GPU is compared with the fastest of these
 MOST_TUNING = 3  # times the length of a measurement
@@ -21,8 +22,8 @@ SHAPE_SHARE = 0.2  # of that length, for the likely shape; any other may take MO
 MOST_SLOWDOWN = 4
 
 
-def _classes(context: Context) -> dict[str, Encoded]:
-    return {label: encode(instance.problem) for label, instance in list(context.instances().items())[:3]}
+def _classes(context: Context) -> dict[str, Encoded | EncodedDay]:
+    return {label: encoded_of(instance) for label, instance in list(context.instances().items())[:4]}
 
 
 def by_chains(context: Context) -> None:
@@ -32,7 +33,7 @@ def by_chains(context: Context) -> None:
     fastest = dict.fromkeys(classes, 0.0)
 
     def on_cpu(label: str, count: int) -> str:
-        with cpu.open(classes[label].arrays, Workload("anneal", count)) as chains:
+        with cpu.open(classes[label].arrays, workload_of(classes[label], "anneal", count)) as chains:
             rate = neighbour_rate(classes[label], chains, count, seconds, seed=0)
         fastest[label] = max(fastest[label], rate)
         return _millions(rate)
@@ -49,9 +50,9 @@ def by_chains(context: Context) -> None:
         context.row([context.gpu.description, label], [partial(on_gpu, name, count) for name in classes])
 
 
-def _tuned_rate(context: Context, encoded: Encoded, count: int) -> tuple[float, str]:
+def _tuned_rate(context: Context, encoded: Encoded | EncodedDay, count: int) -> tuple[float, str]:
     seconds = context.scale.seconds
-    with context.gpu.open(encoded.arrays, Workload("anneal", count)) as chains:
+    with context.gpu.open(encoded.arrays, workload_of(encoded, "anneal", count)) as chains:
 
         def is_tuned(search: Search) -> bool:
             return search.iterations > 0 and all(tuner.is_settled for tuner in chains.tuners.values())
@@ -72,18 +73,19 @@ def by_shape(context: Context) -> None:
         context.row(shape, [partial(_shape_rate, context, classes[label], shape, steps[label]) for label in classes])
 
 
-def _occupancy(context: Context, encoded: Encoded) -> Occupancy:
+def _occupancy(context: Context, encoded: Encoded | EncodedDay) -> Occupancy:
     """Of the kernel in which that class spends its time."""
-    return context.gpu.occupancy(encoded.arrays, SWEEPS if is_told_by_sweeps(encoded) else PARTS)
+    program = WINDOWS if isinstance(encoded, EncodedDay) else SWEEPS if is_told_by_sweeps(encoded) else PARTS
+    return context.gpu.occupancy(encoded.arrays, program)
 
 
-def _fitting_steps(context: Context, encoded: Encoded) -> int:
+def _fitting_steps(context: Context, encoded: Encoded | EncodedDay) -> int:
     """Those that the likely shape does in a measurement."""
     likely = _occupancy(context, encoded).likely_best(context.scale.chains)
     return _run(context, encoded, likely, for_seconds(SHAPE_SHARE * context.scale.seconds, None)).iterations
 
 
-def _shape_rate(context: Context, encoded: Encoded, shape: LaunchShape, steps: int) -> str:
+def _shape_rate(context: Context, encoded: Encoded | EncodedDay, shape: LaunchShape, steps: int) -> str:
     occupancy = _occupancy(context, encoded)
     if shape not in occupancy.shapes:
         return "-"
@@ -91,9 +93,9 @@ def _shape_rate(context: Context, encoded: Encoded, shape: LaunchShape, steps: i
     return _millions(rate_of(search)) + ("*" if shape == occupancy.likely_best(context.scale.chains) else "")
 
 
-def _run(context: Context, encoded: Encoded, shape: LaunchShape, limits: Limits) -> Search:
+def _run(context: Context, encoded: Encoded | EncodedDay, shape: LaunchShape, limits: Limits) -> Search:
     gpu = replace(context.gpu, launch_shape=shape)
-    with gpu.open(encoded.arrays, Workload("anneal", context.scale.chains)) as chains:
+    with gpu.open(encoded.arrays, workload_of(encoded, "anneal", context.scale.chains)) as chains:
         return bare_run(ANNEAL, encoded, chains, context.scale.chains, limits)
 
 

@@ -29,7 +29,7 @@ def watching_batch() -> Iterator[Callable[["BatchProgress"], None]]:
                 failed = f", {now.failed:,} failed" if now.failed else ""
                 update(now.done / now.total, f"{now.done:,} of {now.total:,}{failed}{_finish(now)}")
                 if (result := now.result) and (result.error or not sys.stderr.isatty()):
-                    outcome = f"failed: {result.error}" if result.error else f"{decimal(result.makespan or 0)} s"
+                    outcome = f"failed: {result.error}" if result.error else _value(result)
                     run = f"{printable(result.instance)}, {result.method}, seed {result.seed}"
                     console.tell(f"{datetime.now():%H:%M:%S} [{now.done}/{now.total}] {run}: {outcome}{_finish(now)}")
 
@@ -37,6 +37,10 @@ def watching_batch() -> Iterator[Callable[["BatchProgress"], None]]:
     except KeyboardInterrupt:
         console.tell("Interrupted. The finished runs are saved, and the same command resumes.")
         raise
+
+
+def _value(result: "railgpu.Result") -> str:
+    return f"{decimal(result.makespan or 0)} s" if result.cost == result.makespan else f"cost {result.cost:,.0f}"
 
 
 def _finish(now: "BatchProgress") -> str:

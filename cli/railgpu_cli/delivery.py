@@ -3,11 +3,15 @@
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
 import railgpu
 from railgpu_cli import console
+
+if TYPE_CHECKING:
+    from railgpu.model.scenario import Scenario
 
 
 def write_each(paths: Sequence[Path], write: Callable[[Path], object]) -> bool:
@@ -25,8 +29,13 @@ def write_each(paths: Sequence[Path], write: Callable[[Path], object]) -> bool:
     return is_complete
 
 
+def warn_of_delays(instance: "Scenario", schedule: "railgpu.Schedule") -> None:
+    for sentence in railgpu.figures(instance, schedule).delays(instance) if schedule.lateness else ():
+        console.tell(f"Warning: {sentence}.")
+
+
 def deliver(
-    instance: "railgpu.Instance",
+    instance: "Scenario",
     schedule: "railgpu.Schedule",
     outputs: Sequence[Path],
     json: bool,
@@ -38,8 +47,7 @@ def deliver(
     if json:
         sys.stdout.write(to_json(schedule))
         sys.stdout.flush()
-        for hold in railgpu.figures(instance, schedule).held if schedule.lateness else ():
-            console.tell(f"Warning: {hold.in_words(instance)}.")
+        warn_of_delays(instance, schedule)
     else:
         console.show(summary())
     if not is_complete:

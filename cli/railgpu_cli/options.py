@@ -19,7 +19,7 @@ Command = Callable[..., None]
 
 MOST_LISTED = 100_000
 
-Instance = Annotated[Path, Argument(metavar="INSTANCE", help="An instance file, or a load list.")]
+Instance = Annotated[Path, Argument(metavar="INSTANCE", help="An instance or a day, as one file or as a list.")]
 Schedule = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file, or a work list.")]
 Terminal = Annotated[
     Path | None, Option(metavar="FILE", help="A load list's settings. Default: the .toml file of the same name.")
@@ -29,6 +29,7 @@ StartFrom = Annotated[
     Path | None, Option(metavar="SCHEDULE", help="Warm start. The result is never worse than a valid one.")
 ]
 Cranes = Annotated[int | None, Option(metavar="N", help=ABOUT["cranes"].help)]
+Objective = Annotated[str | None, Option(metavar="WEIGHTS", help=ABOUT["objective"].help)]
 Seed = Annotated[int, Option(metavar="N", help=ABOUT["seed"].help)]
 Seeds = Annotated[str | None, Option(metavar="LIST", help="Several runs of each: 10 for seeds 0-9, or 1,2,5 or 1-5.")]
 Workers = Annotated[int | None, Option(metavar="N", help=ABOUT["workers"].help)]
@@ -44,7 +45,7 @@ Outputs = Annotated[
 
 def _flag(option: dataclasses.Field[Any]) -> inspect.Parameter:
     about = ABOUT[option.name]
-    kind = str | None if option.name == "time_limit" else option.type  # `_time_limit` reads it
+    kind = str | None if option.name in ("time_limit", "objective") else option.type  # these may be text
     annotation = Annotated[kind, Option(metavar=about.placeholder, help=about.help)]  # type: ignore[valid-type]
     return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation)
 

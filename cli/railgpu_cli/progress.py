@@ -43,6 +43,7 @@ def search_bar(seconds: float | None, iterations: int | None) -> Iterator[Callab
         def on_progress(now: "Progress") -> None:
             share = max(now.seconds / seconds if seconds else 0, now.iterations / iterations if iterations else 0)
             late = f", {decimal(now.lateness)} s late" if now.lateness else ""
-            update(share, f"best {decimal(now.makespan)} s{late}, {now.moves_tried / 1e6:,.0f} M tried")
+            best = f"{decimal(now.makespan)} s" if now.cost is None else f"cost {now.cost:,.0f}"
+            update(share, f"best {best}{late}, {now.moves_tried / 1e6:,.0f} M tried")
 
         yield on_progress

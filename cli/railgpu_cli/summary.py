@@ -3,12 +3,17 @@
 import shlex
 from collections.abc import Mapping, Sequence
 from math import ceil
+from typing import Any
 
 import railgpu
 from railgpu.checking.figures import certainty
+from railgpu.methods.days.rule import rule_schedule
+from railgpu.model.scenario import Scenario
+from railgpu.reports.days import tables
 from railgpu.support.text import counted, decimal, duration
 from railgpu_cli.console import table
 
+MOST_LATE = 20
 _STOPS = {
     "optimal": "the schedule is proved optimal",
     "time": "time limit reached",
@@ -18,8 +23,34 @@ _STOPS = {
 }
 
 
-def summary(instance: railgpu.Instance, schedule: railgpu.Schedule, command: Sequence[str]) -> str:
+def summary(scenario: Scenario, schedule: railgpu.Schedule, command: Sequence[str]) -> str:
     """`command` is the start of the command line that replays the run."""
+    parts = _of_day(scenario, schedule) if isinstance(scenario, railgpu.Day) else _of_instance(scenario, schedule)
+    if schedule.run and schedule.run.chains:
+        parts.append(table(_run_rows(schedule.run, command), left=2))
+    return "\n\n".join(parts)
+
+
+def _of_day(day: railgpu.Day, schedule: Any) -> list[str]:
+    """Beside the rule's plan, unless it is that, or the search never began."""
+    plans = {"This plan": (schedule, key := railgpu.figures(day, schedule))}
+    rule_key = None
+    if schedule.run and schedule.run.chains:
+        by_rule = rule_schedule(day)
+        plans["By the rule"] = by_rule, (rule_key := railgpu.figures(day, by_rule))
+    late = [f"{truck.container}'s truck is {duration(truck.late)} late" for truck in key.trucks if truck.late]
+    late[MOST_LATE:] = [f"and {len(late) - MOST_LATE:,} more trucks"] * (len(late) > MOST_LATE)
+    head = [("Day", f"{day.name}: {day.size_in_words}"), *(("Held", each) for each in key.delays(day))]
+    trains = [table(tables.train_table(day, key, rule_key))] if key.trains else []
+    return [
+        table([*head, *(("Late", each) for each in late)], left=2),
+        table(tables.comparison(day, plans)),
+        *trains,
+        table(tables.crane_table(key)),
+    ]
+
+
+def _of_instance(instance: railgpu.Instance, schedule: railgpu.Schedule) -> list[str]:
     key, clock = railgpu.figures(instance, schedule), instance.clock
     late = counted(len(key.late), "container")
     trains = (f"{instance.train_name(train)} done at {clock.show(done)}" for train, done in key.train_finish.items())
@@ -33,10 +64,7 @@ def summary(instance: railgpu.Instance, schedule: railgpu.Schedule, command: Seq
         ("Moves", f"{counted(key.dual_cycles, 'dual cycle')}, {counted(key.rehandles, 're-handle')}"),
     ]
     cranes = [(crane.crane, crane.moves, crane.zone, f"{crane.busy_share:.0%}") for crane in key.cranes]
-    parts = [table(result, left=2), table([("Crane", "Moves", "Wagons", "Busy"), *cranes])]
-    if schedule.run and schedule.run.chains:
-        parts.append(table(_run_rows(schedule.run, command), left=2))
-    return "\n\n".join(parts)
+    return [table(result, left=2), table([("Crane", "Moves", "Wagons", "Busy"), *cranes])]
 
 
 def command_line(name: str, arguments: Sequence[object], flags: Mapping[str, object]) -> list[str]:
@@ -60,7 +88,12 @@ def _run_rows(run: railgpu.Run, command: Sequence[str]) -> list[tuple[str, str]]
     ]
 
 
-def crane_comparison(instance: railgpu.Instance, schedules: Mapping[int, railgpu.Schedule]) -> str:
+def crane_comparison(instance: Scenario, schedules: Mapping[int, Any]) -> str:
+    if isinstance(instance, railgpu.Day):
+        plans = {
+            counted(n, "crane"): (each, railgpu.figures(instance.with_cranes(n), each)) for n, each in schedules.items()
+        }
+        return table(tables.comparison(instance, plans))
     rows: list[tuple[object, ...]] = [("Cranes", "Makespan", "Lateness", "Busy", "Above optimal")]
     for count, schedule in schedules.items():
         key = railgpu.figures(instance.with_cranes(count), schedule)

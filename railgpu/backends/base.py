@@ -7,20 +7,22 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from railgpu.encoding.sweeps import sweep_size
-from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS, WINDOWS
 from railgpu_kernels.state.layout import Array, Arrays, Cost
 from railgpu_kernels.state.parts import MOST_NODES, NODE, PART, PART_MOVE, PartTables
 from railgpu_kernels.state.settings import PROPOSAL, REPORT, Population, Proposals
 from railgpu_kernels.state.sweeps import SWEEP_CRANE, SWEEP_JOB, SweepTables
+from railgpu_kernels.state.windows import EDIT, FORM, LEG, MOST_EDITS, REACH, STAND, WINDOW, DaySize, WindowTables
 
 MOST_STARTS = 8
 MOST_PARTS = 1024  # in a round; the host's work grows with them
 MOST_SWEEP_STARTS = 32
 MOST_TURNS_OF_FEW_CHAINS = 64  # in a round, over all chains; any more chains than that have one turn each
+FEW_EDITS = 40  # in a proposal for a window, where there are more turns than that
 
 BYTE = np.dtype(np.uint8)
 
-Tables = PartTables | SweepTables
+Tables = PartTables | SweepTables | WindowTables
 Cancelled = Callable[[], bool]
 Allocate = Callable[[tuple[int, ...], np.dtype[Any]], Any]
 
@@ -31,6 +33,7 @@ class Workload(NamedTuple):
     program: str  # a key of `railgpu_kernels.programs.registry.PROGRAMS`
     chains: int
     starts: int = MOST_STARTS
+    day: DaySize = DaySize()
 
     def allocate(self, arrays: Arrays, zeros: Allocate) -> Population:
         plan, short = 2 * len(arrays.jobs), np.dtype(np.uint16)
@@ -46,7 +49,13 @@ class Workload(NamedTuple):
     @property
     def turns(self) -> int:
         """The most in a round of proposals."""
-        return max(self.chains, MOST_TURNS_OF_FEW_CHAINS) if PROGRAMS[self.program].companions else 1
+        proposes = PROGRAMS[self.program].companions or self.program == WINDOWS
+        return max(self.chains, MOST_TURNS_OF_FEW_CHAINS) if proposes else 1
+
+    @property
+    def edits(self) -> int:
+        """The most in a proposal for a window."""
+        return max(FEW_EDITS, MOST_EDITS * MOST_TURNS_OF_FEW_CHAINS // self.turns)
 
     def allocate_parts(self, arrays: Arrays, zeros: Allocate) -> PartTables:
         parts = min(self.turns, MOST_PARTS)
@@ -55,6 +64,8 @@ class Workload(NamedTuple):
 
     def allocate_tables(self, arrays: Arrays, zeros: Allocate) -> dict[str, Tables]:
         """For each program that gives proposals."""
+        if self.program == WINDOWS:
+            return {WINDOWS: self._allocate_windows(arrays, zeros)}
         return {PARTS: self.allocate_parts(arrays, zeros), SWEEPS: self._allocate_sweeps(arrays, zeros)}
 
     def _allocate_sweeps(self, arrays: Arrays, zeros: Allocate) -> SweepTables:
@@ -64,11 +75,21 @@ class Workload(NamedTuple):
             zeros((2 * jobs,), SWEEP_JOB), zeros((2 * cranes,), SWEEP_CRANE), starts, arrays.quantiles, arrays.halt
         )
 
+    def _allocate_windows(self, arrays: Arrays, zeros: Allocate) -> WindowTables:
+        (forms, links, stands, cranes), windows, word = self.day, min(self.turns, MOST_PARTS), np.dtype(np.int32)
+        day = zeros((forms,), FORM), zeros((links,), word), zeros((stands,), STAND), zeros((cranes,), REACH)
+        plan = zeros((forms // 3 * 2,), LEG), zeros((forms // 3 * 2,), word)
+        cut = zeros((windows,), WINDOW), zeros((windows * 2 * cranes,), word)
+        return WindowTables(*day, *plan, *cut, arrays.quantiles, arrays.halt)
+
     def allocate_proposals(self, arrays: Arrays, zeros: Allocate) -> Proposals:
+        if self.program == WINDOWS:
+            return Proposals(zeros((self.turns,), PROPOSAL), zeros((self.turns * (self.edits + 1),), EDIT))
         return Proposals(zeros((self.turns,), PROPOSAL), zeros((self.turns * _detail_bytes(arrays),), BYTE))
 
     def bytes_per_chain(self, arrays: Arrays) -> int:
-        return 3 * 2 * len(arrays.jobs) * 2 + 2 * REPORT.itemsize + PROPOSAL.itemsize + _detail_bytes(arrays)
+        details = (self.edits + 1) * EDIT.itemsize if self.program == WINDOWS else _detail_bytes(arrays)
+        return 3 * 2 * len(arrays.jobs) * 2 + 2 * REPORT.itemsize + PROPOSAL.itemsize + details
 
 
 def contents_of(tables: Tables) -> tuple[Array, ...]:
@@ -122,7 +143,7 @@ class Chains(ABC):
 
     @abstractmethod
     def propose(self, tables: Tables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
-        """Run every chain for `steps` on parts or sweeps. None if cancelled; else good until the next round."""
+        """Run every chain for `steps` on parts, sweeps or windows. None if cancelled; else good until the next."""
 
     @abstractmethod
     def leave_cores(self, count: int) -> None:

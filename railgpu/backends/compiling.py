@@ -14,17 +14,20 @@ import numpy as np
 
 from railgpu.backends.base import Workload
 from railgpu.backends.cpu import Memory, Order, Share
+from railgpu.backends.day_plan import compile_day_plan
 from railgpu.backends.workshop import Workshop
+from railgpu.encoding.arrays import empty_arrays
 from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import end_with_parent, spawn
-from railgpu_kernels.programs.registry import PARTS, PROGRAMS, with_companions
-from railgpu_kernels.state.layout import JOB, MOVE, Arrays
-from railgpu_kernels.state.randomness import exponential_quantiles
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, WINDOWS, with_companions
 from railgpu_kernels.targets import cpu
 from railgpu_kernels.targets.cache import cache_folder
 
 log = logging.getLogger("railgpu")
+
+DAYS = "day"
+_SLOW_PARTS = {"anneal": (PARTS, "*join_proposals*.nbi"), WINDOWS: (WINDOWS, "*.windows-*.nbi")}  # each with its file
 
 
 def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: float) -> None:
@@ -52,21 +55,21 @@ def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: floa
 
 @cache
 def compile_for_cpu(program: str | None) -> None:
-    """Compile a program, or with None only the host's helpers; or load them from the cache."""
+    """Compile a program, or only the host's helpers: with None an instance's, and with DAYS a day's."""
     with _helped(program):
-        if program:
-            compile_for_cpu(None)
+        if program not in (None, DAYS):
+            compile_for_cpu(DAYS if program == WINDOWS else None)
         kernel = f"{program or 'dispatch'} kernel for this CPU"
         compile_aside(lambda: _compile(program), kernel, loading_seconds=1)
 
 
 @contextmanager
 def _helped(program: str | None) -> Iterator[None]:
-    """If PARTS is wanted and not in the cache, another process puts it there while this one compiles the rest."""
+    """If a slow part is wanted and not in the cache, another process puts it there while this one compiles the rest."""
     folder, helper = cache_folder(), None
-    if program and PARTS in with_companions(program) and folder and not any(folder.rglob("*join_proposals*.nbi")):
+    if program in _SLOW_PARTS and folder and not any(folder.rglob(_SLOW_PARTS[program][1])):
         with suppress(OSError):
-            helper = spawn(_help) if usable_cores() > 1 and not parent_process() else None
+            helper = spawn(_help, _SLOW_PARTS[program][0]) if usable_cores() > 1 and not parent_process() else None
     try:
         yield
     finally:
@@ -74,22 +77,19 @@ def _helped(program: str | None) -> Iterator[None]:
             helper.end()
 
 
-def _help(connection: Connection) -> None:
+def _help(connection: Connection, program: str) -> None:
     log.disabled = True
     end_with_parent()
-    _compile(PARTS)
-
-
-def empty_arrays() -> Arrays:
-    """Shows the types to compile for."""
-    moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
-    return Arrays(moves, jobs, short, exponential_quantiles(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+    _compile(program)
 
 
 def _compile(program: str | None) -> None:
     """By running it on nothing. PARTS comes last, for the helper's sake."""
-    arrays, workload = empty_arrays(), Workload("evaluate", 1)
+    arrays, workload = empty_arrays(), Workload(WINDOWS if program in (WINDOWS, DAYS) else "evaluate", 1)
     memory = Memory.allocate(arrays, workload, np.zeros)
+    if program == DAYS:
+        compile_day_plan(memory.tables[WINDOWS], memory.proposals)
+        return
     if not program:
         cpu.dispatch_plan(arrays, cpu.new_work(arrays), memory.population.starts[0])
         cpu.add_up_reports(memory.population.reports, memory.population.old_reports)

@@ -24,10 +24,10 @@ from railgpu.encoding.sweeps import sweep_size
 from railgpu.errors import BackendError
 from railgpu.support.machine import cpu_name, free_memory
 from railgpu.support.text import counted
-from railgpu_kernels.programs.registry import PARTS, SWEEPS, program_for
+from railgpu_kernels.programs.registry import PARTS, SWEEPS, WINDOWS, program_for
 from railgpu_kernels.state.layout import Array, Arrays
 from railgpu_kernels.state.settings import REPORT, Population, Proposals
-from railgpu_kernels.targets import cpu
+from railgpu_kernels.targets import cpu, cpu_days
 
 POLL_SECONDS = 0.01
 HALT_SECONDS = 0.5
@@ -62,7 +62,11 @@ class Share:
 
     def __init__(self, memory: Memory) -> None:
         self._memory, self._population, self._work = memory, memory.population, cpu.new_work(memory.arrays)
-        self._own_work = {PARTS: cpu.new_part_work(), SWEEPS: cpu.new_sweep_work(sweep_size(memory.arrays))}
+        self._own_work: dict[str, object] = (
+            {WINDOWS: cpu_days.new_window_work()}
+            if WINDOWS in memory.tables
+            else {PARTS: cpu.new_part_work(), SWEEPS: cpu.new_sweep_work(sweep_size(memory.arrays))}
+        )
 
     def run_round(self, order: Order) -> None:
         program, settings, steps, chains = order

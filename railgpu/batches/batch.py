@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from railgpu.backends.compiling import DAYS
 from railgpu.batches import budget
 from railgpu.batches.folder import REPORT, Folder
 from railgpu.batches.local import LocalPool
@@ -23,8 +24,8 @@ from railgpu.batches.tasks import Pool
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnySchedule, as_schedule
 from railgpu.methods import method_named
-from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
+from railgpu.model.scenario import Scenario
 from railgpu.solver.options import Options
 from railgpu.support.arguments import require_between
 from railgpu.support.files import AnyPath, require_distinct
@@ -36,7 +37,7 @@ log = logging.getLogger("railgpu")
 MOST_RUNS = 2_000_000
 HANG_SECONDS = 60
 
-Inputs = AnyPath | Instance | Iterable[AnyPath | Instance]
+Inputs = AnyPath | Scenario | Iterable[AnyPath | Scenario]
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def run_batch(
         raise InputError("time limit: the runs share the total time; give one or the other")
     for name in {variant.method for variant in variants} if scheduler is None else ():
         method_named(name).load()  # a missing extra should not cost the night
-    folder, listed = Folder(Path(output)), [inputs] if isinstance(inputs, str | PathLike | Instance) else inputs
+    folder, listed = Folder(Path(output)), [inputs] if isinstance(inputs, str | PathLike | Scenario) else inputs
     sources = list(find_sources(listed, Path(terminal) if terminal else None, folder.path))
     if not 0 < len(sources) * len(variants) <= MOST_RUNS:
         raise InputError(
@@ -139,7 +140,7 @@ def run_batch(
         runs = list(plan_runs(sources, variants, folder, deadline is not None, start))
         per_container = seconds and reopen_outgrown(runs, seconds, variants[0].workers or usable_cores())
         if pending := _announce(runs):
-            with closing(_pool(variants, pending, scheduler, hang_timeout)) as pool:
+            with closing(_pool(variants, runs, pending, scheduler, hang_timeout)) as pool:
                 folder.begin(run.result for run in runs if not run.is_pending)
                 Runner(runs, folder, deadline, per_container, start, on_progress).run(pool)
         results = tuple(run.result for run in runs)
@@ -160,9 +161,12 @@ def _announce(runs: list[PlannedRun]) -> int:
     return pending
 
 
-def _pool(variants: Sequence[Options], runs: int, scheduler: str | None, hang_seconds: float) -> Pool:
+def _pool(
+    variants: Sequence[Options], runs: list[PlannedRun], pending: int, scheduler: str | None, hang_seconds: float
+) -> Pool:
     if scheduler is None:
-        return LocalPool(variants, runs, hang_seconds)
+        programs = {run.program or (DAYS if run.is_day else None): run.options for run in runs if run.is_pending}
+        return LocalPool(variants[0], programs, pending, hang_seconds)
     from railgpu.batches.cluster import ClusterPool
 
     return ClusterPool(scheduler, hang_seconds)

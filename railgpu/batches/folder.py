@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from filelock import FileLock, Timeout
 
-from railgpu.batches.results import Result
+from railgpu.batches.results import COLUMNS, Result
 from railgpu.checking.rules import check
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files
 from railgpu.formats.tables.writing import csv_lines
-from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.support.faults import naming
 from railgpu.support.files import TEMPORARY_FILES, DiskFullError, read_text, unwritable, write_atomically
@@ -93,11 +93,11 @@ class Folder:
                     f"{printable(str(self.path / name))}: this is not from a batch, and would be lost; {cure}"
                 )
 
-    def stored(self, path: str, instance: Instance) -> Stored | None:
+    def stored(self, path: str, instance: Scenario) -> Stored | None:
         """A finished run; None if its schedule is missing, truncated or otherwise not valid."""
         with suppress(InputError):
             fields = json_files.parse_object(read_text(self.path / path))
-            schedule, budget = Schedule(**fields), fields.get(BUDGET)
+            schedule, budget = json_files.schedule_from(fields), fields.get(BUDGET)
             if schedule.run and not check(instance, schedule):
                 return Stored(schedule, budget if isinstance(budget, int | float) else None)
         return None
@@ -125,7 +125,7 @@ class Folder:
             self._catch_up()
 
     def write_results(self, results: Iterable[Result]) -> None:
-        self.write(RESULTS, csv_lines([Result._fields, *results]))
+        self.write(RESULTS, csv_lines([COLUMNS, *(result.row for result in results)]))
 
     def write(self, name: str, content: str | bytes) -> None:
         """One of the files that are made at the end. If it is locked, the new one goes beside it."""
@@ -143,7 +143,7 @@ class Folder:
 
     def _catch_up(self) -> None:
         with self._going_on():
-            write_atomically(self.path / RESULTS, csv_lines([Result._fields, *self._results]))
+            write_atomically(self.path / RESULTS, csv_lines([COLUMNS, *(result.row for result in self._results)]))
             self._retry_at = None
 
     @contextmanager
@@ -160,7 +160,7 @@ class Folder:
 
     def _append(self, result: Result) -> None:
         """One write, which no signal can split. If the disk takes only part of it, that part is taken back."""
-        line, path = csv_lines([result]).encode(errors="backslashreplace"), self.path / RESULTS
+        line, path = csv_lines([result.row]).encode(errors="backslashreplace"), self.path / RESULTS
         try:
             with path.open("ab", buffering=0) as file:
                 size = file.seek(0, os.SEEK_END)

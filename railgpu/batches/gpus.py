@@ -6,12 +6,11 @@ before its worker starts.
 
 import logging
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import ExitStack
 from multiprocessing.connection import Connection
 
 from railgpu.errors import BackendError
-from railgpu.methods import method_named
 from railgpu.solver.gpus import proven_gpu
 from railgpu.solver.options import Options
 from railgpu.solver.selection import candidate_gpus, falling_back, tell_of_failures
@@ -23,11 +22,13 @@ log = logging.getLogger("railgpu")
 PROOF_SECONDS = 600  # for compiling every kernel on a busy machine
 
 
-def usable_gpus(variants: Sequence[Options]) -> list[int]:
-    """Those that suit every variant, and have passed the test run of every method."""
+def usable_gpus(programs: Mapping[str, Options]) -> list[int]:
+    """Those that suit the options of every program, and have passed its test run."""
+    if not (variants := list(programs.values())):
+        return []
     with falling_back(variants[0]):
         numbers = set.intersection(*(set(candidate_gpus(each, each.fixed_chains or 0)) for each in variants))
-        failures = _failures(sorted(numbers), [method_named(each.method).program for each in variants])
+        failures = _failures(sorted(numbers), list(programs))
         usable = sorted(numbers - failures.keys())
         tell_of_failures(failures, has_other_gpu=bool(usable))
         return usable

@@ -1,6 +1,6 @@
 """A batch's workers on this machine: a process for each core, or for each GPU."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from multiprocessing.connection import wait
 from typing import Any
@@ -9,10 +9,10 @@ from railgpu.backends.compiling import compile_for_cpu
 from railgpu.batches.gpus import usable_gpus
 from railgpu.batches.tasks import Outcome, Pool, Task
 from railgpu.batches.workers import TaskWorker
-from railgpu.methods import method_named
 from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import affordable
+from railgpu_kernels.programs.registry import PROGRAMS
 
 # Each needs a core, to cut and join while the device works on the others. They share one interpreter.
 MOST_RUNS_PER_GPU = 4
@@ -37,13 +37,15 @@ class _Seat:
 
 
 class LocalPool(Pool):
-    def __init__(self, variants: Sequence[Options], runs: int, hang_seconds: float) -> None:
-        self._hang_seconds, options = hang_seconds, variants[0]
-        programs = {method_named(variant.method).program: variant for variant in variants}
+    def __init__(
+        self, options: Options, programs: Mapping[str | None, Options], runs: int, hang_seconds: float
+    ) -> None:
+        """`programs` has what is to be compiled, each with the options of a run that needs it."""
+        self._hang_seconds = hang_seconds
         for program in programs:
             compile_for_cpu(program)  # once, here: the workers find it in the cache
         cores = options.workers or usable_cores()
-        gpus = usable_gpus(list(programs.values()))
+        gpus = usable_gpus({name: each for name, each in programs.items() if name and name in PROGRAMS})
         count = min(runs, len(gpus)) if gpus else affordable(min(runs, cores))
         capacity = max(1, min(MOST_RUNS_PER_GPU, cores // count, -(-runs // count))) if gpus else 1
         # A worker is a process already, and the back ends all give the same moves.

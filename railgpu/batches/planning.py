@@ -13,7 +13,8 @@ from railgpu.batches.results import Result
 from railgpu.batches.sources import GivenSource, Source
 from railgpu.batches.tasks import Task
 from railgpu.errors import InputError
-from railgpu.model.instance import Instance
+from railgpu.methods import method_for
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.solver.options import Options
 from railgpu.support.faults import silenced
@@ -31,6 +32,8 @@ class PlannedRun:
     size: int = 0  # containers, and at least 1: the measure by which time is shared out
     expected_seconds: float = 0
     tries: int = 0
+    is_day: bool = False
+    program: str | None = None  # that its chains run
     budget: float | None = None  # of the batch that solved it before, in seconds for each container
     is_outgrown: bool = False
 
@@ -47,7 +50,7 @@ class PlannedRun:
         return Task(number, instance, options, start_from)
 
 
-def content_hash(record: Instance | Schedule) -> str:
+def content_hash(record: Scenario | Schedule) -> str:
     """Of what a file says, not of how it is laid out. The time zone changes no move, and release 0.1 dropped it."""
     return _hashed({field: value for field, value in record.to_dict().items() if field != "time_zone"})
 
@@ -74,7 +77,8 @@ def plan_runs(
     for source in sources:
         try:
             instance, best = source.load()
-            solved = instance.with_cranes(variants[0].cranes)
+            solved = variants[0].applied_to(instance)
+            limits = [options.seconds_for(solved.problem) for options in variants]
         except InputError as error:
             name = str(source) if isinstance(source, GivenSource) else Path(str(source)).name
             yield from (PlannedRun(source, v, _blank(name, str(source), None, v).failed(str(error))) for v in variants)
@@ -82,13 +86,19 @@ def plan_runs(
         content = content_hash(instance)
         copies[content] += 1
         label = f"{source} ({content[:6]}/{copies[content]})" if isinstance(source, GivenSource) else str(source)
-        for options, identity in zip(variants, identities, strict=True):
+        for options, identity, limit in zip(variants, identities, limits, strict=True):
             path = schedule_path(
                 instance.name, options.method, options.seed, _hashed([content, copies[content], identity])
             )
             result = _blank(instance.name, label, best, options)
             size = max(1, len(instance.containers))
-            run = PlannedRun(source, options, result, content, path, size, options.seconds_for(solved.problem) or size)
+            run = PlannedRun(
+                source, options, result, content, path, size, limit or size, is_day=bool(solved.problem.yard)
+            )
+            try:
+                run.program = method_for(options.method, run.is_day).program
+            except InputError as error:
+                run.result = result.failed(str(error))
             if stored := folder.stored(path, solved):
                 run.result, run.budget = result.solved(stored.schedule, path), stored.budget
             yield run

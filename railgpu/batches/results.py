@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.schedule import Schedule
 
 
@@ -27,10 +28,20 @@ class Result(NamedTuple):
     temperature: float | None = None
     cooling: float | None = None
 
+    @property
+    def cost(self) -> float | None:
+        """A day's cost, or an instance's makespan. It is no item, since programs may unpack those."""
+        return getattr(self, "day_cost", self.makespan)
+
+    @property
+    def row(self) -> tuple[object, ...]:
+        """As in `COLUMNS`."""
+        return *self, self.cost
+
     def solved(self, schedule: Schedule, path: str) -> "Result":
         run = schedule.run
         assert run is not None
-        return self._replace(
+        result = self._replace(
             status="ok",
             makespan=schedule.makespan,
             lateness=schedule.lateness,
@@ -41,6 +52,17 @@ class Result(NamedTuple):
             iterations=run.iterations,
             stopped_by=run.stopped_by,
         )
+        if isinstance(schedule, DaySchedule):
+            result = _DayResult(*result)
+            result.day_cost = schedule.cost
+        return result
 
     def failed(self, error: str) -> "Result":
         return self._replace(status="failed", error=" ".join(error.split()))
+
+
+class _DayResult(Result):
+    day_cost: float
+
+
+COLUMNS = (*Result._fields, "cost")

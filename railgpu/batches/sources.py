@@ -16,8 +16,8 @@ from railgpu.errors import InputError
 from railgpu.formats import json_files
 from railgpu.formats.reading import read
 from railgpu.formats.tables.opening import SUFFIXES
-from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
+from railgpu.model.scenario import Scenario
 from railgpu.support.arguments import require_between
 from railgpu.support.faults import naming
 from railgpu.support.files import MAX_FILE_BYTES, AnyPath, decoded, read_bytes
@@ -28,7 +28,7 @@ _UTF16_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 class Entry(NamedTuple):
-    instance: Instance
+    instance: Scenario
     best: float | None  # the best known makespan: for the report only, never for the solver
 
 
@@ -67,7 +67,7 @@ class LineSource:
 
 @dataclass(frozen=True, slots=True)
 class GivenSource:
-    instance: Instance
+    instance: Scenario
 
     def __str__(self) -> str:
         return self.instance.name
@@ -79,11 +79,11 @@ class GivenSource:
 Source = FileSource | LineSource | GivenSource
 
 
-def find_sources(inputs: Iterable[AnyPath | Instance], terminal: Path | None, output: Path) -> Iterator[Source]:
+def find_sources(inputs: Iterable[AnyPath | Scenario], terminal: Path | None, output: Path) -> Iterator[Source]:
     """A path that does not exist is refused at once: it is a typing error, and not one bad instance among many."""
     seen = {path.resolve() for path in (terminal,) if path}
     for given in inputs:
-        if isinstance(given, Instance):
+        if isinstance(given, Scenario):
             yield GivenSource(given)
             continue
         if not Path(given).exists():

@@ -18,7 +18,7 @@ class Line(NamedTuple):
     method: str
     runs: int
     mean: float
-    least: float  # the makespan of the best run
+    least: float  # the makespan of the best run, or its cost on a day
     deviation: float
     lateness: float
     rpd: float  # the mean, above the best run on this instance; see `relative_deviations`
@@ -70,8 +70,8 @@ def _lines(results: list[Result]) -> Iterable[Line]:
     bound = max(result.lower_bound or 0 for result in results)
     for method in dict.fromkeys(result.method for result in results):
         own = [result for result in results if result.method == method]
-        makespans, first = [result.makespan or 0 for result in own], own[0]
-        mean = fmean(makespans)
+        costs, first = [result.cost or 0 for result in own], own[0]
+        mean = fmean(costs)
         yield Line(
             instance=first.instance,
             source=first.source,
@@ -79,7 +79,7 @@ def _lines(results: list[Result]) -> Iterable[Line]:
             runs=len(own),
             mean=mean,
             least=min(map(Objective.of, own)).cost,
-            deviation=sqrt(sum((makespan - mean) ** 2 for makespan in makespans) / max(1, len(own) - 1)),
+            deviation=sqrt(sum((cost - mean) ** 2 for cost in costs) / max(1, len(own) - 1)),
             lateness=fmean(result.lateness or 0 for result in own),
             rpd=fmean(rpd for rpd, result in zip(rpds, results, strict=True) if result.method == method),
             gap_to_best=percent_above(mean, first.best),

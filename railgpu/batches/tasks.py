@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from railgpu.errors import BackendError, RailgpuError
-from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, never
 from railgpu.solver.options import Options
@@ -20,7 +20,7 @@ class Task(NamedTuple):
     """Complete in itself, so that a worker needs no shared disk."""
 
     number: int
-    instance: Instance
+    instance: Scenario
     options: Options
     start_from: Schedule | None
     runs_per_gpu: int = 1  # at once, this one included

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from railgpu.checking.geometry import Geometry
+from railgpu.model.days.day import Day
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job, Place, Problem
@@ -33,6 +34,25 @@ def missed_times(instance: Instance) -> list[MissedTime]:
         return []
     ends = _earliest_ends(instance)
     return [*_missed_departures(instance, ends), *_missed_due_times(instance, ends)]
+
+
+def missed_in_day(day: Day) -> list[MissedTime]:
+    """By when each container can be had, and its handling. Trains count from 1 in the day's order; 0 is none."""
+    yard, show, worst = day.problem.day, day.clock.show, dict[object, MissedTime]()
+    for transfer in yard.transfers:
+        for end in (transfer.origin, transfer.target):
+            earliest = seconds(max(transfer.origin.release, end.release) + transfer.handling)
+            if end.due is None or earliest <= (due := seconds(end.due)):
+                continue
+            name, key = shown(transfer.id), transfer.id if end.train is None else end.train
+            if end.train is None:
+                message = f"{name} is due at {show(due)}, but its move cannot end before {show(earliest)}"
+                worst[key] = MissedTime(message, transfer.id, 0, due, earliest)
+            elif key not in worst or earliest > worst[key].earliest:
+                train = f"train {printable(yard.trains[end.train].name)} departs at {show(due)}"
+                message = f"{train}, but {name} cannot be moved before {show(earliest)}"
+                worst[key] = MissedTime(message, None, end.train + 1, due, earliest)
+    return list(worst.values())
 
 
 def _missed_due_times(instance: Instance, ends: list[int]) -> Iterator[MissedTime]:

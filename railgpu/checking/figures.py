@@ -68,6 +68,10 @@ class Figures:
     gap: float | None  # at most this many percent above the optimal makespan
     held: tuple[Hold, ...] = ()
 
+    def delays(self, instance: Instance) -> list[str]:
+        """A sentence for each train that is held past its departure."""
+        return [hold.in_words(instance) for hold in self.held]
+
 
 def figures(instance: Instance, schedule: Schedule) -> Figures:
     """The key figures of a schedule that passes `check`."""

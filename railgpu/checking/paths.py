@@ -10,8 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgpu.checking.days.geometry import Geometry, Timeline
+from railgpu.checking.days.interference import CORNERS, corners_of
 from railgpu.checking.rules import timed_moves
+from railgpu.model.day_schedule import DaySchedule
+from railgpu.model.days.day import Day
 from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu_kernels.state.layout import Array
 
@@ -19,27 +24,25 @@ INSTANT = 0.2  # milliseconds taken from each end of a move, for a crane that tr
 
 
 class CranePath(NamedTuple):
-    """A line through these points: seconds, and wagons with fractions."""
+    """A line through these points: seconds, and wagons or metres."""
 
     times: Array
-    wagons: Array
+    places: Array
 
     def at(self, times: Array) -> Array:
-        return np.interp(times, self.times, self.wagons)
+        return np.interp(times, self.times, self.places)
 
 
-class _Stay(NamedTuple):
-    start: float
-    end: float
-    wagon: float
+_Stay = list[tuple[float, float]]  # the corners of a crane's path while that is fixed: milliseconds, and places
 
 
-def crane_paths(instance: Instance, schedule: Schedule) -> list[CranePath]:
+def crane_paths(scenario: Scenario, schedule: Schedule) -> list[CranePath]:
     """From 0 to the makespan, for a valid schedule."""
-    problem, stays = instance.problem, _stays(instance, schedule)
-    wagons = [stay.wagon for route in stays for stay in route]
-    pace = problem.gantry_time or INSTANT / (max(wagons) - min(wagons) + 1)
-    horizon = max(stay.end for route in stays for stay in route) + 1
+    problem = scenario.problem
+    stays = _day_stays(scenario, schedule) if isinstance(scenario, Day) else _stays(scenario, schedule)
+    places = [place for route in stays for stay in route for _, place in stay]
+    pace = problem.gantry_time or INSTANT / (max(places) - min(places) + 1)
+    horizon = max(route[-1][-1][0] for route in stays) + 1
     paths = [_just_in_time(route, pace, horizon) for route in stays]
     if problem.physical:
         ceilings = [_ceiling(route, pace, horizon) for route in stays]
@@ -52,33 +55,44 @@ def crane_paths(instance: Instance, schedule: Schedule) -> list[CranePath]:
 
 
 def _stays(instance: Instance, schedule: Schedule) -> list[list[_Stay]]:
-    """In milliseconds, and less the room for the lower cranes: then keeping the spacing is just keeping the order."""
+    """Places are less the room for the lower cranes: then keeping the spacing is just keeping the order."""
     problem = instance.problem
     margin = 0 if problem.gantry_time else INSTANT
-    stays = [
-        [_Stay(-1, crane.ready - margin, crane.start.x - k * problem.spacing)] for k, crane in enumerate(problem.cranes)
+    stays: list[list[_Stay]] = [
+        [[(time, crane.start.x - k * problem.spacing) for time in (-1, crane.ready - margin)]]
+        for k, crane in enumerate(problem.cranes)
     ]
     for move in sorted(timed_moves(problem, schedule), key=lambda move: move.start):
-        stays[move.crane].append(
-            _Stay(move.start + margin, move.end - margin, move.job.wagon - move.crane * problem.spacing)
-        )
+        place = move.job.wagon - move.crane * problem.spacing
+        stays[move.crane].append([(move.start + margin, place), (move.end - margin, place)])
+    return stays
+
+
+def _day_stays(day: Day, schedule: Schedule) -> list[list[_Stay]]:
+    assert isinstance(schedule, DaySchedule)
+    geometry, stays = Geometry(day), []
+    for route in Timeline(geometry, schedule).routes:
+        times, places = corners_of(geometry, route)
+        corners = np.stack([np.maximum(times, -1), places / geometry.gantry], 1).reshape(-1, CORNERS, 2)
+        stays.append(corners.tolist())
     return stays
 
 
 def _just_in_time(route: list[_Stay], pace: float, horizon: float) -> CranePath:
-    points = [(route[0].start, route[0].wagon)]
+    points = list(route[0])
     for stay in route[1:]:
-        wagon = points[-1][1]
-        points += [(stay.start - abs(stay.wagon - wagon) * pace, wagon), (stay.start, stay.wagon)]
-    return CranePath(*np.array([*points, (horizon, route[-1].wagon)]).T)
+        (start, first), place = stay[0], points[-1][1]
+        points += [(start - abs(first - place) * pace, place), *stay]
+    return CranePath(*np.array([*points, (horizon, points[-1][1])]).T)
 
 
 def _ceiling(route: list[_Stay], pace: float, horizon: float) -> CranePath:
     """The highest that the crane can be: between two stays it goes up at full speed, and comes back down."""
-    points = []
+    points: _Stay = []
     for stay, following in zip(route, [*route[1:], None], strict=True):
-        turn = (stay.end + following.start + (following.wagon - stay.wagon) * pace) / 2 if following else horizon
-        points += [(stay.start, stay.wagon), (stay.end, stay.wagon), (turn, stay.wagon + (turn - stay.end) / pace)]
+        end, place = stay[-1]
+        turn = (end + following[0][0] + (following[0][1] - place) * pace) / 2 if following else horizon
+        points += [*stay, (turn, place + (turn - end) / pace)]
     return CranePath(*np.array(points).T)
 
 
@@ -94,9 +108,9 @@ def _combined(choose: Callable[[Array, Array], Array], one: CranePath, other: Cr
 
 def _without_idle_points(path: CranePath) -> CranePath:
     """Drop the points in the middle of a standstill."""
-    still = np.diff(path.wagons) == 0
+    still = np.diff(path.places) == 0
     kept = np.concatenate([[True], ~(still[:-1] & still[1:]), [True]])
-    return CranePath(path.times[kept], path.wagons[kept])
+    return CranePath(path.times[kept], path.places[kept])
 
 
 def _until(path: CranePath, makespan: float, room: int) -> CranePath:

@@ -2,31 +2,23 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
+from railgpu.checking.days.rules import check_day
 from railgpu.checking.geometry import Course, Geometry
+from railgpu.checking.violation import Violation, is_misstated
 from railgpu.errors import SolverError
+from railgpu.model.day_schedule import DaySchedule
+from railgpu.model.days.day import Day
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job, Problem
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Move, Schedule
 from railgpu.support.text import decimal, shown
 
 Courses = Mapping[str, Course]  # by container
 Wording = Callable[[int], str]  # of a moment
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken rule: its name, what is wrong, and the containers involved."""
-
-    rule: str
-    message: str
-    containers: tuple[str, ...] = ()
-
-    def __str__(self) -> str:
-        return f"{self.rule}: {self.message}"
 
 
 class TimedMove(NamedTuple):
@@ -39,8 +31,14 @@ class TimedMove(NamedTuple):
     rehandled: bool
 
 
-def check(instance: Instance, schedule: Schedule) -> list[Violation]:
+def check(instance: Scenario, schedule: Schedule) -> list[Violation]:
     """Every rule that `schedule` breaks; an empty list if it is valid."""
+    if isinstance(instance, Day):
+        if isinstance(schedule, DaySchedule):
+            return check_day(instance, schedule)
+        return [Violation("format", "this is an instance's schedule, and a day's says where each move goes")]
+    if isinstance(schedule, DaySchedule):
+        return [Violation("format", "this is a day's schedule, and not an instance's")]
     problem = instance.problem
     if violations := list(_coverage(problem, schedule)):
         return violations
@@ -64,7 +62,7 @@ def check(instance: Instance, schedule: Schedule) -> list[Violation]:
     ]
 
 
-def require_valid(instance: Instance, schedule: Schedule) -> Schedule:
+def require_valid(instance: Scenario, schedule: Schedule) -> Schedule:
     """The schedule as a user may see it: checked, and bound to its instance."""
     if violations := check(instance, schedule):
         raise SolverError(f"railgpu made an invalid schedule ({violations[0]}); please report this with the instance")
@@ -198,8 +196,7 @@ def _totals(schedule: Schedule, moves: Sequence[TimedMove]) -> Iterator[Violatio
     makespan = max((move.end for move in moves), default=0)
     lateness = sum(max(0, move.end - move.job.due) for move in moves if move.job.due is not None)
     for rule, stated, actual in (("makespan", schedule.makespan, makespan), ("lateness", schedule.lateness, lateness)):
-        # Through seconds, as a file's figure went: past 2^53 ms a float cannot tell neighbours apart.
-        if milliseconds(stated) != actual and abs(stated - actual / 1000) > abs(stated) * 2**-51:
+        if is_misstated(stated, actual):
             yield Violation(rule, f"stated as {decimal(stated)} s, but the moves give {_length(actual)}")
     if schedule.lower_bound is not None and milliseconds(schedule.lower_bound) > makespan:
         yield Violation("lower bound", f"{decimal(schedule.lower_bound)} s is above the makespan, {_length(makespan)}")

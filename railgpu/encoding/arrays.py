@@ -48,6 +48,12 @@ class Encoded:
         return self.arrays.moves[2 * self.arrays.job_count : -2 : 2]
 
 
+def empty_arrays() -> Arrays:
+    """Shows the types to compile for."""
+    moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
+    return Arrays(moves, jobs, short, exponential_quantiles(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
+
+
 def encode(problem: Problem) -> Encoded:
     container_of = _numbering(problem)
     number = {index: job for job, index in enumerate(container_of)}

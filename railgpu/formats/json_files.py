@@ -3,37 +3,67 @@
 import json
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, Literal
 
+from railgpu.checking.days.terms import totalled
 from railgpu.errors import InputError
+from railgpu.model.day_schedule import DaySchedule
+from railgpu.model.days.day import Day
 from railgpu.model.instance import Instance
-from railgpu.model.record import field_name
+from railgpu.model.record import Record, field_name
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.support.faults import Place, error_for, refusal
-from railgpu.support.files import read_text
 from railgpu.support.text import shown
 from railgpu.support.values import Stated
 
-Kind = Literal["instance", "schedule"]
-_CLASSES: dict[Kind, type[Instance] | type[Schedule]] = {"instance": Instance, "schedule": Schedule}
+Kind = Literal["instance", "schedule", "day", "day-schedule"]
+_CLASSES: dict[Kind, type[Record]] = {
+    "instance": Instance,
+    "schedule": Schedule,
+    "day": Day,
+    "day-schedule": DaySchedule,
+}
+_FORMATS = {
+    "instance": ("railgpu-instance/1", "railgpu-day/1"),
+    "schedule": ("railgpu-schedule/1", "railgpu-schedule/2"),
+}
+_OF_DAYS = {"rails", "gap", "tracks", "road", "storage"}
 
 
-def instance_from(fields: dict[str, Any], default_name: str) -> Instance:
+def is_day(fields: dict[str, Any]) -> bool:
+    """By its format, or else by its fields."""
+    stated, names = fields.get("format"), set(map(field_name, fields))
+    return str(stated).startswith("railgpu-day") if stated else len(_OF_DAYS & names) > 1
+
+
+def default_name(stem: str) -> str:
+    return stem.encode(errors="replace").decode().strip()[:200] or "instance"
+
+
+def instance_from(fields: dict[str, Any], stem: str) -> Scenario:
     _require_format(fields, "instance", "moves")
     fields = {field: value for field, value in fields.items() if field != "$schema"}
     if not any(field_name(field) == "name" and value not in (None, "") for field, value in fields.items()):
-        fields["name"] = default_name.encode(errors="replace").decode().strip()[:200] or "instance"
-    return Instance(**fields)
+        fields["name"] = default_name(stem)
+    return Day(**fields) if is_day(fields) else Instance(**fields)
 
 
-def read_schedule(path: Path, encoding: str | None = None) -> Schedule:
-    fields = parse_object(read_text(path, encoding))
+def schedule_from(fields: dict[str, Any], day: Day | None = None) -> Schedule:
+    """With its `day`, the totals that a day's schedule leaves out are worked out."""
     _require_format(fields, "schedule", "containers")
-    return Schedule(**fields)
+    stated = fields.get("format")
+    if stated == _FORMATS["schedule"][0] or not (stated or day):
+        return Schedule(**fields)
+    given = {name: value for name, value in fields.items() if value is not None}
+    if day is None or not (missing := {"makespan", "lateness", "cost"} - given.keys()):
+        return DaySchedule(**fields)
+    schedule = DaySchedule(**dict.fromkeys(missing, 0) | given)
+    totals = totalled(day, list(schedule.moves))
+    return schedule.replace(**{name: getattr(totals, name) for name in missing})
 
 
-def to_json(record: Instance | Schedule, more: dict[str, Any] | None = None) -> str:
+def to_json(record: Record, more: dict[str, Any] | None = None) -> str:
     """A line for each field, and for each item of a list of objects: easy to read, search and compare."""
     lines = []
     for field, value in (record.to_dict() | (more or {})).items():
@@ -44,12 +74,12 @@ def to_json(record: Instance | Schedule, more: dict[str, Any] | None = None) -> 
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def to_json_lines(instances: Iterable[Instance]) -> str:
+def to_json_lines(instances: Iterable[Scenario]) -> str:
     return "".join(json.dumps(instance.to_dict()) + "\n" for instance in instances)
 
 
 def json_schema(kind: Kind) -> dict[str, Any]:
-    """The JSON Schema of an instance file or a schedule file."""
+    """The JSON Schema of an instance, a schedule, a day or a day's schedule."""
     schema = _CLASSES[kind].model_json_schema()
     schema["properties"]["$schema"] = {"type": "string"}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
@@ -98,12 +128,15 @@ def _syntax_cure(error: json.JSONDecodeError) -> str:
     return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {shown(rest[:20])}; correct it there"
 
 
-def _require_format(fields: dict[str, Any], kind: Kind, foreign_field: str) -> None:
-    stated, other = fields.get("format"), "a schedule" if kind == "instance" else "an instance"
+def _require_format(fields: dict[str, Any], kind: str, foreign_field: str) -> None:
+    stated, other = fields.get("format"), "schedule" if kind == "instance" else "instance"
     if stated is None and foreign_field not in fields:
         return
-    if stated is None or str(stated).startswith(f"railgpu-{other.split()[1]}"):
-        raise InputError(f"this is {other}, where the {kind} should be; name the {kind} file instead")
-    if stated != f"railgpu-{kind}/1":
-        cure = "correct it, or upgrade railgpu"
-        raise refusal("format", stated, f"is not known to this release, which reads 'railgpu-{kind}/1'; {cure}")
+    if stated is None or str(stated).partition("/")[0] in [name.partition("/")[0] for name in _FORMATS[other]]:
+        article = "a" if other == "schedule" else "an"
+        raise InputError(f"this is {article} {other}, where the {kind} should be; name the {kind} file instead")
+    if stated not in _FORMATS[kind]:
+        known = " and ".join(f"'{name}'" for name in _FORMATS[kind])
+        raise refusal(
+            "format", stated, f"is not known to this release, which reads {known}; correct it, or upgrade railgpu"
+        )

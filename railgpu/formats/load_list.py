@@ -1,24 +1,23 @@
 """A load list: a container in each row of a table."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
 from railgpu.errors import InputError
 from railgpu.formats.dialect import Dialect
+from railgpu.formats.lists import ID_SPELLINGS, amount, is_total, joined, note_unmet, only_table, read_after
 from railgpu.formats.tables.columns import Columns
-from railgpu.formats.tables.rows import BLANKS, Row, read_id
-from railgpu.formats.tables.table import Table, read_tables
+from railgpu.formats.tables.rows import Row, read_id
+from railgpu.formats.tables.table import Table
 from railgpu.formats.tables.writing import Rows
 from railgpu.model.instance import Container, Instance, direction_of
 from railgpu.model.trains import Trains
 from railgpu.support.faults import Doubt, Faults, notice
 from railgpu.support.names import Names, folded, name_of
 from railgpu.support.numbers import read_whole
-from railgpu.support.text import decimal, shown, suggestion
+from railgpu.support.text import shown, suggestion
 
 HEADER = ("container", "direction", "train", "wagon", "slot", "handling", "release", "due", "after")
-ID_SPELLINGS = dict.fromkeys(("container", "id", "containerid", "containerno", "containernumber"), "container")
 OTHER_SPELLINGS = {
     column + ending: column
     for columns, endings in (
@@ -47,8 +46,9 @@ class ListReader:
         self._words = dialect.meanings([*WORDS.values(), *WORDS, "truck", "storage", *trains])
 
     def instance(self, content: bytes) -> Instance:
-        table, faults = self._table(content), Faults()
-        rows = [row for row in table.rows(faults) if not _is_total(row)]
+        table, faults = only_table(content, self._columns, self._encoding), Faults()
+        _note_ignored(table, self._columns)
+        rows = [row for row in table.rows(faults) if not is_total(row, "direction")]
         ids = [row.read("container", read_id, required=True) for row in rows]
         names, times, seen = Names(filter(None, ids)), table.time_readers(self.terminal.clock), dict[object, Row]()
         containers = []
@@ -61,21 +61,13 @@ class ListReader:
                 "handling": row.read("handling", times["handling"].duration),
                 "release": row.read("release", times["release"].earliest),
                 "due": row.read("due", times["due"].deadline),
-                "after": row.read("after", lambda cell: _after(cell, names), row.cells.get("after") in names),
+                "after": read_after(row, "after", names),
             }
             if isinstance(release := fields["release"], int | float) and isinstance(due := fields["due"], int | float):
                 row.check("release", times["release"].require_in_order, release, due)
             containers.append(_container(row, name, fields, seen))
         faults.settle()
         return self.terminal.replace(containers=containers)
-
-    def _table(self, content: bytes) -> Table:
-        table, *others = read_tables(content, self._columns, self._encoding)
-        if others:
-            names = " and ".join(shown(each.name) for each in (table, *others))
-            raise InputError(f"the sheets {names} all look like load lists; keep one, or hide the others")
-        _note_ignored(table, self._columns)
-        return table
 
     def _direction(self, cell: object) -> str:
         word = folded(name_of(cell))
@@ -98,28 +90,13 @@ class ListReader:
         return wagon
 
 
-def _is_total(row: Row) -> bool:
-    """A sum below the list."""
-    label = str(row.cells.get("container")).casefold().rstrip(":")
-    return label in ("total", "totals", "sum", "grand total") and "direction" not in row.cells
-
-
 def _note_ignored(table: Table, columns: Columns) -> None:
     """A column that is nearly one of ours would otherwise lose its values unnoticed."""
     absent = [column for column in HEADER if column not in table.columns]
     hints = [(heading, suggestion(heading, absent)) for heading in table.others.values()]
     if listed := [shown(heading) + (f" (did you mean '{match}'?)" if match else "") for heading, match in hints]:
         notice(f"ignored columns: {', '.join(listed)}")
-    if unmet := [column for column in absent if column in columns.own.values()]:
-        notice(f"no heading is the one that [columns] gives for {', '.join(unmet)}")
-
-
-def _after(cell: object, ids: Names) -> list[str]:
-    names = ids.split(cell if cell in ids else read_id(cell))  # type: ignore[arg-type]
-    for name in names:
-        if name not in ids:
-            raise ValueError(f"names {shown(name)}, which is not in the list; correct it, or add that container")
-    return names
+    note_unmet(table, columns)
 
 
 def _container(row: Row, name: str | None, fields: Mapping[str, Any], seen: dict[object, Row]) -> Container | None:
@@ -145,22 +122,11 @@ def _container(row: Row, name: str | None, fields: Mapping[str, Any], seen: dict
 def to_rows(instance: Instance, as_text: bool) -> Rows:
     """Times are clock times if the instance has a start: `as_text`, or else as dates for a spreadsheet."""
     ids, clock = Names(container.id for container in instance.containers), instance.clock
-    moment = _amount if not instance.start else clock.write if as_text else clock.cell
+    moment = amount if not instance.start else clock.write if as_text else clock.cell
     rows: list[list[object]] = [list(HEADER)]
     for c in instance.containers:
         train = instance.train_name(c.train) if instance.train_names else c.train
         times = [moment(c.release) if c.release else "", "" if c.due is None else moment(c.due)]
-        handling = "" if c.handling is None else _amount(c.handling)
-        rows.append([c.id, WORDS[c.direction], train, c.wagon, c.slot, handling, *times, _joined(c.after, ids)])
+        handling = "" if c.handling is None else amount(c.handling)
+        rows.append([c.id, WORDS[c.direction], train, c.wagon, c.slot, handling, *times, joined(c.after, ids)])
     return rows
-
-
-def _amount(seconds: float) -> float | str:
-    """Less than a second would look like a fraction of a day."""
-    return f"{decimal(seconds)} s" if 0 < seconds < 1 else seconds
-
-
-def _joined(names: tuple[str, ...], ids: Names) -> str:
-    text = "; ".join(names)
-    is_clear = not names or (ids.split(text) == list(names) and text.casefold() not in BLANKS)
-    return text if is_clear else json.dumps(names)

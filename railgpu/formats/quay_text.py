@@ -8,7 +8,7 @@ import re
 from typing import Any
 
 from railgpu.errors import InputError
-from railgpu.formats.json_files import instance_from
+from railgpu.formats.json_files import default_name
 from railgpu.model.instance import Instance
 from railgpu.support.faults import Place, error_for, notice
 from railgpu.support.text import counted
@@ -33,7 +33,7 @@ def instance_from_text(text: str, name: str, counted_from: int | None) -> Instan
     pairs = _pairs(lists[len(LISTS) :])
     first = _first_number(pairs, bays) if counted_from is None else counted_from
     shift = int(0 in bays + stands)  # bays, too, may count from 0
-    fields = {
+    fields: dict[str, Any] = {
         "trains": 1,
         "wagons": max([1, *bays, *stands]) + shift,
         "wagon_time": travel,
@@ -42,7 +42,7 @@ def instance_from_text(text: str, name: str, counted_from: int | None) -> Instan
         "cranes": [{"wagon": bay + shift, "ready": time} for bay, time in zip(stands, ready, strict=True)],
         "containers": _tasks(times, [bay + shift for bay in bays], [(a - first, b - first) for a, b in pairs], first),
     }
-    return instance_from(fields, name)
+    return Instance(name=default_name(name), **fields)
 
 
 def _lists(text: str) -> list[list[int]]:

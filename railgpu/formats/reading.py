@@ -6,22 +6,27 @@ from pathlib import Path
 
 from railgpu.errors import InputError
 from railgpu.formats import json_files, quay_text, work_list
+from railgpu.formats.days import work_list as day_work_list
+from railgpu.formats.days.day_list import DayListReader
 from railgpu.formats.load_list import ListReader
 from railgpu.formats.tables.opening import SUFFIXES
 from railgpu.formats.terminal_file import read_terminal
+from railgpu.model.days.day import Day
 from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.support.faults import naming
 from railgpu.support.files import AnyPath, read_bytes, read_text
+from railgpu.support.text import shown
 
-AnyInstance = Instance | AnyPath
+AnyInstance = Scenario | AnyPath
 AnySchedule = Schedule | AnyPath
 
 
 def read(
     path: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None, encoding: str | None = None
-) -> Instance:
-    """Read and validate an instance: JSON, TOML, a quay crane benchmark, or a load list.
+) -> Scenario:
+    """Read and validate an instance or a day: JSON, TOML, a quay crane benchmark, or a load list.
 
     A load list needs a `terminal` file, by default the .toml file of the same name. `counted_from` says whether a
     quay crane file counts its tasks from 0 or 1, where that is not clear from the file. `encoding` is that of text
@@ -56,7 +61,7 @@ def _is_load_list(path: Path, terminal: AnyPath | None) -> bool:
     return path.suffix.lower() in SUFFIXES or bool(terminal and path.suffix.lower() not in (".json", ".toml"))
 
 
-def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) -> Instance:
+def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) -> Scenario:
     _, settings = files_of(path, terminal)
     with naming(path):
         content = read_bytes(path)  # a missing list is the first thing to say
@@ -68,12 +73,13 @@ def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) 
         return reader.instance(content)
 
 
-def list_reader(settings: bytes, default_name: str, encoding: str | None = None) -> ListReader:
+def list_reader(settings: bytes, default_name: str, encoding: str | None = None) -> ListReader | DayListReader:
     """From the content of a terminal file."""
     fields, dialect = read_terminal(settings, encoding)
     if fields.get("containers"):
         raise InputError("containers: a terminal file has none, since the load list gives them; remove them")
-    return ListReader(json_files.instance_from(fields | {"containers": ()}, default_name), dialect)
+    terminal = json_files.instance_from(fields | {"containers": ()}, default_name)
+    return DayListReader(terminal, dialect) if isinstance(terminal, Day) else ListReader(terminal, dialect)
 
 
 def read_schedule(path: AnyPath, instance: AnyInstance | None = None, *, encoding: str | None = None) -> Schedule:
@@ -81,25 +87,40 @@ def read_schedule(path: AnyPath, instance: AnyInstance | None = None, *, encodin
     path, known = Path(path), None if instance is None else as_instance(instance)
     with naming(path):
         if path.suffix.lower() not in SUFFIXES:
-            schedule = json_files.read_schedule(path, encoding)
+            schedule = json_files.schedule_from(
+                json_files.parse_object(read_text(path, encoding)), known if isinstance(known, Day) else None
+            )
         elif known is None:
             raise InputError("a work list can be read only together with its instance; pass that too")
         else:
-            schedule = work_list.read_schedule(read_bytes(path), known, encoding)
+            schedule = read_work_list(read_bytes(path), known, encoding)
     return as_schedule(schedule, known).of(known) if known else schedule
 
 
-def as_instance(instance: AnyInstance) -> Instance:
+def read_work_list(content: bytes, scenario: Scenario, encoding: str | None = None) -> Schedule:
+    if isinstance(scenario, Day):
+        return day_work_list.read_schedule(content, scenario, encoding)
+    return work_list.read_schedule(content, scenario, encoding)
+
+
+def only_instance(scenario: AnyInstance, purpose: str) -> Instance:
+    """`as_instance`, for what cannot be done with a day."""
+    if isinstance(known := as_instance(scenario), Day):
+        raise InputError(f"{purpose} works on instances, and {shown(known.name)} is a day; use `solve` for it")
+    return known
+
+
+def as_instance(instance: AnyInstance) -> Scenario:
     """Itself, or what its file holds."""
     if isinstance(instance, str | PathLike):
         return read(instance)
-    if not isinstance(instance, Instance):
+    if not isinstance(instance, Scenario):
         kind = type(instance).__name__
         raise InputError(f"instance: a {kind} is not an Instance; give a file's name, or use railgpu.Instance")
     return instance
 
 
-def as_schedule(schedule: AnySchedule, instance: Instance | None, argument: str = "schedule") -> Schedule:
+def as_schedule(schedule: AnySchedule, instance: Scenario | None, argument: str = "schedule") -> Schedule:
     """Itself, or what its file holds; with its ids spelt as the instance spells them."""
     if isinstance(schedule, str | PathLike):
         return read_schedule(schedule, instance)
@@ -115,4 +136,4 @@ def as_schedule(schedule: AnySchedule, instance: Instance | None, argument: str 
 def example() -> Instance:
     """The bundled full-size terminal."""
     with as_file(files("railgpu") / "examples" / "terminal.json") as path:
-        return read(path)
+        return only_instance(path, "the example")

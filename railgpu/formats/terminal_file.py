@@ -1,4 +1,4 @@
-"""The settings that go with a load list: an instance without its containers, as TOML or JSON."""
+"""The settings that go with a load list: an instance or a day without its containers, as TOML or JSON."""
 
 import re
 import tomllib
@@ -12,9 +12,12 @@ import tomli_w
 from railgpu.errors import InputError
 from railgpu.formats import json_files
 from railgpu.formats.dialect import Dialect
+from railgpu.model.days import resolving as day_resolving
+from railgpu.model.days.day import Day
 from railgpu.model.instance import Instance
 from railgpu.model.record import field_name
 from railgpu.model.resolving import Lookalikes, resolved
+from railgpu.model.scenario import Scenario
 from railgpu.support.faults import Place, error_for, read_field
 from railgpu.support.files import decoded
 from railgpu.support.numbers import read_number
@@ -36,23 +39,32 @@ def read_terminal(content: bytes, encoding: str | None = None) -> TerminalFile:
     own = _ENCODING.search(content)
     fields = _known(_parse(decoded(content, encoding or (own and own[1].decode()))))
     dialect = Dialect.taken_from(fields, encoding)
-    for field, (length, speed) in MEASURES.items():
+    is_day = json_files.is_day(fields)
+    for field, (length, speed) in () if is_day else MEASURES.items():
         _convert_measures(fields, field, length, speed)
     # Only a file that names its format can have been written by railgpu, which once wrote all times as numbers.
-    lookalikes: Lookalikes = "refuse" if "format" not in fields else "accept" if fields.get("containers") else "warn"
-    return TerminalFile(resolved(fields, lookalikes), dialect)
+    lookalikes: Lookalikes = (
+        "accept"
+        if "format" in fields and fields.get("containers")
+        else "warn"
+        if "format" in fields and not is_day
+        else "refuse"
+    )
+    return TerminalFile((day_resolving.resolved if is_day else resolved)(fields, lookalikes), dialect)
 
 
-def to_toml(instance: Instance, with_containers: bool = True) -> str:
+def to_toml(scenario: Scenario, with_containers: bool = True) -> str:
     """For people to edit, so with the trains' names and with clock times."""
-    fields = instance.to_dict()
+    fields = scenario.to_dict()
     if not with_containers:
         del fields["containers"]
-    for entry in (*fields.get("timetable", ()), *(() if isinstance(instance.cranes, int) else fields["cranes"])):
-        if instance.train_names and "train" in entry:
-            entry["train"] = instance.train_name(entry["train"])
-        for field in entry.keys() & {"ready", "arrival", "departure"} if instance.start else ():
-            entry[field] = instance.clock.write(entry[field])
+    cranes = [] if isinstance(scenario.cranes, int) else fields["cranes"]
+    trains = fields["trains"] if isinstance(scenario, Day) else fields.get("timetable", ())
+    for entry in (*trains, *cranes, *(pause for crane in cranes for pause in crane.get("breaks", ()))):
+        if isinstance(scenario, Instance) and scenario.train_names and "train" in entry:
+            entry["train"] = scenario.train_name(entry["train"])
+        for field in entry.keys() & {"ready", "arrival", "departure", "start", "end"} if scenario.start else ():
+            entry[field] = scenario.clock.write(entry[field])
     return tomli_w.dumps(fields)
 
 
@@ -71,7 +83,8 @@ def _parse(text: str) -> dict[str, Any]:
 
 
 def _known(written_fields: dict[str, Any]) -> dict[str, Any]:
-    known = [*Instance.model_fields, *(name for pair in MEASURES.values() for name in pair), *Dialect._fields]
+    of_instances = [*Instance.model_fields, *(name for pair in MEASURES.values() for name in pair)]
+    known = [*(Day.model_fields if json_files.is_day(written_fields) else of_instances), *Dialect._fields]
     fields: dict[str, Any] = {}
     for written, value in written_fields.items():
         if (field := field_name(written)) not in (*known, "$schema"):

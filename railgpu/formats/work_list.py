@@ -1,11 +1,13 @@
 """A schedule as work lists for the drivers, in CSV, TSV or xlsx; and back, once a planner has edited them."""
 
 from collections.abc import Callable, Mapping
+from math import ceil
 from typing import Any, NamedTuple
 
 from railgpu.checking.figures import figures
 from railgpu.checking.rules import totalled
-from railgpu.formats.load_list import ID_SPELLINGS, WORDS
+from railgpu.formats.lists import ID_SPELLINGS
+from railgpu.formats.load_list import WORDS
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns
 from railgpu.formats.tables.rows import read_id
@@ -16,7 +18,7 @@ from railgpu.model.problem import Job
 from railgpu.model.schedule import Move, Schedule
 from railgpu.support.faults import Faults
 from railgpu.support.numbers import read_whole
-from railgpu.times.clock import DAY, SECONDS
+from railgpu.times.clock import SECONDS
 
 COLUMNS = Columns(
     ID_SPELLINGS | {name: name for name in ("crane", "start", "end")}, ("container", "crane", "start"), ("start", "end")
@@ -61,9 +63,9 @@ def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
         train = f"train {instance.train_name(job.train)}"
         place, parks = f"{train}, slot {container.slot}", move.rehandled and job.inbound
         route = ("truck", "storage" if parks else place) if job.inbound else (place, "truck")
-        notes = [f"truck served at {clock.show(move.end)}"] if container.release or container.due is not None else []
-        notes += [f"{SECONDS.show(late[job.id])} late"] if job.id in late else []
-        notes += [f"{train} done at {clock.show(move.end)}"] if lasts[job.train] is move else []
+        notes = [f"truck served at {clock.rounded(move.end)}"] if container.release or container.due is not None else []
+        notes += [f"{SECONDS.rounded(ceil(late[job.id]))} late"] if job.id in late else []
+        notes += [f"{train} done at {clock.rounded(move.end)}"] if lasts[job.train] is move else []
         counts[move.crane - 1] += 1
         partner = jobs[job.partner].id if move.rehandled and job.partner is not None else None
         what = (move.crane, counts[move.crane - 1], job.id, WORDS[container.direction], job.wagon, *route)
@@ -104,9 +106,7 @@ def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
         c = containers[step.container]
         times = at(c.release) if c.release else None, at(step.end), None if c.due is None else at(c.due)
         sheets["Trucks"].append((c.id, step.direction, c.wagon, *times, key.late.get(c.id)))
-    is_short = schedule.makespan < DAY.total_seconds()
-    fraction = ".000" if any(step.start % 1 or step.end % 1 for step in steps) else ""
-    return writing.workbook(sheets, ("" if is_short else "yyyy-mm-dd ") + "hh:mm:ss" + fraction)
+    return writing.printable_workbook(sheets, instance.name, schedule.makespan)
 
 
 def read_schedule(content: bytes, instance: Instance, encoding: str | None = None) -> Schedule:

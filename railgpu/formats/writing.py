@@ -10,11 +10,14 @@ from typing import TypeVar
 
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files, load_list, terminal_file
+from railgpu.formats.days import day_list
+from railgpu.formats.days.conversion import day_of
 from railgpu.formats.reading import AnyInstance, as_instance, files_of, list_reader, read
-from railgpu.formats.tables.writing import csv_file, workbook
-from railgpu.model.instance import Instance
+from railgpu.formats.tables.writing import Rows, csv_file, workbook
+from railgpu.model.days.day import Day
 from railgpu.model.record import Record
-from railgpu.support.faults import silenced
+from railgpu.model.scenario import Scenario
+from railgpu.support.faults import refusal, silenced
 from railgpu.support.files import AnyPath, read_bytes, read_text, require_distinct, require_writable, write_atomically
 from railgpu.support.text import printable, shown
 
@@ -23,12 +26,17 @@ log = logging.getLogger("railgpu")
 Entry = TypeVar("Entry")
 Content = str | bytes
 
-_LIST_WRITERS: dict[str, Callable[[Instance], bytes]] = {
-    ".csv": lambda instance: csv_file(load_list.to_rows(instance, True), ","),
-    ".tsv": lambda instance: csv_file(load_list.to_rows(instance, True), "\t"),
-    ".xlsx": lambda instance: workbook({"Load list": load_list.to_rows(instance, False)}),
+
+def _rows(scenario: Scenario, as_text: bool) -> Rows:
+    return day_list.to_rows(scenario, as_text) if isinstance(scenario, Day) else load_list.to_rows(scenario, as_text)
+
+
+_LIST_WRITERS: dict[str, Callable[[Scenario], bytes]] = {
+    ".csv": lambda instance: csv_file(_rows(instance, True), ","),
+    ".tsv": lambda instance: csv_file(_rows(instance, True), "\t"),
+    ".xlsx": lambda instance: workbook({"Load list": _rows(instance, False)}),
 }
-_INSTANCE_WRITERS: dict[str, Callable[[Instance], Content]] = {
+_INSTANCE_WRITERS: dict[str, Callable[[Scenario], Content]] = {
     ".json": json_files.to_json,
     ".toml": terminal_file.to_toml,
     **_LIST_WRITERS,
@@ -37,6 +45,15 @@ _INSTANCE_WRITERS: dict[str, Callable[[Instance], Content]] = {
 
 def write_template(path: AnyPath) -> None:
     """Write a short load list to fill in, and beside it a commented terminal file of the same name."""
+    _write_template(path, "list.csv", "yard.toml")
+
+
+def write_day_template(path: AnyPath) -> None:
+    """Write a short day's list to fill in, and beside it a commented terminal file of the same name."""
+    _write_template(path, "day.csv", "day.toml")
+
+
+def _write_template(path: AnyPath, listed: str, settings: str) -> None:
     if Path(path).suffix.lower() not in _LIST_WRITERS:
         raise OutputError(f"{printable(str(path))}: a template is a load list; end the name in .xlsx, .csv or .tsv")
     if Path(path).exists():
@@ -44,7 +61,7 @@ def write_template(path: AnyPath) -> None:
             f"{printable(str(path))}: this file exists, and may be filled in already; choose another name"
         )
     with as_file(files("railgpu") / "examples") as folder:
-        _write_load_list(read(folder / "list.csv", folder / "yard.toml"), Path(path), read_text(folder / "yard.toml"))
+        _write_load_list(read(folder / listed, folder / settings), Path(path), read_text(folder / settings))
 
 
 def convert(
@@ -54,16 +71,24 @@ def convert(
     *,
     counted_from: int | None = None,
     encoding: str | None = None,
-) -> Instance:
-    """Write an instance in another format, without loss, and return it."""
+    to: str | None = None,
+) -> Scenario:
+    """Write an instance or a day in another format, without loss, and return it.
+
+    With `to="day"` an instance becomes a day, and a warning says what that approximates.
+    """
+    if to not in (None, "day"):
+        raise refusal("to", to, "is not known; use 'day', or leave it out")
     require_distinct([target], files_of(source, terminal))
-    if not isinstance(source, Instance):
+    if not isinstance(source, Scenario):
         source = read(source, terminal, counted_from=counted_from, encoding=encoding)
+    if to and not isinstance(source, Day):
+        source = day_of(source)
     write_instance(source, target)
     return source
 
 
-def write_instance(instance: Instance, path: AnyPath) -> None:
+def write_instance(instance: Scenario, path: AnyPath) -> None:
     """A load list's settings go to the .toml file of the same name."""
     path = Path(path)
     if path.suffix.lower() in _LIST_WRITERS:
@@ -77,7 +102,7 @@ def write_set(instances: Iterable[AnyInstance], path: AnyPath) -> None:
     write_atomically(path, by_suffix({".jsonl": json_files.to_json_lines}, path)(map(as_instance, instances)))
 
 
-def _write_load_list(instance: Instance, path: Path, settings: str) -> None:
+def _write_load_list(instance: Scenario, path: Path, settings: str) -> None:
     beside = path.with_suffix(".toml")
     require_writable(path)
     if beside.exists() and not _has_settings_of(beside, instance):
@@ -95,7 +120,7 @@ def _write_load_list(instance: Instance, path: Path, settings: str) -> None:
     log.info("The terminal's settings are in %s.", beside)
 
 
-def _has_settings_of(path: Path, instance: Instance) -> bool:
+def _has_settings_of(path: Path, instance: Scenario) -> bool:
     with silenced(), suppress(InputError):
         terminal = list_reader(read_bytes(path), instance.name).terminal
         return terminal.replace(name=instance.name) == instance.replace(containers=())

@@ -14,8 +14,12 @@ AMPLE = 6  # a truck can wait while it has time for so many of the moves that wo
 
 
 def serve_trucks(encoded: Encoded, cranes: Array) -> Solution:
+    return planned_by(Planner(encoded), encoded, cranes)
+
+
+def planned_by(planner: "Planner", encoded: Encoded, cranes: Array) -> Solution:
     """Each crane is simulated alone; the dispatch then adds what they cost each other."""
-    planner, times = _Planner(encoded), np.zeros(encoded.arrays.job_count, np.int64)
+    times = np.zeros(encoded.arrays.job_count, np.int64)
     for crane, (depot, place) in enumerate(zip(encoded.depots, encoded.depot_moves, strict=True)):
         jobs = np.flatnonzero(cranes == crane).tolist()
         for job, time in planner.route(jobs, int(depot["release"]), int(place["wagon"])).items():
@@ -23,7 +27,7 @@ def serve_trucks(encoded: Encoded, cranes: Array) -> Solution:
     return in_order_of(encoded, cranes, times)
 
 
-class _Planner:
+class Planner:
     def __init__(self, encoded: Encoded) -> None:
         jobs, self._wagon_time = encoded.jobs, encoded.arrays.wagon_time
         self._wagon, self._duration = (encoded.plain_moves[field].tolist() for field in ("wagon", "duration"))
@@ -42,13 +46,13 @@ class _Planner:
         """When each job starts."""
         coming = sorted(jobs, key=self._release.__getitem__, reverse=True)
         ready: list[int] = []  # by number, and so by wagon
-        urgent: list[tuple[int, int]] = []
+        urgent: list[tuple[tuple[int, int], int]] = []
         times: dict[int, int] = {}
         while coming or ready:
             clock = clock if ready else max(clock, self._release[coming[-1]])
             while coming and self._release[coming[-1]] <= clock:
                 insort(ready, job := coming.pop())
-                heapq.heappush(urgent, (self._due[job], job))
+                heapq.heappush(urgent, (self._rank(job), job))
             while urgent[0][1] in times:
                 heapq.heappop(urgent)
             job = self._choose(ready, urgent[0][1], clock, wagon)
@@ -60,8 +64,14 @@ class _Planner:
     def _choose(self, ready: list[int], most_urgent: int, clock: int, wagon: int) -> int:
         index = bisect_left(ready, wagon, key=self._wagon.__getitem__)
         nearest = min(ready[max(0, index - 1) : index + 1], key=lambda job: abs(self._wagon[job] - wagon))
-        trip = abs(self._wagon[most_urgent] - wagon) * self._wagon_time + self._duration[most_urgent]
-        can_wait = self._due[most_urgent] >= min(NEVER - 1, clock + trip + AMPLE * self._duration[nearest])
-        job = nearest if can_wait else most_urgent
+        job = nearest if self._can_wait(most_urgent, nearest, clock, wagon) else most_urgent
         unload, place = self._unload[job], bisect_left(ready, self._unload[job])
         return unload if ready[place : place + 1] == [unload] else job
+
+    def _rank(self, job: int) -> tuple[int, int]:
+        """The least is the most urgent."""
+        return 0, self._due[job]
+
+    def _can_wait(self, most_urgent: int, nearest: int, clock: int, wagon: int) -> bool:
+        trip = abs(self._wagon[most_urgent] - wagon) * self._wagon_time + self._duration[most_urgent]
+        return self._due[most_urgent] >= min(NEVER - 1, clock + trip + AMPLE * self._duration[nearest])

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from datetime import datetime, time, timedelta
 from typing import Annotated, Any
 
@@ -63,6 +63,17 @@ def _name(value: Any) -> Any:
 def lower_case(value: Any) -> Any:
     """Keywords are read in any letter case."""
     return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
+
+
+def at_most(limit: int) -> BeforeValidator:
+    """Counts before anything is validated, so that a huge list is refused at once."""
+
+    def count(items: Any) -> Any:
+        if isinstance(items, Sized) and not isinstance(items, str) and len(items) > limit:
+            raise ValueError(f"{len(items):,} are past the limit of {limit:,}; use fewer")
+        return items
+
+    return BeforeValidator(count)
 
 
 NUMERIC = BeforeValidator(_number)

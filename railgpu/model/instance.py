@@ -1,6 +1,6 @@
 """The instance: a terminal, its cranes and the containers to move. Times are seconds."""
 
-from collections.abc import Mapping, Sized
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema,
 
 from railgpu.model import limits
 from railgpu.model.consistency import require_consistent
-from railgpu.model.fields import NUMERIC, Name, Seconds, Time, Whole, lower_case
+from railgpu.model.fields import NUMERIC, Name, Seconds, Time, Whole, at_most, lower_case
 from railgpu.model.lowering import lower
 from railgpu.model.problem import Problem
 from railgpu.model.record import Record
@@ -31,17 +31,6 @@ def direction_of(value: Any) -> str:
     return _DIRECTIONS[word]
 
 
-def _at_most(limit: int) -> BeforeValidator:
-    """Counts before anything is validated, so that a huge list is refused at once."""
-
-    def count(items: Any) -> Any:
-        if isinstance(items, Sized) and not isinstance(items, str) and len(items) > limit:
-            raise ValueError(f"{len(items):,} are past the limit of {limit:,}; split the instance")
-        return items
-
-    return BeforeValidator(count)
-
-
 class Container(Record):
     """One container to load or unload."""
 
@@ -60,7 +49,7 @@ class Container(Record):
     """The move starts no earlier."""
     due: Time | None = None
     """The move is late if it ends after this."""
-    after: Annotated[tuple[Name, ...], _at_most(limits.MAX_PRECEDENCES)] = ()
+    after: Annotated[tuple[Name, ...], at_most(limits.MAX_PRECEDENCES)] = ()
     """The containers whose moves must end before this one starts."""
 
 
@@ -85,7 +74,7 @@ class TrainTimes(Record):
 
 Cranes = Annotated[
     Annotated[int, Field(ge=1, le=limits.MAX_CRANES), NUMERIC, Tag("<count>")]
-    | Annotated[tuple[Crane, ...], _at_most(limits.MAX_CRANES), Tag("<list>")],
+    | Annotated[tuple[Crane, ...], at_most(limits.MAX_CRANES), Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list | tuple | dict) else "<count>"),
 ]
 
@@ -100,7 +89,7 @@ class Instance(Record):
     time_zone: str | None = None
     """Such as Europe/Berlin, or an offset such as +01:00. By default the start's own offset, if it has one."""
     trains: Annotated[int, Field(ge=1, le=limits.MAX_TRAINS), NUMERIC]
-    train_names: Annotated[tuple[Name, ...], _at_most(limits.MAX_TRAINS)] = ()
+    train_names: Annotated[tuple[Name, ...], at_most(limits.MAX_TRAINS)] = ()
     """What tables call the trains, from train 1 up."""
     wagons: Annotated[int, Field(ge=1, le=limits.MAX_WAGONS), NUMERIC]
     wagon_time: Seconds
@@ -114,8 +103,8 @@ class Instance(Record):
     """Empty wagons between two cranes, under the physical rule."""
     cranes: Cranes
     """A count of evenly spread cranes, or a list from wagon 1 upward."""
-    timetable: Annotated[tuple[TrainTimes, ...], _at_most(limits.MAX_TRAINS)] = ()
-    containers: Annotated[tuple[Container, ...], _at_most(limits.MAX_CONTAINERS)]
+    timetable: Annotated[tuple[TrainTimes, ...], at_most(limits.MAX_TRAINS)] = ()
+    containers: Annotated[tuple[Container, ...], at_most(limits.MAX_CONTAINERS)]
 
     @classmethod
     def _resolved(cls, fields: dict[str, Any]) -> dict[str, Any]:

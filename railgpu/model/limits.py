@@ -13,4 +13,12 @@ MAX_SLOT = 1_000_000
 MAX_PRECEDENCES = 200_000
 MAX_SECONDS = 14 * 24 * 3600
 
+# Of a day.
+MAX_DAY_TRAINS = 1_000
+MAX_ROWS = 1_000  # tracks, and storage rows
+MAX_BREAKS = 1_000  # of a crane
+MAX_METRES = 1_000_000
+MAX_SPEED = 60_000  # metres a minute, since a metre takes whole milliseconds
+MAX_WEIGHT = 1_000
+
 DEFAULT_SECONDS = 10  # of a search that is given no limit

@@ -19,7 +19,7 @@ def lower(instance: "Instance") -> Problem:
         trolley_time=milliseconds(instance.track_time),
         physical=physical,
         spacing=spacing,
-        cranes=_narrowed(_cranes(instance, spacing), spacing),
+        cranes=narrowed(_cranes(instance, spacing), spacing),
         jobs=_jobs(instance),
     )
 
@@ -35,7 +35,7 @@ def _cranes(instance: "Instance", spacing: int) -> list[Gantry]:
     ]
 
 
-def _narrowed(cranes: list[Gantry], spacing: int) -> tuple[Gantry, ...]:
+def narrowed(cranes: list[Gantry], spacing: int) -> tuple[Gantry, ...]:
     for k in range(1, len(cranes)):
         cranes[k] = cranes[k]._replace(lowest=max(cranes[k].lowest, cranes[k - 1].lowest + spacing))
     for k in reversed(range(len(cranes) - 1)):

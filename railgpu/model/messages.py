@@ -12,7 +12,13 @@ from railgpu.support.faults import Place
 from railgpu.support.text import shown
 from railgpu.support.values import plain
 
-_ITEMS = {"containers": "container", "cranes": "crane", "timetable": "timetable entry", "moves": "move"}
+_ITEMS = {
+    "containers": "container",
+    "cranes": "crane",
+    "trains": "train",
+    "timetable": "timetable entry",
+    "moves": "move",
+}
 _CURES = {
     "int": "is not a whole number; write one such as 3",
     "float": "is not a number; write seconds, such as 4.5",
@@ -20,6 +26,7 @@ _CURES = {
     "string": "is not usable text; write 1 to 200 characters in double quotes",
     "bool": "is neither true nor false; write one of them",
     "tuple": "is not a list; write one in [ ]",
+    "dict": "is not a table of names; write one in { }",
     "model": "is not an object; write one in { }",
 }
 
@@ -45,9 +52,11 @@ def problems_in(error: ValidationError, data: Mapping[str, Any]) -> list[InputPr
 
 def place_of_item(table: str, index: int, item: object, *steps: str) -> Place:
     """Of a field of a container, a crane, a timetable entry or a move."""
-    name = plain(item.get("id", item.get("container"))) if isinstance(item, Mapping) else None
+    name = plain(item.get("id", item.get("container", item.get("name")))) if isinstance(item, Mapping) else None
     words = f"{_ITEMS[table]} {shown(name) if name else f'no. {index + 1}'}"
-    return Place(", ".join([words, *steps]), steps[0] if steps else table, index + 1)
+    return Place(
+        ", ".join([words, *steps]), "_".join(step for step in steps if not step.startswith("item ")) or table, index + 1
+    )
 
 
 def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> Place:
@@ -77,6 +86,8 @@ def _complaint(finding: ErrorDetails) -> str:
             return f"{value} is past the limit; use at most {context['le']:,.0f}{unit}"
         case "literal_error":
             return f"{value} is not known; use {context['expected']}"
+        case "too_short":
+            return "is empty; give at least one"
         case "too_long":
             return f"has too many items; give {context['max_length']}"
     return f"{value} {_CURES.get(kind.split('_')[0], finding['msg'])}"

@@ -15,7 +15,7 @@ class Rated(Protocol):
 
 
 class Objective(NamedTuple):
-    """A schedule's value, in seconds. Less is better: first the lateness, and then the cost, which is the makespan."""
+    """A schedule's value, in seconds. Less is better: first the lateness, and then the cost: an instance's makespan."""
 
     lateness: float
     cost: float
@@ -23,7 +23,8 @@ class Objective(NamedTuple):
     @classmethod
     def of(cls, rated: Rated) -> Self:
         """The value of a schedule, a `Progress` or a batch's `Result`, as in `min(schedules, key=Objective.of)`."""
-        return cls(rated.lateness or 0, rated.makespan or 0)
+        cost = getattr(rated, "cost", None)
+        return cls(rated.lateness or 0, (rated.makespan if cost is None else cost) or 0)
 
     def meets(self, bound: float) -> bool:
         """Whether a lower bound on the cost proves it optimal. It never does so for a late schedule."""

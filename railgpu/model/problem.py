@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 
 class Place(NamedTuple):
-    x: int  # along the rails; in an instance, the wagon
+    x: int  # along the rails; in an instance the wagon, and in a day metres
     y: int  # across them; in an instance, the row
 
 
@@ -39,6 +39,64 @@ class Job(NamedTuple):
         return self.rehandled if rehandled else self.plain
 
 
+class Stand(NamedTuple):
+    """A crane's break, with its trolley over the road."""
+
+    start: int
+    end: int
+    x: int
+
+
+class Row(NamedTuple):
+    name: str
+    y: int
+    is_storage: bool
+
+
+class Visit(NamedTuple):
+    """A train's stay on its track."""
+
+    name: str
+    arrival: int
+    departure: int | None
+    earlier: int | None  # the train before it on that track
+
+
+class End(NamedTuple):
+    """Where a transfer begins or ends. What is None of its place is left to the schedule."""
+
+    row: int | None
+    x: int | None
+    release: int
+    due: int | None
+    after: tuple[int, ...]  # the transfers that have to be past the same end of theirs
+    train: int | None = None
+    has_truck: bool = False  # one that comes at `release`, and then waits
+
+
+class Transfer(NamedTuple):
+    """A container whose way the schedule decides: direct, or by way of storage."""
+
+    id: str
+    handling: int
+    origin: End
+    target: End
+    blockers: tuple[int, ...]  # those that have to be lifted off its wagon first
+
+
+class Yard(NamedTuple):
+    """What a day has in place of an instance's jobs. The road is row 0, and the last four weigh the cost's terms."""
+
+    rows: tuple[Row, ...]
+    trains: tuple[Visit, ...]
+    transfers: tuple[Transfer, ...]
+    shunting: int
+    truck_time: int
+    crane_time: int
+    makespan: int
+    backlog: int
+
+
 class Gantry(NamedTuple):
     """A crane. `lowest` and `highest` are the x that it reaches beside its neighbours; infinite if there is no end."""
 
@@ -47,6 +105,7 @@ class Gantry(NamedTuple):
     lowest: float
     highest: float
     is_working: bool = False  # when replanning: until `ready` it is in a move, which is in the way under either rule
+    breaks: tuple[Stand, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -59,6 +118,34 @@ class Problem:
     spacing: int  # the least x between two neighbouring cranes
     cranes: tuple[Gantry, ...]
     jobs: tuple[Job, ...]
+    yard: Yard | None = None
+
+    @property
+    def day(self) -> Yard:
+        assert self.yard is not None
+        return self.yard
+
+    @property
+    def containers(self) -> int:
+        return len(self.yard.transfers if self.yard else self.jobs)
+
+    def cranes_reaching(self, x: int | None) -> list[int]:
+        return [k for k, crane in enumerate(self.cranes) if x is None or crane.lowest <= x <= crane.highest]
+
+    def relay(self, origin: int | None, target: int | None) -> list[int]:
+        """The fewest cranes that can pass a container on from one x to the other; none if there is no way."""
+        cranes, last = self.cranes_reaching(origin), self.cranes_reaching(target)
+        if origin is None or target is None or not cranes:
+            return (cranes if target is None else last if origin is None else [])[:1]
+        side = -1 if origin < target else 0
+        relay = [next((k for k in cranes if k in last), cranes[side])]
+        while relay[-1] not in last:
+            crane = self.cranes[relay[-1]]
+            sharing = self.cranes_reaching(int(crane.highest if side else crane.lowest))
+            relay.append(next((k for k in sharing if k in last), sharing[side]))
+            if relay[-1] == relay[-2]:
+                return []
+        return relay
 
     def travel(self, origin: Place, target: Place) -> int:
         """Gantry and trolley move at once."""

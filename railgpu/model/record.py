@@ -1,7 +1,7 @@
 """The base of the model's classes: immutable, validated, and with errors that a user can act on."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -21,6 +21,12 @@ else:
 def field_name(written: object) -> str:
     """'Wagon Time' and 'wagon-time' are wagon_time."""
     return str(written).strip().lower().replace(" ", "_").replace("-", "_")
+
+
+@cache
+def _names_in(kind: type[BaseModel]) -> dict[str, None]:
+    """Of its fields, as a file has them."""
+    return dict.fromkeys(field.alias or name for name, field in kind.__pydantic_fields__.items())
 
 
 class _Explained(ModelMetaclass):
@@ -45,7 +51,7 @@ class Record(BaseModel, metaclass=_Explained):
         """Read field names in any case, refuse unknown ones with a suggestion, and take empty to mean the default."""
         if not isinstance(data, Mapping):
             return data
-        known, tidy = cls.__pydantic_fields__, {}
+        known, tidy = _names_in(cls), {}
         for written, given in data.items():
             field = written if written in known else field_name(written)
             field = cls._aliases.get(field, field)
@@ -64,8 +70,9 @@ class Record(BaseModel, metaclass=_Explained):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
-        return type(self)(**({field: getattr(self, field) for field in self.model_fields_set} | changes))
+        given = [*((field, getattr(self, field)) for field in self.model_fields_set), *changes.items()]
+        return type(self)(**{self._aliases.get(field, field): value for field, value in given})
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as in the JSON file."""
-        return self.model_dump(mode="json")
+        return self.model_dump(mode="json", by_alias=True)

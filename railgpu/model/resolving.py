@@ -81,7 +81,7 @@ def _date_and_time(value: object) -> datetime:
     return value.replace(microsecond=value.microsecond // 1000 * 1000)
 
 
-def _as_mapping(item: Any) -> Any:
+def as_mapping(item: Any) -> Any:
     """Also a record, and a data frame's row as `iterrows` or `itertuples` gives it."""
     if isinstance(item, dict):
         return item
@@ -105,7 +105,7 @@ class _Resolver:
         self._ids: Names | None = None
 
     def items(self, table: str, items: list[Any] | tuple[Any, ...]) -> list[Any]:
-        self._entries, self._ids = [_as_mapping(item) for item in items], None
+        self._entries, self._ids = [as_mapping(item) for item in items], None
         resolved_items = []
         for index, (item, entry) in enumerate(zip(items, self._entries, strict=True)):
             if isinstance(entry, Mapping) and (changes := self._changes(table, index, entry)):

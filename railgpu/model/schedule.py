@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 from pydantic import ConfigDict, Field, PrivateAttr
 
 from railgpu.model.fields import Moment, Name, Whole
-from railgpu.model.instance import Instance
 from railgpu.model.record import Record
+from railgpu.model.scenario import Scenario
 
 StoppedBy = Literal["optimal", "time", "iterations", "stalled", "interrupt"]
 
@@ -47,7 +47,7 @@ class Run(Record):
     """optimal, time, iterations, stalled or interrupt."""
     version: str = ""
     history: tuple[tuple[float, float, float], ...] = Field((), repr=False)
-    """Some of the best schedules on the way: the seconds until each was found, its makespan and its lateness."""
+    """Some of the best on the way: the seconds until each was found, its makespan or cost, and its lateness."""
 
 
 class Schedule(Record):
@@ -67,14 +67,14 @@ class Schedule(Record):
     moves: tuple[Move, ...]
     run: Run | None = None
 
-    _instance: Instance | None = PrivateAttr(None)
+    _instance: Scenario | None = PrivateAttr(None)
 
     @property
     def was_interrupted(self) -> bool:
         """Whether Ctrl-C or a failing back end ended the search."""
         return self.run is not None and self.run.stopped_by == "interrupt"
 
-    def of(self, instance: Instance | str | PathLike[str] | None) -> Self:
+    def of(self, instance: Scenario | str | PathLike[str] | None) -> Self:
         """The same schedule, knowing its instance, as those from `solve` do. Work lists and pictures need that."""
         if isinstance(instance, str | PathLike):
             from railgpu.formats.reading import read

@@ -3,43 +3,51 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from railgpu.checking.rules import check
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files, work_list
-from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule, files_of
+from railgpu.formats.days import work_list as day_work_list
+from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule, files_of, read_work_list
 from railgpu.formats.tables.opening import SUFFIXES
 from railgpu.formats.writing import Content, by_suffix, reading_back, require_same
-from railgpu.model.instance import Instance
+from railgpu.model.days.day import Day
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Move, Schedule
 from railgpu.support.files import AnyPath, require_distinct, require_writable, unwritable, write_atomically
 from railgpu.support.text import printable
 
 
 # These two import their drawing libraries only when they are used.
-def _page(instance: Instance, schedule: Schedule) -> Content:
-    from railgpu.reports.page import page
+def _page(scenario: Any, schedule: Any) -> Content:
+    from railgpu.reports import page
+    from railgpu.reports.days import page as day_page
 
-    return page(instance, schedule)
+    return (day_page if isinstance(scenario, Day) else page).page(scenario, schedule)
 
 
-def _picture(instance: Instance, schedule: Schedule, kind: str) -> Content:
+def _picture(scenario: Scenario, schedule: Schedule, kind: str) -> Content:
     from railgpu.reports.pictures import picture
 
-    return picture(instance, schedule, kind)
+    return picture(scenario, schedule, kind)
 
 
-_SCHEDULE_WRITERS: dict[str, Callable[[Instance, Schedule], Content]] = {
-    ".json": lambda instance, schedule: json_files.to_json(schedule),
-    ".csv": lambda instance, schedule: work_list.to_text(instance, schedule, ","),
-    ".tsv": lambda instance, schedule: work_list.to_text(instance, schedule, "\t"),
-    ".xlsx": work_list.to_workbook,
+def _lists(scenario: Scenario) -> Any:
+    return day_work_list if isinstance(scenario, Day) else work_list
+
+
+_SCHEDULE_WRITERS: dict[str, Callable[[Scenario, Schedule], Content]] = {
+    ".json": lambda scenario, schedule: json_files.to_json(schedule),
+    ".csv": lambda scenario, schedule: _lists(scenario).to_text(scenario, schedule, ","),
+    ".tsv": lambda scenario, schedule: _lists(scenario).to_text(scenario, schedule, "\t"),
+    ".xlsx": lambda scenario, schedule: _lists(scenario).to_workbook(scenario, schedule),
     ".html": _page,
     **{f".{kind}": partial(_picture, kind=kind) for kind in ("png", "svg", "pdf")},
 }
 
 
-def write_schedule(schedule: Schedule, path: AnyPath, instance: Instance | None) -> None:
+def write_schedule(schedule: Schedule, path: AnyPath, instance: Scenario | None) -> None:
     writer, suffix = by_suffix(_SCHEDULE_WRITERS, path), Path(path).suffix.lower()
     if suffix == ".json":
         write_atomically(path, json_files.to_json(schedule))
@@ -51,7 +59,7 @@ def write_schedule(schedule: Schedule, path: AnyPath, instance: Instance | None)
     try:
         with reading_back(path):
             if isinstance(content := writer(instance, schedule), bytes) and suffix in SUFFIXES:
-                moves = work_list.read_schedule(content, instance).moves
+                moves = read_work_list(content, instance).moves
                 require_same(_in_order(schedule.moves), _in_order(moves), "container")
     except OSError as error:  # the drawing libraries keep caches on disk
         raise unwritable(Path(path), error) from None

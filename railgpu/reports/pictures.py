@@ -1,70 +1,86 @@
-"""The space-time diagram above the Gantt chart, as PNG, SVG or PDF."""
+"""The space-time diagram above the Gantt chart, as PNG, SVG or PDF. A PDF goes on with the drivers' lists."""
 
+import io
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from railgpu.checking.figures import figures
 from railgpu.checking.paths import crane_paths
-from railgpu.formats.work_list import Step, steps_of
-from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
-from railgpu.reports.colours import KIND_COLOURS, LATE, crane_colour
+from railgpu.reports.charts import Bar, bars_of, colours_of, place_label
+from railgpu.reports.colours import BREAK, LATE, crane_colour
 from railgpu.reports.drawing import drawing, saved
+from railgpu.reports.drivers import driver_lists
+from railgpu.reports.printed_lists import list_pages
 from railgpu.support.text import duration, printable
 
 TICK_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 28800, 86400)
-MOST_OUTLINED = 400  # moves of one crane; the outlines of more would hide the bars
+MOST_OUTLINED = 150  # moves of one crane; the outlines of more would hide the bars
 
 
-def picture(instance: Instance, schedule: Schedule, kind: str) -> bytes:
-    steps, cranes = steps_of(instance, schedule), len(instance.problem.cranes)
+def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
+    bars, cranes = bars_of(scenario, schedule), len(scenario.problem.cranes)
     gantt_height = 0.5 + 0.3 * cranes
     with drawing(11, 5.2 + gantt_height) as figure:
         diagram, gantt = figure.subplots(2, sharex=True, height_ratios=[4.2, gantt_height])
         lateness = f", lateness {duration(schedule.lateness)}" if schedule.lateness else ""
-        title = f"{printable(instance.name)}: makespan {duration(schedule.makespan)}{lateness}"
+        title = f"{printable(scenario.name)}: makespan {duration(schedule.makespan)}{lateness}"
         figure.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold")
-        _draw_paths(diagram, instance, schedule, steps)
-        _draw_gantt(gantt, cranes, steps, figures(instance, schedule).late)
-        _label_time(gantt, instance, schedule.makespan)
-        return saved(figure, kind)
+        _draw_paths(diagram, scenario, schedule, bars)
+        _draw_gantt(gantt, cranes, bars, colours_of(scenario))
+        _label_time(gantt, scenario, schedule.makespan)
+        if kind != "pdf":
+            return saved(figure, kind)
+        with PdfPages(content := io.BytesIO(), metadata={"CreationDate": None}) as pdf:
+            for page in (figure, *list_pages(scenario.name, driver_lists(scenario, schedule))):
+                pdf.savefig(page)
+        return content.getvalue()
 
 
-def _draw_paths(axes: Axes, instance: Instance, schedule: Schedule, steps: Sequence[Step]) -> None:
-    for crane, path in enumerate(crane_paths(instance, schedule)):
-        own = [step for step in steps if step.crane == crane + 1]
-        axes.plot(*path, color=crane_colour(crane), linewidth=0.9)
-        axes.hlines(
-            [s.wagon for s in own], [s.start for s in own], [s.end for s in own], crane_colour(crane), linewidth=3.5
-        )
-        end = path.times[-1], path.wagons[-1]
+def _draw_paths(axes: Axes, scenario: Scenario, schedule: Schedule, bars: Sequence[Bar]) -> None:
+    for crane, path in enumerate(crane_paths(scenario, schedule)):
+        own = [bar for bar in bars if bar.crane == crane + 1]
+        is_dense = len(own) > MOST_OUTLINED
+        axes.plot(*path, color=crane_colour(crane), linewidth=0.4 if is_dense else 0.9)
+        lines = [list(zip(bar.times, bar.places, strict=True)) for bar in own]
+        colours = [BREAK if bar.kind == "break" else crane_colour(crane) for bar in own]
+        widths = [7 if bar.kind == "break" else 1.4 if is_dense else 3.5 for bar in own]
+        axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths), autolim=False)
+        end = path.times[-1], path.places[-1]
         axes.annotate(f"Crane {crane + 1}", end, (6, 0), textcoords="offset points", va="center", annotation_clip=False)
-    axes.set(title="Where the cranes are (thick: working)", ylabel="Wagon")
+    axes.set(title="Where the cranes are (thick: working)", ylabel=place_label(scenario))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
 
 
-def _draw_gantt(axes: Axes, cranes: int, steps: Sequence[Step], late: dict[str, float]) -> None:
+def _draw_gantt(axes: Axes, cranes: int, bars: Sequence[Bar], colours: dict[str, str]) -> None:
     for crane in range(1, cranes + 1):
-        own = [step for step in steps if step.crane == crane]
-        bars, colours = [(s.start, s.end - s.start) for s in own], [KIND_COLOURS[step.kind] for step in own]
+        own = [bar for bar in bars if bar.crane == crane]
+        spans, shades = (
+            [(bar.times[0], bar.times[-1] - bar.times[0]) for bar in own],
+            [colours[bar.kind] for bar in own],
+        )
         outline = 0.4 if len(own) <= MOST_OUTLINED else 0
-        axes.broken_barh(bars, (crane - 0.35, 0.7), facecolors=colours, edgecolor="white", linewidth=outline)
-    handles: list[object] = [Patch(color=shade, label=kind) for kind, shade in KIND_COLOURS.items()]
-    if tardy := [step for step in steps if step.container in late]:
-        handles += axes.plot([s.end for s in tardy], [s.crane for s in tardy], "x", color=LATE, label="late")
-    axes.legend(handles=handles, ncols=4, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+        axes.broken_barh(spans, (crane - 0.35, 0.7), facecolors=shades, edgecolor="white", linewidth=outline)
+    handles: list[object] = [Patch(color=shade, label=kind) for kind, shade in colours.items()]
+    if tardy := [bar for bar in bars if bar.is_late]:
+        handles += axes.plot(
+            [bar.times[-1] for bar in tardy], [bar.crane for bar in tardy], "x", color=LATE, label="late"
+        )
+    axes.legend(handles=handles, ncols=5, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
     axes.set(title="What they do", ylim=(0.4, cranes + 0.6))
     axes.set_yticks(range(1, cranes + 1), [f"Crane {crane}" for crane in range(1, cranes + 1)])
     axes.grid(False, axis="y")
 
 
-def _label_time(axes: Axes, instance: Instance, makespan: float) -> None:
-    axes.set(xlim=(0, makespan or 1), xlabel="Time" if instance.start else "Time (s)")
+def _label_time(axes: Axes, scenario: Scenario, makespan: float) -> None:
+    axes.set(xlim=(0, makespan or 1), xlabel="Time" if scenario.start else "Time (s)")
     step = next((step for step in TICK_SECONDS if makespan <= 12 * step), None)
-    if instance.start and step:
+    if scenario.start and step:
         form = "%H:%M:%S" if step < 60 else "%H:%M" if makespan < 86_400 else "%m-%d %H:%M"
         axes.xaxis.set_major_locator(MultipleLocator(step))
-        axes.xaxis.set_major_formatter(lambda seconds, _: f"{instance.clock.local(seconds):{form}}")
+        axes.xaxis.set_major_formatter(lambda seconds, _: f"{scenario.clock.local(seconds):{form}}")

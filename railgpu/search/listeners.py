@@ -17,6 +17,7 @@ class Progress:
     makespan: float
     lateness: float
     lower_bound: float
+    cost: float | None = None  # of a day's schedule
 
 
 OnProgress = Callable[[Progress], object]

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 
 from railgpu.backends.base import Chains, Tally
 from railgpu.encoding.arrays import Encoded
+from railgpu.encoding.day_schedules import makespan_of
+from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.plans import Solution
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import StoppedBy
@@ -19,6 +21,7 @@ from railgpu_kernels.state.layout import NEVER, Cost
 PROGRESS_SECONDS = 0.1
 STALL_FACTOR = 4  # stalled: this many times as long without a better plan as it took to find the best
 STALL_STEPS_PER_JOB = 400_000  # but not before so many steps in all
+DAY_STEP = 8  # a step on a day does the work of about so many others
 
 Outcome = TypeVar("Outcome")
 
@@ -53,8 +56,10 @@ class Limits(NamedTuple):
 class Search:
     """A method offers its plans here, and asks whether to go on."""
 
-    def __init__(self, encoded: Encoded, limits: Limits, clock: Stopwatch, listeners: Listeners | None = None) -> None:
-        self.encoded, self.limits, self.clock = encoded, limits, clock
+    def __init__(
+        self, encoded: Encoded | EncodedDay, limits: Limits, clock: Stopwatch, listeners: Listeners | None = None
+    ) -> None:
+        self._encoded, self.limits, self.clock = encoded, limits, clock
         self.best = Solution(Cost(NEVER, NEVER), encoded.arrays.precedences)
         self.bound = 0  # a makespan in ticks that no schedule beats
         self.proved = False  # by a method that proves more than a bound can: the least lateness
@@ -71,6 +76,19 @@ class Search:
         self._steps = self._steps_to_best = 0
         self._interrupted = False
         self._bounding = threading.Lock()
+
+    @property
+    def encoded(self) -> Encoded:
+        assert isinstance(self._encoded, Encoded)
+        return self._encoded
+
+    @property
+    def day(self) -> EncodedDay:
+        assert isinstance(self._encoded, EncodedDay)
+        return self._encoded
+
+    def in_seconds(self, ticks: int) -> float:
+        return seconds(ticks * self._encoded.tick)
 
     def offer(self, solution: Solution) -> None:
         """Keep `solution` if it is strictly better, so that running on never changes an optimal result."""
@@ -153,7 +171,8 @@ class Search:
             return "iterations"
         if limits.seconds is not None and self.clock() >= limits.seconds:
             return "time"
-        most_steps = max(STALL_FACTOR * self._steps_to_best, STALL_STEPS_PER_JOB * self.encoded.arrays.job_count)
+        per_job = STALL_STEPS_PER_JOB // (DAY_STEP if isinstance(self._encoded, EncodedDay) else 1)
+        most_steps = max(STALL_FACTOR * self._steps_to_best, per_job * self._encoded.arrays.job_count)
         return "stalled" if limits.stop_when_stalled and self._steps - self._steps_to_best > most_steps else None
 
     def _report(self) -> None:
@@ -162,14 +181,18 @@ class Search:
         self._reported_at = self.clock()
         try:
             if on_progress := self._listeners.on_progress:
-                lateness, makespan, bound = (
-                    seconds(each * self.encoded.tick) for each in (*self.best.cost, self.bound)
-                )
-                on_progress(Progress(self._reported_at, self.iterations, self.moves_tried, makespan, lateness, bound))
+                on_progress(self._progress())
             if self.on_report:
                 self.on_report()
         except KeyboardInterrupt:  # Ctrl-C where it cannot be caught as a signal
             self.interrupt()
+
+    def _progress(self) -> Progress:
+        lateness, cost, bound = map(self.in_seconds, (*self.best.cost, self.bound))
+        counts = self._reported_at, self.iterations, self.moves_tried
+        if isinstance(self._encoded, EncodedDay):
+            return Progress(*counts, seconds(makespan_of(self._encoded, self.best.plan)), lateness, bound, cost)
+        return Progress(*counts, cost, lateness, bound)
 
     def interrupt(self) -> None:
         self._interrupted = True

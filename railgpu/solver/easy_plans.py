@@ -22,7 +22,7 @@ BRIEF = USUAL._replace(tries=(TRIAL_SECONDS,), head_start=0.03)
 def is_proved_at_once(search: Search, options: Options, start: Solution | None) -> bool:
     """Rehearse the search on threads. Nothing is kept: run again, it takes the same steps to the same plan."""
     encoded, method, cpu = search.encoded, method_named(options.method), Threads(options.workers or usable_cores())
-    if encoded.arrays.job_count > MOST_JOBS or method.seeks_proof:
+    if encoded.arrays.job_count > MOST_JOBS or method.seeks_proof or not method.program:
         return False
     if will_prove(search):
         import_module("railgpu.bounds.flow")  # the search needs it anyway, and it would take most of the trial

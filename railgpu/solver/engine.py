@@ -2,28 +2,22 @@
 
 import logging
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 
-from railgpu.backends.base import Workload
-from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import CpuBackend
 from railgpu.bounds.prover import THOROUGH, USUAL, proving
-from railgpu.bounds.quick import quick_bound
-from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import Solution
-from railgpu.encoding.schedules import schedule_of
 from railgpu.errors import BackendError
-from railgpu.methods import method_named
+from railgpu.methods import Method, method_for
 from railgpu.methods.setup import Setup
-from railgpu.methods.warm_start import solution_of
-from railgpu.model.fields import seconds
 from railgpu.model.problem import Problem
 from railgpu.model.schedule import Run, Schedule
 from railgpu.search.listeners import Listeners
 from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.announcing import Announcer
 from railgpu.solver.easy_plans import is_proved_at_once
+from railgpu.solver.encodings import compile_helpers, encoding_of, workload_of
 from railgpu.solver.options import Options
 from railgpu.solver.selection import Opened, Sharing, open_chains, would_open_gpu
 from railgpu.support import interrupts
@@ -32,8 +26,6 @@ from railgpu.version import __version__
 
 log = logging.getLogger("railgpu")
 
-# Kept back from the time limit for each job, to build and check the schedule.
-FINISHING_SECONDS, FINISHING_SECONDS_PER_CRANE = 20e-6, 0.9e-6
 MOST_HISTORY = 32
 
 
@@ -49,17 +41,18 @@ def find_schedule(
 
     If it comes before the search begins, the result is `start_from`, mended; and with none, a `KeyboardInterrupt`.
     """
-    method_named(options.method).load()  # off the clock
-    compile_for_cpu(None)
+    method = method_for(options.method, problem.yard is not None)
+    method.load()  # off the clock
+    compile_helpers(problem)
     clock = Stopwatch()
-    encoded = encode(problem)
-    search = Search(encoded, _limits(options, problem), clock, listeners)
-    search.raise_bound(quick_bound(encoded))
-    start = solution_of(problem, encoded, start_from) if start_from else None
+    encoding = encoding_of(problem)
+    search = Search(encoding.encoded, _limits(options, problem, encoding.finishing_seconds), clock, listeners)
+    search.raise_bound(encoding.bound())
+    start = encoding.solution_of(start_from) if start_from else None
     opened: Opened | None = None
 
     def best_schedule() -> Schedule:
-        schedule = finish(schedule_of(problem, encoded, search.best, search.bound))
+        schedule = finish(encoding.schedule_of(search.best, search.bound))
         return schedule.model_copy(update={"run": _run_record(search, options, opened)})
 
     announcer = listeners.on_best and Announcer(search, listeners.on_best, best_schedule)
@@ -67,7 +60,10 @@ def find_schedule(
     with ExitStack() as stack:
         try:
             with clock.paused():
-                opened = _open(stack, search, options, start, sharing)
+                if method.program:
+                    workload = workload_of(encoding.encoded, method.name, options.fixed_chains or 0)
+                    hardware = options if problem.yard else _unless_easy(search, options, start)
+                    opened = open_chains(stack, hardware, encoding.encoded.arrays, workload, sharing)
             interrupts.raise_if_come()
         except KeyboardInterrupt:
             if start is None:
@@ -75,29 +71,35 @@ def find_schedule(
             search.offer(start)
             opened, search.stopped_by = None, "interrupt"
         else:
-            _run(search, options, opened, start)
+            _run(search, method, options, opened, start, seeks_bound=not problem.yard)
         schedule = best_schedule()
         if announcer:
             announcer.announce(schedule)
         return schedule
 
 
-def _open(stack: ExitStack, search: Search, options: Options, start: Solution | None, sharing: Sharing) -> Opened:
+def _unless_easy(search: Search, options: Options, start: Solution | None) -> Options:
     if would_open_gpu(options) and is_proved_at_once(search, options, start):
         log.info("Using the CPU: it proves this plan optimal sooner than a GPU can be opened.")
-        options = replace(options, backend="threads")
-    workload = Workload(method_named(options.method).program, options.fixed_chains or 0)
-    return open_chains(stack, options, search.encoded.arrays, workload, sharing)
+        return replace(options, backend="threads")
+    return options
 
 
-def _run(search: Search, options: Options, opened: Opened, start: Solution | None) -> None:
-    method = method_named(options.method)
+def _run(
+    search: Search, method: Method, options: Options, opened: Opened | None, start: Solution | None, seeks_bound: bool
+) -> None:
     if start:
         search.offer(start)
-    setup = Setup(opened.size, options.seed, start, options.parameters, options.workers or usable_cores())
+    setup = Setup(
+        opened.size if opened else 0, options.seed, start, options.parameters, options.workers or usable_cores()
+    )
+    if opened is None:
+        method.load()(search, None, setup)  # type: ignore[arg-type]
+        search.stopped_by = "optimal" if search.meets_bound else "iterations"
+        return
     cores = setup.workers if isinstance(opened.backend, CpuBackend) else max(2, setup.workers)  # a GPU need not pause
     try:
-        with proving(search, THOROUGH if method.seeks_proof else USUAL, cores):
+        with proving(search, THOROUGH if method.seeks_proof else USUAL, cores) if seeks_bound else nullcontext():
             method.load()(search, opened.chains, setup)
     except BackendError as error:
         if not interrupts.has_come():  # a signal to the whole group ends the workers too
@@ -106,16 +108,16 @@ def _run(search: Search, options: Options, opened: Opened, start: Solution | Non
     search.stopped_by = search.stopped_by if search.is_over() else "stalled"
 
 
-def _limits(options: Options, problem: Problem) -> Limits:
+def _limits(options: Options, problem: Problem, finishing_seconds: float) -> Limits:
     limit = options.seconds_for(problem)
     if limit is not None:
-        limit -= (FINISHING_SECONDS + FINISHING_SECONDS_PER_CRANE * len(problem.cranes)) * len(problem.jobs)
+        limit -= finishing_seconds
     is_open_ended = options.time_limit is None and options.iterations is None
     return Limits(limit, options.iterations, stop_when_stalled=is_open_ended)
 
 
 def _run_record(search: Search, options: Options, opened: Opened | None) -> Run:
-    found, tick = search.improvements, search.encoded.tick
+    found = search.improvements
     kept = [*found[: -1 : 1 + len(found) // MOST_HISTORY], found[-1]]
     return Run(
         method=options.method,
@@ -130,6 +132,6 @@ def _run_record(search: Search, options: Options, opened: Opened | None) -> Run:
         stopped_by=search.stopped_by or "",
         version=__version__,
         history=tuple(
-            (round(at, 5), seconds(cost.makespan * tick), seconds(cost.lateness * tick)) for at, cost in kept
+            (round(at, 5), search.in_seconds(cost.makespan), search.in_seconds(cost.lateness)) for at, cost in kept
         ),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from railgpu.checking.rules import check, require_valid
-from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Run, Schedule
 from railgpu.solver.options import Options
 from railgpu.support import interrupts
@@ -11,7 +11,7 @@ from railgpu.version import __version__
 
 
 def or_else_the_start(
-    search: Callable[[], Schedule], instance: Instance, start: Schedule | None, options: Options
+    search: Callable[[], Schedule], instance: Scenario, start: Schedule | None, options: Options
 ) -> Schedule:
     with interrupts.deferred():
         try:

@@ -17,6 +17,7 @@ from railgpu.support.values import plain
 
 if TYPE_CHECKING:
     from railgpu.model.problem import Problem
+    from railgpu.model.scenario import Scenario
 
 BACKENDS = ("auto", "cuda", "threads", "processes")
 MAX_CHAINS = 2**20
@@ -75,6 +76,28 @@ def _time_limit(name: str, value: Any) -> float | str:
     return value if isinstance(value, str) else _real(0, MAX_SECONDS)(name, value)
 
 
+def _objective(name: str, value: Any) -> str:
+    """Kept as text in one spelling, which can be hashed, and given as a flag."""
+    from railgpu.model.days.parts import Weights
+
+    if isinstance(value, str):
+        pairs = [
+            re.split("[=:]", term) for term in re.split(r"[,;\s]+", re.sub(r"\s*([=:])\s*", r"\1", value).strip(", "))
+        ]
+        if any(len(pair) != 2 for pair in pairs) or len({pair[0] for pair in pairs}) < len(pairs):
+            raise refusal(
+                name, value, "is not a list of weights; give each term once, as in truck_time=100,makespan=10"
+            )
+        value = dict(pairs)
+    if not isinstance(value, Mapping | Weights):
+        raise refusal(name, value, "is not a list of weights; write it as truck_time=100,makespan=10")
+    try:
+        weights = value if isinstance(value, Weights) else Weights(**value)
+    except InputError as error:
+        raise InputError(f"{name}: {error}", problems=error.problems) from None
+    return ",".join(f"{term}={weight}" for term, weight in weights.to_dict().items())
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The options of a search, checked when they are made. Functions take them as keywords, and commands as flags."""
@@ -92,7 +115,9 @@ class Options:
         None, "N", _whole(0, 2**62), "Steps per chain. With neither limit: until optimal or stalled, and 10 s at most."
     )
     seed: int = _option(0, "N", _whole(-(2**63), 2**64 - 1), "The same seed gives the same result.")
-    method: str = _option("anneal", "NAME", _one_of(METHODS), "anneal, exact, or the paper's: sa, psa, grasp, dabc.")
+    method: str = _option(
+        "anneal", "NAME", _one_of(METHODS), "anneal, rule, exact, or the paper's: sa, psa, grasp, dabc."
+    )
     backend: str = _option(
         "auto", "NAME", _one_of(BACKENDS), "auto, cuda, threads or processes: the same moves.", is_hardware=True
     )
@@ -103,6 +128,9 @@ class Options:
         None, "N", _whole(0, 255), "The GPU to use, as `railgpu devices` numbers them.", is_hardware=True
     )
     cranes: int | None = _option(None, "N", _whole(1, MAX_CRANES), "What if there were N cranes, spread evenly.")
+    objective: str | Mapping[str, int] | None = _option(
+        None, "WEIGHTS", _objective, "In place of a day's, as in truck_time=100,makespan=10. What is left out weighs 0."
+    )
     alpha: float | None = _option(None, "P", _real(0, 1), "sa, psa: the share of swaps. Default: 0.2.")
     temperature: float | None = _option(None, "T", _real(0, 100_000), "sa, psa: at the start. Default: 5, 10.")
     cooling: float | None = _option(
@@ -149,9 +177,19 @@ class Options:
         by_method = method_named(self.method).chains
         return self.chains or by_method or (None if self.iterations is None else CHAINS_WITH_ITERATIONS)
 
+    def applied_to(self, scenario: "Scenario") -> "Scenario":
+        """With the cranes and the objective that these options ask for."""
+        if self.objective is not None:
+            if not scenario.problem.yard:
+                raise refusal("objective", self.objective, "is for a day, and this is an instance; drop it")
+            scenario = scenario.replace(objective=dict(term.split("=") for term in str(self.objective).split(",")))
+        return scenario.with_cranes(self.cranes)
+
     def seconds_for(self, problem: "Problem") -> float | None:
         """The time limit that applies, if any."""
         if isinstance(self.time_limit, str):
+            if problem.yard:
+                raise refusal("time limit", self.time_limit, "is for instances, and not for a day; give seconds")
             inbound = sum(job.inbound for job in problem.jobs)
             milliseconds = inbound * (len(problem.jobs) - inbound) * len(problem.cranes) * 20
             return milliseconds / 1000 / int(self.time_limit.partition("/")[2] or 1)

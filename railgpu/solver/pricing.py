@@ -10,7 +10,7 @@ from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import build_plans
 from railgpu.errors import InputError
-from railgpu.formats.reading import AnyInstance, as_instance
+from railgpu.formats.reading import AnyInstance, only_instance
 from railgpu.solver.options import Options
 from railgpu.solver.selection import open_chains
 from railgpu_kernels.programs.batch import Batch
@@ -39,7 +39,10 @@ def price(
         orders: A row for each candidate: the indexes into `instance.containers`, in the order of the moves.
         cranes: A row for each candidate: the crane of each of `instance.containers`, counted from 1.
     """
-    options, encoded = Options(backend=backend, workers=workers, device=device), encode(as_instance(instance).problem)
+    options, encoded = (
+        Options(backend=backend, workers=workers, device=device),
+        encode(only_instance(instance, "price").problem),
+    )
     orders, cranes = _candidates(orders, cranes, encoded.arrays.job_count, encoded.arrays.crane_count)
     if not (count := len(orders)):
         return Prices(np.zeros(0), np.zeros(0))

@@ -11,7 +11,7 @@ from railgpu.checking.rules import check, require_valid, totalled
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.schedules import schedule_of
 from railgpu.errors import InputError
-from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
+from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule, only_instance
 from railgpu.methods.starts import paper_start
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
@@ -88,7 +88,7 @@ def replan_with(
     sharing: Sharing = ALONE,
 ) -> Schedule:
     """`replan`, with the arguments of `solve_with`."""
-    instance = as_instance(instance).with_cranes(options.cranes)
+    instance = only_instance(options.applied_to(as_instance(instance)), "replan")
     old, now = as_schedule(schedule, instance), milliseconds(moment_of(instance, at))
     start = old if start_from is None else as_schedule(start_from, instance, "start_from")
     return or_else_the_start(

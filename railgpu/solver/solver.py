@@ -8,7 +8,8 @@ from importlib import import_module
 from typing import Any, Self
 
 from railgpu.backends.base import Workload
-from railgpu.backends.compiling import compile_for_cpu, empty_arrays
+from railgpu.backends.compiling import compile_for_cpu
+from railgpu.encoding.arrays import empty_arrays
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnyInstance, AnySchedule
 from railgpu.methods import method_named
@@ -43,6 +44,8 @@ class Solver:
         method.load()
         import_module("railgpu.bounds.fleet")
         compile_for_cpu(None)
+        if not method.program:
+            return {}
         with ExitStack() as stack:
             workload = Workload(method.program, self.options.fixed_chains or 0)
             name = open_chains(stack, self.options, empty_arrays(), workload, self._sharing).backend.name

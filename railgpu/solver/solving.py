@@ -8,6 +8,7 @@ from typing import Any
 from railgpu.checking.rules import check, require_valid
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
+from railgpu.model.objective import Objective
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.engine import find_schedule
@@ -28,7 +29,9 @@ def solve(
     on_best: OnBest | None = None,
     **options: Any,
 ) -> Schedule:
-    """Find a schedule with the least lateness, and then the least makespan. It has passed `check`.
+    """Find a schedule with the least lateness, and then the least makespan, or a day's least cost.
+
+    It has passed `check`.
 
     The moves depend only on the instance, `method`, `chains`, `seed`, `start_from` and the number of iterations, so
     `iterations=schedule.run.iterations` replays any run. Ctrl-C returns the best schedule so far.
@@ -67,11 +70,14 @@ def solve_with(
     sharing: Sharing = ALONE,
 ) -> Schedule:
     """`solve`, with its options checked."""
-    instance = as_instance(instance).with_cranes(options.cranes)
+    instance = options.applied_to(as_instance(instance))
     start = None if start_from is None else as_schedule(start_from, instance, "start_from")
-    if start and (violations := check(instance, start)):
+    if violations := start and check(instance, start):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
     search = partial(
         find_schedule, instance.problem, options, start, partial(require_valid, instance), listeners, sharing
     )
-    return or_else_the_start(search, instance, start, options)
+    found = or_else_the_start(search, instance, start, options)
+    if start and not violations and Objective.of(start) < Objective.of(found):  # a day's may have ways that no plan has
+        return require_valid(instance, start.replace(run=found.run, lower_bound=found.lower_bound))
+    return found

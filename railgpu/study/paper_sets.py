@@ -5,7 +5,7 @@ The rows are those of its Tables 4 and 5 (Nguyen, Nguyen and Nguyen 2024, doi:10
 
 from itertools import product
 
-from railgpu.generators import generate_paper
+from railgpu.generators.instances import generate_paper
 from railgpu.model.instance import Instance
 
 PROBABILITIES = (0.25, 0.5, 0.75, 0.95)

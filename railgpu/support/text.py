@@ -23,10 +23,10 @@ def shown(value: object) -> str:
     return text if len(text) <= LONGEST_SHOWN else f"{text[:LONGEST_SHOWN]}…"
 
 
-def suggestion(word: str, choices: Iterable[str]) -> str | None:
+def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `word` is probably a misspelling of."""
     by_lower = {choice.lower(): choice for choice in choices}
-    matches = difflib.get_close_matches(word[:LONGEST_SHOWN].lower(), by_lower, n=1)
+    matches = difflib.get_close_matches(word[:LONGEST_SHOWN].lower(), by_lower, n=1, cutoff=cutoff)
     return by_lower[matches[0]] if matches else None
 
 

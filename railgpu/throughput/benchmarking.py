@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from railgpu.backends.base import Backend, Workload
+from railgpu.backends.base import Backend
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.encoding.arrays import Encoded, encode
+from railgpu.encoding.arrays import Encoded
+from railgpu.encoding.days import EncodedDay
 from railgpu.errors import InputError
 from railgpu.model.fields import seconds as in_seconds
 from railgpu.model.limits import MAX_CONTAINERS
 from railgpu.search.running import Limits
 from railgpu.solver.bare_runs import bare_run, state_after
+from railgpu.solver.encodings import encoded_of, workload_of
 from railgpu.solver.options import MAX_CHAINS
 from railgpu.solver.selection import usable_backends
 from railgpu.support.arguments import require_between, require_whole
@@ -44,7 +46,7 @@ def bench(
     Args:
         backends: By default all that are usable.
         chains: By default 4096, and as many as the CPU has workers; with a GPU also 65,536.
-        classes: "paper", and "trucks" for a terminal with truck times.
+        classes: "paper", "trucks" for an instance with truck times, and "day".
         seconds: Of each of the `repeats`, which follow a warm-up. To reach the quality, each may take four times that.
         on_progress: Called with the measurements done, and their total.
     """
@@ -57,7 +59,7 @@ def bench(
     found: dict[str, list[Measurement]] = {name: [] for name in classes}
     states = set()
     for name, size in product(classes, sizes):
-        for measurement, state in _measurements(encode(CLASSES[name](size).problem), usable, counts, seconds, repeats):
+        for measurement, state in _measurements(encoded_of(CLASSES[name](size)), usable, counts, seconds, repeats):
             found[name].append(measurement)
             states.add((name, size, measurement.chains, state))
             if on_progress:
@@ -86,26 +88,30 @@ def _require_valid(
 
 
 def _measurements(
-    encoded: Encoded, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
+    encoded: Encoded | EncodedDay, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
 ) -> Iterator[tuple[Measurement, str]]:
     """Each with the state after a short fixed run, which doubles as the warm-up."""
     target, seeds = measures.quality_target(encoded), range(1, repeats + 1)
-    batches = {backend: measures.evaluation_rates(backend, encoded, seconds / 4, repeats) for backend in backends}
+    batches = {  # `price` takes no day
+        backend: measures.evaluation_rates(backend, encoded, seconds / 4, repeats)
+        for backend in backends
+        if isinstance(encoded, Encoded)
+    }
     for count, backend in product(counts, backends):
-        with backend.open(encoded.arrays, Workload("anneal", count)) as chains:
+        with backend.open(encoded.arrays, workload_of(encoded, "anneal", count)) as chains:
             state = state_after(
                 bare_run(measures.ANNEAL, encoded, chains, count, Limits(None, AGREEMENT_STEPS)), chains
             )
             rates = [measures.neighbour_rate(encoded, chains, count, seconds, seed) for seed in seeds]
             times = measures.times_to_quality(encoded, chains, count, target, QUALITY_TIME_FACTOR * seconds, seeds)
-        batch_size, evaluations = batches[backend]
+        batch_size, evaluations = batches.get(backend, (None, []))
         measurement = Measurement(
             backend=backend.name,
             hardware=backend.description,
             containers=encoded.arrays.job_count,
             chains=count,
             neighbours_per_second=Spread.of(rates),
-            evaluations_per_second=Spread.of(evaluations),
+            evaluations_per_second=Spread.of(evaluations) if evaluations else None,
             batch_size=batch_size,
             seconds_to_quality=Spread.of(times) if times else None,
             quality=in_seconds(target.cost.makespan * encoded.tick),

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
-from railgpu.generators import PAPER_WAGONS, generate_paper, generate_terminal
+from railgpu.generators.days import CONTAINERS_PER_TRAIN, generate_day
+from railgpu.generators.instances import PAPER_WAGONS, generate_paper, generate_terminal
 from railgpu.model.instance import Instance
+from railgpu.model.scenario import Scenario
 
 PAPER = "paper"
 TRUCK_SHARE = 0.33
@@ -21,8 +23,13 @@ def truck_class(size: int) -> Instance:
     return generate_terminal(cranes=_cranes_for(wagons), wagons=wagons, containers=size, trucks=TRUCK_SHARE)
 
 
+def day_class(size: int) -> Scenario:
+    """Three cranes and four tracks; more containers make it longer."""
+    return generate_day(trains=min(200, -(-size // CONTAINERS_PER_TRAIN)), containers=size)
+
+
 def _cranes_for(wagons: int) -> int:
     return min(8, max(3, wagons // 30))
 
 
-CLASSES: dict[str, Callable[[int], Instance]] = {PAPER: paper_class, "trucks": truck_class}
+CLASSES: dict[str, Callable[[int], Scenario]] = {PAPER: paper_class, "trucks": truck_class, "day": day_class}

@@ -10,12 +10,14 @@ import numpy as np
 from railgpu.backends.base import Backend, Chains, Workload
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import Encoded
+from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.plans import build_plans
 from railgpu.errors import BackendError
 from railgpu.methods import METHODS
 from railgpu.methods.starts import wagon_zones
-from railgpu.search.running import Limits, Search
+from railgpu.search.running import DAY_STEP, Limits, Search
 from railgpu.solver.bare_runs import bare_run
+from railgpu.solver.encodings import workload_of
 from railgpu.solver.options import MAX_CHAINS
 from railgpu.support.machine import usable_cores
 from railgpu_kernels.programs.batch import Batch
@@ -35,14 +37,15 @@ class Target(NamedTuple):
     needs_search: bool  # False if the first plan already meets it
 
 
-def quality_target(encoded: Encoded) -> Target:
+def quality_target(encoded: Encoded | EncodedDay) -> Target:
     """Nearly all that a fixed run gains on the first plan, so the same on every machine."""
+    steps = REFERENCE_STEPS // (DAY_STEP if isinstance(encoded, EncodedDay) else 1)
 
     def has_gained(search: Search) -> bool:
-        return search.iterations >= REFERENCE_STEPS and search.best.cost < search.improvements[0][1]
+        return search.iterations >= steps and search.best.cost < search.improvements[0][1]
 
-    limits = Limits(None, MOST_REFERENCE_LENGTHS * REFERENCE_STEPS, is_enough=has_gained)
-    with Threads(usable_cores()).open(encoded.arrays, Workload("anneal", REFERENCE_CHAINS)) as chains:
+    limits = Limits(None, MOST_REFERENCE_LENGTHS * steps, is_enough=has_gained)
+    with Threads(usable_cores()).open(encoded.arrays, workload_of(encoded, "anneal", REFERENCE_CHAINS)) as chains:
         search = bare_run(ANNEAL, encoded, chains, REFERENCE_CHAINS, limits)
     start, best = search.improvements[0][1], search.best.cost
     eased = (last + abs(first - last) * SLACK_PERCENT // 100 for first, last in zip(start, best, strict=True))
@@ -50,7 +53,7 @@ def quality_target(encoded: Encoded) -> Target:
 
 
 def times_to_quality(
-    encoded: Encoded, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
+    encoded: Encoded | EncodedDay, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
 ) -> list[float]:
     """The seconds with each seed; none at all unless it takes a search, and every seed's gets there."""
 
@@ -71,7 +74,7 @@ def for_seconds(seconds: float, iterations: int | None = None) -> Limits:
     return Limits(None, iterations, is_enough=lambda search: search.iterations > 0 and search.clock() >= seconds)
 
 
-def neighbour_rate(encoded: Encoded, chains: Chains, count: int, seconds: float, seed: int) -> float:
+def neighbour_rate(encoded: Encoded | EncodedDay, chains: Chains, count: int, seconds: float, seed: int) -> float:
     return rate_of(bare_run(ANNEAL, encoded, chains, count, for_seconds(seconds), seed))
 
 

@@ -34,14 +34,14 @@ class Measurement(Record):
     containers: int
     chains: int
     neighbours_per_second: Spread
-    evaluations_per_second: Spread
-    """Full makespan evaluations, by the batched kernel. It does not depend on `chains`."""
+    evaluations_per_second: Spread | None = None
+    """Full makespan evaluations, by the batched kernel. It does not depend on `chains`. None for a day."""
     batch_size: int | None = None
     """The candidates in each call of that kernel. None in format 1, where it was `chains`."""
     seconds_to_quality: Spread | None = None
     """None unless it takes a search, and every repeat reached both `quality` and `quality_lateness`."""
     quality: float
-    """The makespan after 99% of a fixed run's gain on the first plan. In format 1, 1% above that run's makespan."""
+    """The cost after 99% of a fixed run's gain on the first plan. In format 1, 1% above that run's makespan."""
     quality_lateness: float = 0
     """The same for the lateness."""
     needs_search: bool = True

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import cached_property
 
-from railgpu.support.text import decimal
+from railgpu.support.text import decimal, span
 from railgpu.times.spelling import TimeOfDay
 from railgpu.times.zones import in_zone, is_unclear, offset_of, zone_named
 
@@ -78,6 +78,16 @@ class Clock:
     def show(self, seconds: float) -> str:
         """For a sentence."""
         return self.write(seconds) + ("" if self.start else " s")
+
+    def rounded(self, seconds: float) -> str:
+        """For a sentence that a driver reads."""
+        return self.show(int(seconds))
+
+    def brief(self, seconds: float) -> str:
+        """To the second, for a table: with no start, the hours since 0; on a later day, with its weekday."""
+        if (local := self.local(int(seconds))) is None:
+            return span(int(seconds))
+        return f"{local:%H:%M:%S}" if local.date() == self.day_of(0) else f"{local:%a %H:%M:%S}"
 
 
 SECONDS = Clock(None)

@@ -17,7 +17,9 @@ HARD = railgpu.generate_terminal(trucks=0.3)
 @pytest.fixture
 def pool(monkeypatch):
     monkeypatch.setattr("railgpu.batches.local.usable_gpus", lambda variants: [0])
-    with closing(LocalPool([railgpu.Options(workers=3)], runs=10, hang_seconds=60)) as pool:
+    with closing(
+        LocalPool(options := railgpu.Options(workers=3), {"anneal": options}, runs=10, hang_seconds=60)
+    ) as pool:
         pool._seats[0].hardware.update(backend="threads", device=None)
         yield pool
 

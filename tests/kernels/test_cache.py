@@ -42,7 +42,7 @@ def fresh(tmp_path, monkeypatch):
     """Makes a small kernel anew, as another process would, with a cache of its own."""
     monkeypatch.setattr("railgpu_kernels.targets.cache.cache_folder", lambda: tmp_path)
     warn_once.cache_clear()
-    return lambda: cpu._compiled(doubled)
+    return lambda: cpu.compiled(doubled)
 
 
 def doubled(number):

@@ -80,3 +80,18 @@ def test_pictures(suffix, mark, tmp_path):
 
 def test_a_schedule_shows_itself_in_a_notebook():
     assert ElementTree.fromstring(hostile_schedule()._repr_svg_()).tag.endswith("svg")
+
+
+def test_a_days_page_plays_and_keeps_users_text_as_text(browser, tmp_path):
+    day = railgpu.generate_day(trains=5, outage=1)
+    day = day.replace(
+        name=HOSTILE, containers=[c.replace(id=HOSTILE + c.id, notes={HOSTILE: HOSTILE}) for c in day.containers]
+    )
+    with opened(browser, railgpu.solve(day, iterations=200), tmp_path) as page:
+        pictures = set()
+        for share in (0, 0.3, 0.9):
+            page.evaluate("share => { slider.value = share * plan.makespan; drawTopView(); }", share)
+            pictures.add(page.evaluate("canvas.toDataURL()"))
+        assert len(pictures) == 3
+        assert page.evaluate("document.getElementById('diagram').data.at(-1).name") == "break"
+        assert "By the rule" in page.inner_text("main") and HOSTILE in page.text_content(".work")

@@ -27,7 +27,7 @@ def bench(
     backend: Annotated[str | None, Option(metavar="LIST", help="Default: all that are usable.")] = None,
     chains: Annotated[str | None, Option(metavar="LIST", help="Default: one for each worker, and 4096.")] = None,
     sizes: Annotated[str, Option(metavar="LIST", help="Containers in each instance.")] = "64,194,1000",
-    classes: Annotated[str, Option(metavar="LIST", help="Of instances.")] = "paper,trucks",
+    classes: Annotated[str, Option(metavar="LIST", help="Of instances.")] = "paper,trucks,day",
     seconds: Annotated[float, Option(metavar="S", help="Of each repeat.")] = 0.25,
     repeats: Annotated[int, Option(metavar="N", help="After a warm-up.")] = 3,
     workers: options.Workers = None,
@@ -90,7 +90,8 @@ def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> 
 
 def _figures(m: "Measurement") -> tuple[str, str, str]:
     quality = _spread(m.seconds_to_quality, 1e3) if m.needs_search else "needs no search"
-    return _spread(m.neighbours_per_second, 1e-6), _spread(m.evaluations_per_second, 1e-3), quality
+    evaluations = _spread(m.evaluations_per_second, 1e-3) if m.evaluations_per_second else "-"
+    return _spread(m.neighbours_per_second, 1e-6), evaluations, quality
 
 
 def _spread(spread: "Spread | None", scale: float) -> str:

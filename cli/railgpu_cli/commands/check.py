@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 import railgpu
-from railgpu.support.text import counted, duration
+from railgpu.support.text import counted, decimal, duration
 from railgpu_cli import console, options
+from railgpu_cli.delivery import warn_of_delays
 
 MOST_WARNINGS = 20
 
@@ -20,16 +21,19 @@ def check(
     terminal: options.Terminal = None,
     encoding: options.Encoding = None,
     cranes: options.Cranes = None,
+    objective: options.Objective = None,
 ) -> None:
     """Validate an instance, or a schedule against it. Exits with 1 if a rule is broken."""
-    problem = railgpu.read(instance, terminal, encoding=encoding).with_cranes(cranes)
+    problem = railgpu.Options(cranes=cranes, objective=objective).applied_to(
+        railgpu.read(instance, terminal, encoding=encoding)
+    )
     missed = railgpu.missed_times(problem)
     for time in missed[:MOST_WARNINGS]:
         console.tell(f"Warning: {time}.")
     if len(missed) > MOST_WARNINGS:
         console.tell(f"Warning: {len(missed) - MOST_WARNINGS:,} more times cannot be met.")
     if schedule is None:
-        console.show(f"{instance} is a valid instance: {problem.size_in_words}.")
+        console.show(f"{instance} is a valid {'day' if problem.problem.yard else 'instance'}: {problem.size_in_words}.")
         return
     plan = railgpu.read_schedule(schedule, problem, encoding=encoding)
     if violations := railgpu.check(problem, plan):
@@ -38,7 +42,7 @@ def check(
         console.show(f"{schedule} is not valid: {counted(len(violations), 'broken rule')}.")
         raise typer.Exit(console.FOUND_FAULTS)
     makespan, lateness = duration(plan.makespan), duration(plan.lateness)
+    cost = f", cost {decimal(plan.cost)}" if isinstance(plan, railgpu.DaySchedule) else ""
     done = f", done at {problem.clock.show(plan.makespan)}" if problem.start else ""
-    console.show(f"{schedule} is a valid schedule: makespan {makespan}, lateness {lateness}{done}.")
-    for hold in railgpu.figures(problem, plan).held if plan.lateness else ():
-        console.tell(f"Warning: {hold.in_words(problem)}.")
+    console.show(f"{schedule} is a valid schedule: makespan {makespan}, lateness {lateness}{cost}{done}.")
+    warn_of_delays(problem, plan)

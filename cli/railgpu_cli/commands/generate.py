@@ -19,10 +19,13 @@ KINDS = {
     "tuning-set": "tuning_set",
     "table-set": "table_set",
     "template": "write_template",
+    "day": "generate_day",
+    "day-template": "write_day_template",
 }
 _KIND_HELP = (
-    "terminal (realistic), paper (its Bernoulli generator), quay (ship-to-shore cranes), tuning-set and table-set"
-    " (the paper's, as JSON Lines), or template (a load list and a terminal file to fill in)."
+    "day (a working terminal's), terminal (a realistic instance), paper (its Bernoulli generator), quay (ship-to-shore"
+    " cranes), tuning-set and table-set (the paper's, as JSON Lines), or template and day-template (a list and a"
+    " terminal file to fill in)."
 )
 
 
@@ -31,11 +34,16 @@ def generate(
     cranes: Annotated[int | None, Option(metavar="N", help="Number of cranes.")] = None,
     trains: Annotated[int | None, Option(metavar="N", help="Number of trains.")] = None,
     wagons: Annotated[int | None, Option(metavar="N", help="Wagons in a train.")] = None,
-    containers: Annotated[int | None, Option(metavar="N", help="terminal, quay: number of containers.")] = None,
+    containers: Annotated[int | None, Option(metavar="N", help="day, terminal, quay: number of containers.")] = None,
     trucks: Annotated[float | None, Option(metavar="SHARE", help="terminal: the share with truck times.")] = None,
     probability: Annotated[float | None, Option(metavar="P", help="paper: that a wagon has a container.")] = None,
     inbound: Annotated[int | None, Option(metavar="N", help="paper: exactly so many to load.")] = None,
     outbound: Annotated[int | None, Option(metavar="N", help="paper: exactly so many to unload.")] = None,
+    tracks: Annotated[int | None, Option(metavar="N", help="day: number of tracks.")] = None,
+    transfers: Annotated[
+        float | None, Option(metavar="SHARE", help="day: the share from train to train; 1 is a hub.")
+    ] = None,
+    outage: Annotated[float | None, Option(metavar="HOURS", help="day: for which a crane is broken down.")] = None,
     seed: options.Seed = 0,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Default: JSON on standard output.")
@@ -48,9 +56,10 @@ def generate(
         raise railgpu.InputError(f"kind: {shown(kind)} is not known; {choose_from(kind, KINDS)}")
     sizes = {"cranes": cranes, "trains": trains, "wagons": wagons, "containers": containers, "seed": seed or None}
     details = {"trucks": trucks, "probability": probability, "inbound": inbound, "outbound": outbound}
+    details |= {"tracks": tracks, "transfers": transfers, "outage": outage}
     generator = getattr(railgpu, KINDS[kind])
     arguments = _accepted_by(generator, kind, sizes | details)
-    if kind == "template":
+    if kind.endswith("template"):
         generator(output := output or Path("list.xlsx"))
         console.tell(f"Wrote {output}. Fill in both, then run: railgpu solve {output}")
         return

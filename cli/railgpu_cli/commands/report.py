@@ -19,11 +19,14 @@ def report(
     terminal: options.Terminal = None,
     encoding: options.Encoding = None,
     cranes: options.Cranes = None,
+    objective: options.Objective = None,
 ) -> None:
     """Draw a schedule, or write its work lists."""
     from railgpu.support.faults import naming
 
-    problem = railgpu.read(instance, terminal, encoding=encoding).with_cranes(cranes)
+    problem = railgpu.Options(cranes=cranes, objective=objective).applied_to(
+        railgpu.read(instance, terminal, encoding=encoding)
+    )
     plan = railgpu.read_schedule(schedule, problem, encoding=encoding)
     options.require_outputs(output, instance, terminal, schedule)
 

@@ -1,5 +1,6 @@
 """`railgpu solve`."""
 
+import dataclasses
 import json as json_module
 from pathlib import Path
 from typing import Annotated, Any
@@ -29,7 +30,7 @@ def solve(
         str | None, typer.Option(metavar="N", help="What if there were N cranes. A list, as in 2,3,4, gives a table.")
     ] = None,
 ) -> None:
-    """Find the schedule with the least lateness, then the least makespan."""
+    """Find the schedule with the least lateness, then the least makespan, or a day's least cost."""
     from railgpu_cli.summary import command_line, summary
 
     counts = options.numbers("cranes", cranes, int) if cranes is not None else []
@@ -38,23 +39,37 @@ def solve(
     if len(counts) > 1 and output:
         raise railgpu.InputError("--output takes one schedule; give --cranes one number, or drop --output")
     options.require_outputs(output or [], instance, terminal, start_from)
-    start = railgpu.read_schedule(start_from, loaded, encoding=encoding) if start_from else None
+    start = (
+        railgpu.read_schedule(
+            start_from, chosen.applied_to(loaded) if search["objective"] else loaded, encoding=encoding
+        )
+        if start_from
+        else None
+    )
     with search_bar(chosen.seconds_for(loaded.problem), chosen.iterations) as on_progress:
         schedules = railgpu.compare_cranes(
             loaded, counts or [len(loaded.problem.cranes)], start_from=start, on_progress=on_progress, **search
         )
     if len(counts) > 1:
-        _compare(loaded, schedules, json)
+        _compare(dataclasses.replace(chosen, cranes=None).applied_to(loaded), schedules, json)
         return
     command = command_line(
-        "solve", [instance], {"terminal": terminal, "encoding": encoding, "start-from": start_from, "cranes": cranes}
+        "solve",
+        [instance],
+        {
+            "terminal": terminal,
+            "encoding": encoding,
+            "start-from": start_from,
+            "cranes": cranes,
+            "objective": search["objective"],
+        },
     )
     (schedule,) = schedules.values()
-    solved = loaded.with_cranes(chosen.cranes)
+    solved = chosen.applied_to(loaded)
     deliver(solved, schedule, output or [], json, lambda: summary(solved, schedule, command))
 
 
-def _read(instance: Path | None, terminal: Path | None, encoding: str | None) -> "railgpu.Instance":
+def _read(instance: Path | None, terminal: Path | None, encoding: str | None) -> "railgpu.Instance | railgpu.Day":
     if instance:
         return railgpu.read(instance, terminal, encoding=encoding)
     if terminal:
@@ -63,7 +78,7 @@ def _read(instance: Path | None, terminal: Path | None, encoding: str | None) ->
     return railgpu.example()
 
 
-def _compare(instance: "railgpu.Instance", schedules: "dict[int, railgpu.Schedule]", json: bool) -> None:
+def _compare(instance: "railgpu.Instance | railgpu.Day", schedules: "dict[int, railgpu.Schedule]", json: bool) -> None:
     from railgpu_cli.summary import crane_comparison
 
     if json:

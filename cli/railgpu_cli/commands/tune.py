@@ -11,7 +11,7 @@ from railgpu_cli import console, options
 from railgpu_cli.batch_progress import end_batch, watching_batch
 
 
-@options.with_search_options("cranes", "method", "alpha", "temperature", "cooling")
+@options.with_search_options("cranes", "objective", "method", "alpha", "temperature", "cooling")
 def tune(
     search: dict[str, Any],
     paths: Annotated[

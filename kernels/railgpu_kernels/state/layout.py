@@ -106,7 +106,10 @@ class Work(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """The objective. Lateness counts first; a plan that cannot be carried out costs NEVER in both."""
+    """The objective. Lateness counts first; a plan that cannot be carried out costs NEVER in both.
+
+    For a day, `makespan` holds its weighted cost.
+    """
 
     lateness: int
     makespan: int

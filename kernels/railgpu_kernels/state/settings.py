@@ -85,4 +85,5 @@ class Proposals(NamedTuple):
     """One for each *turn*: one chain's run on one part or sweep. The turns of one origin are consecutive."""
 
     outcomes: Array
-    details: Array  # for a part MOST_NODES bytes, the move that follows each node; for a sweep each job's pass
+    # For a part MOST_NODES bytes, the move that follows each node; for a sweep each job's pass; for a window its edits.
+    details: Array

@@ -26,7 +26,7 @@ from railgpu_kernels.targets.tiles import sweep_words, sweep_work_in
 Span = tuple[int, int]
 
 
-def _compiled(function: Function) -> Function:
+def compiled(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True)(function)
     with own_cache() as cached:
         if cached:
@@ -65,21 +65,21 @@ def kernel(program: str) -> Callable[[Any, Any, Any, Any, Span, Span], None]:
             run_chain(tables, work, settings, results, chain, steps[0], steps[1])
 
     run_chains.__qualname__ = program  # a cache file of its own
-    return _compiled(run_chains)
+    return compiled(run_chains)
 
 
-@_compiled
+@compiled
 def dispatch_plan(arrays: Arrays, work: Work, plan: Array) -> Cost:
     """The plan's cost; its times are left in `work`."""
     return evaluate_plan(arrays, work, plan)
 
 
-@_compiled
+@compiled
 def add_up_reports(reports: Array, total: Array) -> None:
     add_up(reports, 0, 1, total[0])
 
 
-@_compiled
+@compiled
 def cut_plan(
     arrays: Arrays, work: Work, prices: Prices, adaptation: Adaptation, cut: Cut, chosen: Chosen, tables: PartTables
 ) -> int:
@@ -88,7 +88,7 @@ def cut_plan(
     return cut_parts(arrays, work, prices, cut, chosen, tables)
 
 
-@_compiled
+@compiled
 def join_proposals(
     arrays: Arrays, work: Work, prices: Prices, settings: Join, tables: PartTables, proposals: Proposals, joined: Joined
 ) -> Cost:

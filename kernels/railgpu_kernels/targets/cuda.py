@@ -12,13 +12,23 @@ from typing import Any
 import numpy as np
 from numba import config, cuda
 
-from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS
+from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS, WINDOWS
 from railgpu_kernels.programs.sync import add_up
 from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, NONE, Array, Arrays
 from railgpu_kernels.state.parts import MOST_NODES, MOST_REMOVALS, MOST_ROUTES, REMOVAL, VISIT, PartTables, PartWork
 from railgpu_kernels.state.portable import int64, portable
 from railgpu_kernels.state.settings import Population, Proposals
 from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepTables
+from railgpu_kernels.state.windows import (
+    MOST_LEGS,
+    MOST_TAKEN,
+    SLIDE,
+    TAKEN,
+    TRACE,
+    TRIAL,
+    WindowTables,
+    WindowWork,
+)
 from railgpu_kernels.targets.cache import own_cache
 from railgpu_kernels.targets.storage import make_safe
 from railgpu_kernels.targets.tiles import (
@@ -60,7 +70,9 @@ def _compiled(function: Kernel) -> Any:
 @cache
 def kernel(program: str, capacity: int) -> Any:
     """The kernel that runs a span of a round's steps on a span of chains, for up to `capacity` cranes."""
-    run_chains = {PARTS: _on_parts, SWEEPS: _on_sweeps}.get(program, _on_plans)(PROGRAMS[program].run, capacity)
+    run_chains = {PARTS: _on_parts, SWEEPS: _on_sweeps, WINDOWS: _on_windows}.get(program, _on_plans)(
+        PROGRAMS[program].run, capacity
+    )
     run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own
     return _compiled(run_chains)
 
@@ -148,6 +160,36 @@ def _on_sweeps(run_chain: Kernel, capacity: int) -> Kernel:
         lanes = place.chains_per_warp
         own = words[tile * lanes * sweep_words(settings.size) + lane :]
         work = sweep_work_in(settings.size, own, lanes, passes, cranes)
+        run_chain(tables, work, settings, results, chain, steps[0], steps[1])
+
+    return run_chains
+
+
+def _on_windows(run_chain: Kernel, capacity: int) -> Kernel:
+    def run_chains(
+        tables: WindowTables,
+        legs: Array,
+        place: Placement,
+        settings: Any,
+        results: Proposals,
+        chains: Span,
+        steps: Span,
+    ) -> None:
+        if SIMULATED:
+            slides, taken = cuda.local.array(MOST_TAKEN, SLIDE), cuda.local.array(MOST_TAKEN, TAKEN)
+            cranes, trials = cuda.local.array(capacity, TRACE), cuda.local.array(1, TRIAL)
+        else:
+            slides, taken = (
+                cuda.local.array(MOST_TAKEN, SLIDE, alignment=8),
+                cuda.local.array(MOST_TAKEN, TAKEN, alignment=8),
+            )
+            cranes, trials = cuda.local.array(capacity, TRACE, alignment=8), cuda.local.array(1, TRIAL, alignment=8)
+        chain, tile, lane = _seat(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
+        if chain == NONE:
+            return
+        # They are too many for shared memory. Each lane's lie together, since lanes seldom read the same leg at once.
+        own = legs[(tile * place.chains_per_warp + lane) * 2 * MOST_LEGS :]
+        work = WindowWork(own, own[MOST_LEGS:], cuda.local.array(MOST_LEGS, np.int32), slides, taken, cranes, trials)
         run_chain(tables, work, settings, results, chain, steps[0], steps[1])
 
     return run_chains

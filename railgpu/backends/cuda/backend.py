@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from railgpu.backends.base import Backend, Workload
-from railgpu.backends.compiling import compile_aside, empty_arrays
+from railgpu.backends.compiling import compile_aside
 from railgpu.backends.cuda.chains import CudaChains
 from railgpu.backends.cuda.device import Device
 from railgpu.backends.cuda.failures import UnavailableError, device_errors
@@ -14,6 +14,7 @@ from railgpu.backends.cuda.population import DevicePopulation, Kernel, bytes_per
 from railgpu.backends.cuda.probe import simulated
 from railgpu.backends.cuda.shapes import Footprint, LaunchShape, Occupancy
 from railgpu.backends.cuda.simulator import SIMULATED_SHAPE, SimulatedDevice
+from railgpu.encoding.arrays import empty_arrays
 from railgpu_kernels.programs.registry import PARTS, PROGRAMS, with_companions
 from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.targets import cuda as kernels

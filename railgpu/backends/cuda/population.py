@@ -8,10 +8,11 @@ import numpy as np
 from railgpu.backends.base import Tables, Tally, Workload, contents_of, swapped
 from railgpu.backends.cuda.device import Device, DeviceArray
 from railgpu.backends.cuda.shapes import Footprint, LaunchShape
-from railgpu_kernels.programs.registry import PARTS, SWEEPS, with_companions
+from railgpu_kernels.programs.registry import PARTS, SWEEPS, WINDOWS, with_companions
 from railgpu_kernels.state.layout import Array, Arrays
 from railgpu_kernels.state.parts import VISIT
 from railgpu_kernels.state.settings import REPORT, Proposals
+from railgpu_kernels.state.windows import LEG
 from railgpu_kernels.targets import cuda as kernels
 from railgpu_kernels.targets.tiles import WARP, WORD_BYTES, Scratch
 
@@ -47,7 +48,11 @@ class DevicePopulation:
         whole_tiles = -(-workload.chains // WARP) * WARP
         scratch = self._zeros((whole_tiles * _scratch_words(arrays, workload),), np.dtype(np.int64))
         self._scratch = Scratch(scratch.view, scratch.view_as(np.dtype(np.uint16)))
-        self._own_scratch = {PARTS: scratch.view_as(VISIT), SWEEPS: scratch.view_as(np.dtype(np.int32))}
+        self._own_scratch = {
+            PARTS: scratch.view_as(VISIT),
+            SWEEPS: scratch.view_as(np.dtype(np.int32)),
+            WINDOWS: scratch.view_as(LEG),
+        }
         self._subtotals = self._zeros((min(SUBTOTALS, workload.chains),), REPORT)
         self._total = self._zeros((1,), REPORT)
         self.buffers: Any = workload.allocate(arrays, self._zeros)

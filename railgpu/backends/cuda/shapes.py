@@ -9,9 +9,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from railgpu.encoding.sweeps import sweep_size
-from railgpu_kernels.programs.registry import PARTS, SWEEPS
+from railgpu_kernels.programs.registry import PARTS, SWEEPS, WINDOWS
 from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.state.parts import MOST_NODES, VISIT
+from railgpu_kernels.state.windows import LEG, MOST_LEGS
 from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, sweep_words, words_per_chain
 
 CHAINS_PER_WARP = (1, 2, 4, 8, 16, WARP)
@@ -36,6 +37,8 @@ class Footprint(NamedTuple):
     def of(cls, program: str, arrays: Arrays) -> Self:
         if program == PARTS:
             return cls(0, MOST_NODES * VISIT.itemsize)
+        if program == WINDOWS:
+            return cls(0, 2 * MOST_LEGS * LEG.itemsize)
         if program == SWEEPS:
             return cls(0, sweep_words(sweep_size(arrays)) * np.dtype(np.int32).itemsize)
         return cls(arrays.moves.nbytes, words_per_chain(arrays) * WORD_BYTES)

@@ -33,6 +33,7 @@ class Columns:
     names: Mapping[str, str]  # by each spelling, as `heading_key` leaves it
     required: Sequence[str]
     times: Sequence[str]  # those that may have a unit
+    numbers: Sequence[str] = ()  # others that may have decimals
     own: Mapping[str, str] = field(default_factory=dict)  # a terminal's own spellings
 
     def heading(self, cell: object) -> Heading | None:

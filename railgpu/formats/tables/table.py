@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -18,6 +19,8 @@ from railgpu.support.text import counted, shown
 from railgpu.times.clock import Clock
 from railgpu.times.reader import TimeReader
 from railgpu.times.spelling import unit_named
+
+NOTE = "note: "
 
 
 def read_tables(content: bytes, columns: Columns, encoding: str | None) -> list["Table"]:
@@ -68,10 +71,17 @@ class Table:
             self._repeats.append(self._rows.pop(number))
         self.columns = set(self._index)
         self.others = {
-            index: str(cell).strip()
+            index: str(self._cleaned(cell))
             for index, cell in enumerate(self._header)
             if is_filled(cell) and index not in self._index.values()
         }
+
+    def keep_notes(self) -> None:
+        """Let the rows have the other columns too, each under `NOTE` and its heading."""
+        for index, heading in self.others.items():
+            while NOTE + heading in self._index:
+                heading += "'"
+            self._index[NOTE + heading] = index
 
     def _locate(self, number: int) -> None:
         found = [(heading, i) for i, cell in enumerate(self._header) if (heading := self._columns.heading(cell))]
@@ -158,12 +168,14 @@ class Table:
 
     def time_readers(self, clock: Clock) -> dict[str, TimeReader]:
         """For each column that holds times."""
-        mark = self.decimal_mark()
-        return {column: TimeReader(clock, mark, self._units.get(column)) for column in self._columns.times}
+        return {column: TimeReader(clock, self.decimal_mark, self._units.get(column)) for column in self._columns.times}
 
+    @cached_property
     def decimal_mark(self) -> str | None:
-        """What the times, or else the separator, show the decimal mark to be."""
-        indexes = [index for column, index in self._index.items() if column in self._columns.times]
+        """What the numbers, or else the separator, show the decimal mark to be."""
+        indexes = [
+            index for column, index in self._index.items() if column in (*self._columns.times, *self._columns.numbers)
+        ]
         cells = (cells[index] for cells in self._rows.values() for index in indexes if index < len(cells))
         marks = {decimal_mark_in(cell) for cell in cells if isinstance(cell, str)} - {None}
         if len(marks) == 1:

@@ -16,7 +16,7 @@ Rows = Sequence[Sequence[object]]
 
 _NOT_TEXT = re.compile(rf"'*([=+\-@\t\r\n]|{SCIENTIFIC.pattern}$)")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-WIDEST_COLUMN = 70
+WIDEST_COLUMN, WIDEST_PRINTED = 70, 32
 LONGEST_CELL = 32_767
 
 
@@ -54,17 +54,61 @@ def csv_file(rows: Rows, separator: str) -> bytes:
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
-def workbook(sheets: Mapping[str, Rows], time_format: str = "yyyy-mm-dd hh:mm:ss") -> bytes:
+def workbook(sheets: Mapping[str, Rows]) -> bytes:
     """Each sheet's first row is its header."""
+    return _workbook(sheets, "yyyy-mm-dd hh:mm:ss", None)
+
+
+def printable_workbook(sheets: Mapping[str, Rows], title: str, seconds: float) -> bytes:
+    """To hand to a driver. A cell keeps its milliseconds, but does not show them. The plan lasts so many `seconds`."""
+    return _workbook(sheets, ("" if seconds < 86_400 else "ddd ") + "hh:mm:ss", title)
+
+
+def _workbook(sheets: Mapping[str, Rows], time_format: str, title: str | None) -> bytes:
     from openpyxl import Workbook
 
     from railgpu.formats.tables.saving import saved
 
     book = Workbook()
     book.remove(book.active)
-    for title, rows in sheets.items():
-        _fill(book.create_sheet(title), rows, time_format)
+    for name, rows in sheets.items():
+        _fill(sheet := book.create_sheet(name), rows, time_format)
+        if title is not None:
+            _dress_for_print(sheet, rows, title)
     return saved(book)
+
+
+def _dress_for_print(sheet: Any, rows: Rows, title: str) -> None:
+    """Narrow columns that wrap, so that the page's width does not shrink the type; and a line under each row."""
+    from openpyxl.styles import Alignment, Border, Side
+
+    widths = []
+    for letter, values in zip(sheet.column_dimensions, zip(*rows, strict=True), strict=False):
+        longest = max([*map(len, str(values[0]).split()), *map(_shown_length, values[1:])])
+        widths.append(min(WIDEST_PRINTED, longest))
+        sheet.column_dimensions[letter].width = widths[-1] + 3.5
+    alignment, border = Alignment("left", "center", wrap_text=True), Border(bottom=Side("thin", "A0A0A0"))
+    styles: dict[object, Any] = {}
+    for number, (row, cells) in enumerate(zip(rows, sheet.iter_rows(), strict=True), 1):
+        lines = max(-(-_shown_length(value) // width) for value, width in zip(row, widths, strict=True))
+        sheet.row_dimensions[number].height = min(400, 10 + 15 * max(1, lines))
+        for cell in cells:
+            key = (
+                cell.number_format,
+                number == 1,
+                type(cell.value) is float and rows[0][cell.column - 1] in ("start", "end"),
+            )
+            if key not in styles:  # openpyxl takes long to look a style up
+                cell.alignment, cell.border, cell.number_format = alignment, border, "0" if key[2] else key[0]
+                styles[key] = cell._style
+            cell._style = styles[key]
+    sheet.oddHeader.left.text = f"&B{sheet.title}&B   " + re.sub(r"[^\w .,-]", "", title)[:80]
+    sheet.oddHeader.right.text, sheet.page_setup.paperSize = "Page &P of &N", sheet.PAPERSIZE_A4
+    sheet.page_margins.left = sheet.page_margins.right = 0.4
+
+
+def _shown_length(value: object) -> int:
+    return len("Mon 00:00:00") - 2 if isinstance(value, datetime) else len(str("" if value is None else value))
 
 
 def _fill(sheet: Any, rows: Rows, time_format: str) -> None:

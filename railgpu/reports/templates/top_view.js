@@ -1,22 +1,14 @@
 // The terminal from above, at the time that the slider says.
 
-const ROW_HEIGHT = 30, LABEL_WIDTH = 90, TOP = 24, PLAY_SECONDS = 40;
-const canvas = document.getElementById("top-view"), slider = document.getElementById("time");
-const button = document.getElementById("play"), pen = canvas.getContext("2d");
+const ROW_HEIGHT = 30, LABEL_WIDTH = 90, TOP = 24;
 const storageRow = plan.trains.length + 1, truckRow = storageRow + 1;
 const byId = new Map(plan.moves.map(move => [move.id, move]));
 const routes = plan.cranes.map((_, index) => plan.moves.filter(move => move.crane === index + 1));
-const lowest = plan.cranes.reduce((least, crane) => crane.wagons.reduce((a, b) => Math.min(a, b), least), 1);
-const highest = plan.cranes.reduce((most, crane) => crane.wagons.reduce((a, b) => Math.max(a, b), most), plan.wagons);
+const lowest = plan.cranes.reduce((least, crane) => crane.places.reduce((a, b) => Math.min(a, b), least), 1);
+const highest = plan.cranes.reduce((most, crane) => crane.places.reduce((a, b) => Math.max(a, b), most), plan.wagons);
+const legend = [["to load", plan.colours.load, 1], ["to unload", plan.colours.unload, 1], ["loaded", plan.colours.load, 0.35]];
 // A wagon shows its slots side by side; the truck lane and the storage show all trains' slots.
 const slots = [...new Set(plan.moves.map(move => move.slot))].sort((a, b) => a - b);
-
-function interpolate(times, values, time) {
-  let next = times.findIndex(known => known > time);
-  if (next <= 0) return next === 0 ? values[0] : values.at(-1);
-  const share = (time - times[next - 1]) / (times[next] - times[next - 1]);
-  return values[next - 1] + share * (values[next] - values[next - 1]);
-}
 
 // The rows that the trolley passes in a move. A re-handled unload goes to the truck, and comes back by the storage.
 const rowsOf = move => (move.pick === move.drop ? [move.pick, truckRow, move.drop] : [move.pick, move.drop]);
@@ -45,11 +37,7 @@ function placeOf(move, time) {
 }
 
 function drawTopView() {
-  const time = Number(slider.value), width = canvas.clientWidth, height = TOP + ROW_HEIGHT * truckRow + 26;
-  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
-  pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.font = "12px " + getComputedStyle(document.body).fontFamily;
-  pen.textBaseline = "middle";
+  const time = beginFrame(TOP + ROW_HEIGHT * truckRow + 26), width = canvas.clientWidth;
   const cell = (width - LABEL_WIDTH) / (highest - lowest + 1);
   const view = {
     cell,
@@ -59,7 +47,6 @@ function drawTopView() {
   drawGround(view);
   plan.moves.forEach(move => drawContainer(view, move, placeOf(move, time)));
   plan.cranes.forEach((crane, index) => drawCrane(view, crane, index, time));
-  document.getElementById("now").value = plan.start === null ? Math.round(time) + " s" : localTime(time);
 }
 
 function drawGround({ cell, x, y }) {
@@ -88,37 +75,10 @@ function drawContainer({ cell, x, y }, move, place) {
 }
 
 function drawCrane({ cell, x, y }, crane, index, time) {
-  const middle = x(interpolate(crane.times, crane.wagons, time)) - (cell > 6), width = Math.max(6, cell);
+  const middle = x(interpolate(crane.times, crane.places, time)) - (cell > 6), width = Math.max(6, cell);
   pen.strokeStyle = pen.fillStyle = "#1c2430";
   pen.lineWidth = 2;
   pen.strokeRect(middle - width / 2, TOP - 4, width, ROW_HEIGHT * truckRow + 6);
   pen.strokeRect(middle - width / 2, y(trolleyRow(index, time)) - 12, width, 24);
   pen.fillText(cell * (highest - lowest) > 70 * plan.cranes.length ? craneName(index + 1) : index + 1, middle, 9);
 }
-
-let playedAt = null;
-
-function play(now) {
-  if (playedAt === null) return;
-  slider.value = Number(slider.value) + (Math.max(0, now - playedAt) / 1000 / PLAY_SECONDS) * plan.makespan;
-  playedAt = now;
-  drawTopView();
-  if (Number(slider.value) >= plan.makespan) button.click();
-  else requestAnimationFrame(play);
-}
-
-button.addEventListener("click", () => {
-  playedAt = playedAt === null ? performance.now() : null;
-  button.textContent = playedAt === null ? "Play" : "Pause";
-  if (playedAt !== null && Number(slider.value) >= plan.makespan) slider.value = 0;
-  requestAnimationFrame(play);
-});
-for (const [label, kind, opacity] of [["to load", "load", 1], ["to unload", "unload", 1], ["loaded", "load", 0.35]]) {
-  const swatch = Object.assign(document.createElement("span"), { className: "swatch" });
-  Object.assign(swatch.style, { background: plan.colours[kind], opacity });
-  document.getElementById("top-legend").append(swatch, label);
-}
-slider.max = plan.makespan;
-slider.addEventListener("input", drawTopView);
-addEventListener("resize", drawTopView);
-drawTopView();

@@ -13,14 +13,14 @@ from cuda.core import Linker, LinkerOptions, ObjectCode
 from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
 from railgpu.encoding.arrays import encode
 from railgpu.solver.gpus import open_gpu
-from railgpu_kernels.programs.registry import PROGRAMS, with_companions
+from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS, with_companions
 from railgpu_kernels.targets.cuda import capacity_for
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
 from tests.support.instances import random_instance
 
 EVERY_KERNEL = bool(os.environ.get("EVERY_KERNEL"))
-THOROUGHLY_TRIED = list(PROGRAMS if EVERY_KERNEL else with_companions("anneal"))
+THOROUGHLY_TRIED = list(PROGRAMS if EVERY_KERNEL else (*with_companions("anneal"), WINDOWS))
 LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)] if EVERY_KERNEL else [(12, 0)]
 MOST_PARAMETER_BYTES = 4096
 

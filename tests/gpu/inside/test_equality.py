@@ -7,6 +7,7 @@ import pytest
 
 import railgpu
 from bench.gpu_report.equality import SEEDS, small_instance
+from bench.random_days import random_day
 from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
@@ -15,6 +16,7 @@ from railgpu.encoding.sweeps import NO_SWEEPS, sweep_size
 from railgpu.methods import METHODS
 from railgpu.search.running import Limits
 from railgpu.solver.bare_runs import bare_run, fingerprint
+from railgpu.solver.encodings import encoded_of
 from railgpu.solver.gpus import open_gpu
 from railgpu_kernels.targets import cuda as kernels
 from tests.support.instances import morning, random_candidate, random_instance
@@ -25,7 +27,7 @@ RANDOM_MULTIPLIER = 0xBF58476D1CE4E5B9 - 2**64  # of the generator, as PTX spell
 def states(method, instance, chains, iterations, shapes=(None,)):
     """The different states in which the CPU and the GPU end, the latter in each launch shape."""
     backends = [Threads(2), *(replace(open_gpu(0), launch_shape=shape) for shape in shapes)]
-    return {fingerprint(each, METHODS[method], encode(instance.problem), chains, iterations) for each in backends}
+    return {fingerprint(each, METHODS[method], encoded_of(instance), chains, iterations) for each in backends}
 
 
 def shapes_of(gpu, kernel):
@@ -60,6 +62,17 @@ def test_every_launch_shape_equals_the_cpu(gpu):
 def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
     assert len(states(method, small_instance(SEEDS[0]), 1003, 50)) == 1
     assert len(shapes_of(gpu, f"{method}_8") - {(1, 32, 0)}) > 1  # that one only loads the kernel
+
+
+def test_days_equal_the_cpus_with_few_chains_and_many_in_several_shapes(gpu):
+    shapes = [LaunchShape(1, 32, "nothing"), LaunchShape(8, 128, "moves+work"), LaunchShape(32, 64, "nothing")]
+    assert len(states("anneal", random_day(1, 12, 3), 3, 3000, shapes)) == 1
+    assert len(states("anneal", railgpu.generate_day(trains=10, outage=1), 131, 100, shapes)) == 1
+    assert len(shapes_of(gpu, "windows_8")) >= 4
+    assert (
+        railgpu.solve(random_day(2), backend="cuda", iterations=50).moves
+        == railgpu.solve(random_day(2), backend="threads", iterations=50).moves
+    )
 
 
 def test_many_cranes_and_a_table_too_large_for_shared_memory(gpu):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
+from railgpu.generators.drawing import below, sample
 from railgpu.model import limits
 from railgpu.model.instance import Instance
 from railgpu.support.arguments import require_between
@@ -73,11 +74,11 @@ def generate_terminal(
     slots = max(1, -(-count // (2 * trains * wagons)))
     listed = _scatter(rng, trains, wagons, slots, [count // 2, count - count // 2])
     for container in listed:
-        container["handling"] = HANDLING_TIMES[_below(rng, len(HANDLING_TIMES))]
+        container["handling"] = HANDLING_TIMES[below(rng, len(HANDLING_TIMES))]
     work = sum(c["handling"] + (trains + 2 - c["train"]) * TRACK_TIME for c in listed) // cranes
     for container in listed:
         if rng.random() < trucks:
-            release = 30 * _below(rng, 1 + min(work * 15 // 16, limits.MAX_SECONDS - TRUCK_WINDOW) // 30)
+            release = 30 * below(rng, 1 + min(work * 15 // 16, limits.MAX_SECONDS - TRUCK_WINDOW) // 30)
             container.update(release=release, due=release + TRUCK_WINDOW)
     return Instance(
         name=f"{'trucks' if trucks else 'yard'}-{cranes}-{trains}-{count}",
@@ -96,7 +97,7 @@ def generate_quay(*, cranes: int = 4, wagons: int = 15, containers: int = 50, se
     _require_size(cranes, 1, wagons)
     require_between("containers", containers, 0, limits.MAX_CONTAINERS)
     rng = random.Random(plain(seed))
-    bays = sorted(1 + _below(rng, wagons) for _ in range(containers))
+    bays = sorted(1 + below(rng, wagons) for _ in range(containers))
     weights = [0.02 + rng.random() ** 2 for _ in bays]
     scale = wagons * QUAY_BAY_CAPACITY / 2 / sum(weights) if bays else 0
     tasks: Containers = [
@@ -118,24 +119,10 @@ def _require_size(cranes: int, trains: int, wagons: int) -> None:
     require_between("wagons", wagons, 1, limits.MAX_WAGONS)
 
 
-def _below(rng: random.Random, limit: int) -> int:
-    """Only `random()` is promised to stay the same between Python versions."""
-    return int(rng.random() * limit)
-
-
-def _sample(rng: random.Random, size: int, count: int) -> list[int]:
-    """`count` different numbers below `size`, sorted (Floyd's method)."""
-    chosen: set[int] = set()
-    for top in range(size - count, size):
-        pick = _below(rng, top + 1)
-        chosen.add(top if pick in chosen else pick)
-    return sorted(chosen)
-
-
 def _scatter(rng: random.Random, trains: int, wagons: int, slots: int, counts: Sequence[int]) -> Containers:
     containers = []
     for direction, count in zip(("inbound", "outbound"), counts, strict=True):
-        for place in _sample(rng, trains * wagons * slots, count):
+        for place in sample(rng, trains * wagons * slots, count):
             train, wagon, slot = 1 + place // slots // wagons, 1 + place // slots % wagons, 1 + place % slots
             name = f"{direction[0].upper()}{train}-{wagon}" + (f"-{slot}" if slots > 1 else "")
             containers.append({"id": name, "direction": direction, "train": train, "wagon": wagon, "slot": slot})

@@ -1,0 +1,34 @@
+"""Whether a schedule's moves are those of a day at all."""
+
+from collections.abc import Iterator, Sequence
+
+from railgpu.checking.days.geometry import Geometry
+from railgpu.checking.violation import Violation
+from railgpu.model.day_schedule import DayMove
+from railgpu.support.text import decimal, shown
+
+LATEST = 10**12  # seconds: beyond it, the search for interference would overflow
+
+
+def coverage(geometry: Geometry, moves: Sequence[DayMove]) -> Iterator[Violation]:
+    """What keeps the moves from being a `Timeline`."""
+    cranes, moved = len(geometry.day.cranes), {move.container for move in moves}
+    for name in (name for name in geometry.units if name not in moved):
+        yield Violation("journey", f"{shown(name)} is never moved", (name,))
+    for move in moves:
+        name = shown(move.container)
+        if move.container not in geometry.units:
+            yield Violation("journey", f"{name} is not in the day", (move.container,))
+        if not 1 <= move.crane <= cranes:
+            yield Violation(
+                "crane", f"{name} is on crane {shown(move.crane)}, but the cranes are 1 to {cranes}", (move.container,)
+            )
+        for point in (move.origin, move.target):
+            if point.row not in geometry.y:
+                yield Violation(
+                    "row", f"{name} touches the row {shown(point.row)}, which is not in the day", (move.container,)
+                )
+        if max(abs(move.start), abs(move.end)) > LATEST:
+            yield Violation(
+                "time", f"{name} is moved at {decimal(move.start)} s, which is no time of a day", (move.container,)
+            )

@@ -1,0 +1,46 @@
+"""A day's objective, term by term, in milliseconds."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from railgpu.checking.days.coverage import coverage
+from railgpu.checking.days.geometry import Geometry, Timeline
+from railgpu.model.day_schedule import DayMove, DaySchedule
+from railgpu.model.days.day import Day
+from railgpu.model.fields import seconds
+
+
+class Terms(NamedTuple):
+    lateness: int
+    cost: int
+    truck_time: int
+    crane_time: int
+    makespan: int
+    backlog: int
+
+
+def terms_of(timeline: Timeline) -> Terms:
+    geometry, lateness, truck_time, backlog = timeline.geometry, 0, 0, 0
+    for unit in timeline.day.containers:
+        ends = timeline.ends_of(unit)
+        late = [max(0, stop.end - due) for place, stop in ends if (due := geometry.due(place)) is not None]
+        lateness += max(late, default=0) if ends[0][1] is ends[1][1] else sum(late)
+        truck_time += sum(stop.end - geometry.arrival(place) for place, stop in ends if place.arrival is not None)
+        if unit.target.arrival is None:
+            backlog += ends[1][1].end - max(geometry.arrival(unit.origin), geometry.arrival(unit.target))
+    crane_time = sum(stop.end - stop.start for stop in timeline.moves)
+    crane_time += sum(geometry.trip(a.target, b.origin) for route in timeline.routes for a, b in pairwise(route))
+    makespan, weights = max((stop.end for stop in timeline.moves), default=0), timeline.day.weights
+    cost = weights.truck_time * truck_time + weights.crane_time * crane_time + weights.makespan * makespan
+    return Terms(lateness, cost + weights.backlog * backlog, truck_time, crane_time, makespan, backlog)
+
+
+def totalled(day: Day, moves: list[DayMove]) -> DaySchedule:
+    """The schedule of these moves, with the totals that they give; with none, if they are not the day's."""
+    schedule, geometry = DaySchedule(instance=day.name, makespan=0, cost=0, moves=tuple(moves)), Geometry(day)
+    if any(coverage(geometry, moves)):
+        return schedule
+    terms = terms_of(Timeline(geometry, schedule))
+    return schedule.model_copy(
+        update={name: seconds(getattr(terms, name)) for name in ("lateness", "cost", "makespan")}
+    )

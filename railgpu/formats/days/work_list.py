@@ -1,0 +1,220 @@
+"""A day's schedule as work lists for the drivers, in the terminal's own words; and back."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from railgpu.checking.days.figures import day_figures
+from railgpu.checking.days.geometry import Geometry, Stop, Timeline
+from railgpu.checking.days.terms import totalled
+from railgpu.formats.days.day_list import ENDS, PlaceNames
+from railgpu.formats.dialect import Dialect
+from railgpu.formats.lists import ID_SPELLINGS
+from railgpu.formats.tables import writing
+from railgpu.formats.tables.columns import Columns, heading_key
+from railgpu.formats.tables.rows import Row, read_id
+from railgpu.formats.tables.table import read_tables
+from railgpu.model.day_schedule import DayMove, DaySchedule, Point
+from railgpu.model.days.day import Day
+from railgpu.model.days.parts import Place, Unit
+from railgpu.model.fields import milliseconds, seconds
+from railgpu.support.faults import Faults
+from railgpu.support.numbers import read_whole
+
+BREAK = "break"
+HEADER = (
+    "crane",
+    "step",
+    "start",
+    "end",
+    "container",
+    "from",
+    "from_wagon",
+    "from_x",
+    "to",
+    "to_wagon",
+    "to_x",
+    "notes",
+)
+COLUMNS = Columns(
+    ID_SPELLINGS
+    | {heading_key(name): name for name in HEADER if name not in ("step", "notes")}
+    | {f"{end}metre": f"{end}_x" for end in ENDS},
+    required=("container", "crane", "start"),
+    times=("start", "end"),
+)
+
+
+class Spot(NamedTuple):
+    """An end of a move: a train's name, truck, or a storage row's name."""
+
+    name: str
+    wagon: int | None
+    x: int
+    kind: str
+
+    def __str__(self) -> str:
+        if self.kind == "train":
+            return f"train {self.name}, wagon {self.wagon}"
+        return f"{f'row {self.name}' if self.kind == 'storage' else self.name} at {self.x} m"
+
+
+class Step(NamedTuple):
+    """A move; or, with no container, a break. Times are seconds."""
+
+    crane: int
+    number: int | None
+    start: float
+    end: float
+    container: str
+    origin: Spot
+    target: Spot
+    notes: str
+
+    def cells(self, moment: Callable[[float], object]) -> tuple[object, ...]:
+        """As in `HEADER`."""
+        target = self.target[:3] if self.container else ("", None, None)
+        return *self[:2], moment(self.start), moment(self.end), self.container, *self.origin[:3], *target, self.notes
+
+
+def steps_of(day: Day, schedule: DaySchedule) -> list[Step]:
+    """Crane by crane, for a valid schedule."""
+    timeline = Timeline(Geometry(day), schedule)
+    lasts = {id(max(stops, key=lambda stop: stop.end)): name for name, stops in timeline.on_trains.items() if stops}
+    steps = []
+    for route in timeline.routes:
+        numbers = iter(range(1, len(route)))
+        for stop in route[1:]:
+            times = seconds(stop.start), seconds(stop.end)
+            if stop.move is None:
+                spot = Spot(BREAK, None, stop.origin[0], BREAK)
+                steps.append(Step(stop.crane + 1, None, *times, "", spot, spot, ""))
+                continue
+            unit = timeline.geometry.units[stop.move.container]
+            (origin, first), (target, last) = timeline.ends_of(unit)
+            spots = (
+                _spot(stop.move.origin, origin if stop is first else None),
+                _spot(stop.move.target, target if stop is last else None),
+            )
+            notes = "; ".join(_notes(day, unit, stop, stop is first, stop is last, lasts.get(id(stop))))
+            steps.append(Step(stop.crane + 1, next(numbers), *times, unit.id, *spots, notes))
+    return steps
+
+
+def _spot(point: Point, place: Place | None) -> Spot:
+    if place is None or place.at == "storage":
+        return Spot(point.row, None, point.x, "storage")
+    return Spot(place.train or "truck", place.wagon, point.x, place.at)
+
+
+def _notes(day: Day, unit: Unit, stop: Stop, is_first: bool, is_last: bool, finishes: str | None) -> Iterator[str]:
+    yield from (f"{heading}: {text}" for heading, text in unit.notes.items())
+    for place, is_touched in ((unit.origin, is_first), (unit.target, is_last)):
+        if is_touched and place.slots:
+            yield f"{'from' if place is unit.origin else 'into'} slot {' + '.join(map(str, place.slots))}"
+        if is_touched and place.at == "truck" and place.arrival is None:
+            yield "call the truck"
+    if not is_last:
+        yield "parked for " + (
+            f"train {unit.target.train}" if unit.target.train else "its truck" if unit.target.at == "truck" else "now"
+        )
+    if finishes:
+        yield f"last move of train {finishes}"
+
+
+def to_text(day: Day, schedule: DaySchedule, separator: str) -> bytes:
+    """One table, crane by crane."""
+    return writing.csv_file([HEADER, *(step.cells(day.clock.write) for step in steps_of(day, schedule))], separator)
+
+
+def to_workbook(day: Day, schedule: DaySchedule) -> bytes:
+    """A sheet for each crane, one for the trains and one for the trucks."""
+    key, header = day_figures(day, schedule), tuple(name.replace("_x", " metre").replace("_", " ") for name in HEADER)
+
+    def at(time: float | None) -> object:
+        return None if time is None else day.clock.cell(time)
+
+    sheets: dict[str, list[tuple[object, ...]]] = {f"Crane {crane.crane}": [header] for crane in key.cranes}
+    for step in steps_of(day, schedule):
+        sheets[f"Crane {step.crane}"].append(step.cells(at))
+    sheets["Trains"] = [("train", "there", "done", "departure", "margin (min)", "why it is late")]
+    for t in key.trains:
+        sheets["Trains"].append(
+            (t.name, at(t.there), at(t.done), at(t.departure), t.margin and round(t.margin / 60, 1), t.cause)
+        )
+    sheets["Trucks"] = [
+        ("arrives", "truck of", "it", "stands at (m)", "under crane", "served", "takes (min)", "late (s)")
+    ]
+    for v in key.trucks:
+        time = v.time and round(v.time / 60, 1)
+        sheets["Trucks"].append(
+            (
+                at(v.arrival) or "when called",
+                v.container,
+                "brings" if v.brings else "fetches",
+                v.x,
+                v.crane,
+                at(v.end),
+                time,
+                v.late or None,
+            )
+        )
+    return writing.printable_workbook(sheets, day.name, schedule.makespan)
+
+
+def read_schedule(content: bytes, day: Day, encoding: str | None = None) -> DaySchedule:
+    """An empty `end` is worked out, and an empty place is the container's own, or where it was put down last."""
+    faults, geometry, places = Faults(), Geometry(day), PlaceNames(day, Dialect())
+    listed: list[tuple[dict[str, Any], Row]] = []
+    for table in read_tables(content, COLUMNS, encoding):
+        times = {column: reader.moment for column, reader in table.time_readers(day.clock).items()}
+        readers: dict[str, Callable[[Any], object]] = {
+            "container": lambda cell: day.ids.find(cell if cell in day.ids else read_id(cell)),
+            "crane": read_whole,
+            **times,
+        }
+        for row in table.rows(faults):
+            if "container" in row.cells or row.cells.get("from") != BREAK:
+                listed.append(({name: row.read(name, read, name != "end") for name, read in readers.items()}, row))
+    faults.settle()
+    moves, latest = [], dict[str, Point]()
+    for fields, row in sorted(listed, key=lambda each: (each[0]["start"], each[0]["crane"])):
+        unit, point = geometry.units.get(fields["container"]), partial(_point, geometry, places, row)
+        origin = point("from", unit.origin if unit else None, latest.get(fields["container"]))
+        latest[fields["container"]] = target = point("to", unit.target if unit else None, None)
+        if fields["end"] is None:
+            ends = ((each.x, geometry.y[each.row]) for each in (origin, target))
+            lasts = geometry.handling(unit) + geometry.trip(*ends) if unit else 0
+            fields["end"] = seconds(milliseconds(fields["start"]) + lasts)
+        moves.append(DayMove(**fields, origin=origin, target=target))
+    faults.settle()
+    return totalled(day, moves)
+
+
+def _point(
+    geometry: Geometry, places: PlaceNames, row: Row, end: str, own: Place | None, left_at: Point | None
+) -> Point:
+    named, wagon, x = (
+        row.read(end, places.place),
+        row.read(f"{end}_wagon", read_whole),
+        row.read(f"{end}_x", read_whole),
+    )
+    if named is None and left_at:
+        return left_at if x is None else left_at.replace(x=x)
+    place = Place.model_construct(None, **named) if named else own
+    if place is None:  # `check` names the container
+        return Point(row="road", x=x or 0)
+    is_own = own is not None and (own.at, own.train) == (place.at, place.train) and place.row in (None, own.row)
+    if place.train and wagon and not (is_own and own and wagon == own.wagon):
+        if not 1 <= wagon <= len(geometry.trains[place.train].lengths):
+            row.note(f"{end}_wagon", ValueError("is off the train; correct it"))
+            wagon = 1
+        place, x = place.model_copy(update={"wagon": wagon, "x": None}), None
+    elif is_own and own:
+        place = own
+    name, x = geometry.row_of(place), geometry.x_of(place) if x is None else x
+    x = left_at.x if x is None and left_at else x
+    for column, value, what in ((end, name, "storage row"), (f"{end}_x", x, "metre")):
+        if value is None and row.is_sound:
+            row.fault(column, f"the {what} is not known; fill it in")
+    return Point(row=name or "road", x=x or 0)

@@ -1,0 +1,57 @@
+"""What an instance's load list and a day's list have in common."""
+
+import json
+
+from railgpu.errors import InputError
+from railgpu.formats.tables.columns import Columns
+from railgpu.formats.tables.rows import BLANKS, Row, read_id
+from railgpu.formats.tables.table import Table, read_tables
+from railgpu.support.faults import notice
+from railgpu.support.names import Names
+from railgpu.support.text import decimal, shown
+
+ID_SPELLINGS = dict.fromkeys(("container", "id", "containerid", "containerno", "containernumber"), "container")
+
+
+def only_table(content: bytes, columns: Columns, encoding: str | None) -> Table:
+    table, *others = read_tables(content, columns, encoding)
+    if others:
+        names = " and ".join(shown(each.name) for each in (table, *others))
+        raise InputError(f"the sheets {names} all look like load lists; keep one, or hide the others")
+    return table
+
+
+def note_unmet(table: Table, columns: Columns) -> None:
+    if unmet := [column for column in dict.fromkeys(columns.own.values()) if column not in table.columns]:
+        notice(f"no heading is the one that [columns] gives for {', '.join(unmet)}")
+
+
+def is_total(row: Row, required: str) -> bool:
+    """A sum below the list, which has nothing in that column."""
+    label = str(row.cells.get("container")).casefold().rstrip(":")
+    return label in ("total", "totals", "sum", "grand total") and required not in row.cells
+
+
+def read_after(row: Row, column: str, ids: Names) -> list[str] | None:
+    """An id may look like a word for 'nothing'."""
+    is_an_id = row.cells.get(column) in ids
+
+    def read(cell: object) -> list[str]:
+        names = ids.split(str(cell) if is_an_id else read_id(cell))
+        for name in names:
+            if name not in ids:
+                raise ValueError(f"names {shown(name)}, which is not in the list; correct it, or add that container")
+        return names
+
+    return row.read(column, read, is_an_id)
+
+
+def amount(seconds: float) -> float | str:
+    """Less than a second would look like a fraction of a day."""
+    return f"{decimal(seconds)} s" if 0 < seconds < 1 else seconds
+
+
+def joined(names: tuple[str, ...], ids: Names) -> str:
+    text = "; ".join(names)
+    is_clear = not names or (ids.split(text) == list(names) and text.casefold() not in BLANKS)
+    return text if is_clear else json.dumps(names)

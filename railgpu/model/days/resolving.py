@@ -1,0 +1,92 @@
+"""A day's fields as people and programs give them, turned into seconds and exact names. See `model/resolving.py`."""
+
+from collections.abc import Callable, Mapping
+from datetime import date, time
+from functools import partial
+from typing import Any
+
+from railgpu.model.limits import MAX_CONTAINERS
+from railgpu.model.messages import place_of_item
+from railgpu.model.record import Record, field_name
+from railgpu.model.resolving import Lookalikes, as_mapping, clock_of
+from railgpu.support.faults import Faults, Place, read_field
+from railgpu.support.names import Names, folded, name_of
+from railgpu.support.values import plain
+from railgpu.times.reader import TimeReader
+
+_TIMES = {
+    **dict.fromkeys(("ready", "arrival", "start"), TimeReader.earliest),
+    **dict.fromkeys(("departure", "due", "end"), TimeReader.deadline),
+    "handling": TimeReader.duration,
+}
+_NESTED = ("from", "to", "origin", "target", "from_", "breaks")
+
+
+def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept") -> dict[str, Any]:
+    fields, clock = dict(fields), clock_of(fields.get("start"), fields.get("time_zone"))
+    fields |= {field: value for field in ("start", "time_zone") if (value := getattr(clock, field))}
+    reader = TimeReader(clock, None, is_lenient=lookalikes == "warn")
+    for field in ("handling", "shunting"):
+        if isinstance(fields.get(field), str | time):
+            fields[field] = read_field(field, fields[field], reader.duration)
+    tables = {
+        table: items
+        for table in ("cranes", "trains", "containers")
+        if isinstance(items := fields.get(table), list | tuple) and len(items) <= MAX_CONTAINERS
+    }
+    resolver = _Resolver(fields, tables, reader, lookalikes != "accept")
+    for table, items in tables.items():
+        fields[table] = [resolver.entry(item, partial(place_of_item, table, n, item)) for n, item in enumerate(items)]
+    resolver.faults.settle()
+    return fields
+
+
+def _values_of(items: Any, *fields: str) -> list[str]:
+    entries = (entry.items() for entry in map(as_mapping, items) if isinstance(entry, Mapping))
+    return [name_of(plain(value)) for entry in entries for key, value in entry if field_name(key) in fields]
+
+
+class _Resolver:
+    def __init__(self, fields: Mapping[str, Any], tables: Mapping[str, Any], reader: TimeReader, doubts: bool) -> None:
+        self.faults, self._reader, self._doubts_numbers = Faults(), reader, doubts
+        self._ids = Names(_values_of(tables.get("containers", ()), "id", "container"))
+        names = {"train": _values_of(tables.get("trains", ()), "name")}
+        for field, rows in (("track", fields.get("tracks")), ("row", fields.get("storage"))):
+            names[field] = list(map(name_of, rows)) if isinstance(rows, Mapping) else []
+        self._names = {field: {folded(name): name for name in known} for field, known in names.items()}
+
+    def entry(self, item: Any, place: Callable[..., Place]) -> Any:
+        """`place` takes the steps from the item to a field."""
+        if not isinstance(entry := as_mapping(item), Mapping):
+            return item
+        changes = {}
+        for written, given in entry.items():
+            if given is None or (type(given) in (int, float) and not self._doubts_numbers and written != "after"):
+                continue
+            field, value = field_name(written), plain(given)
+            try:
+                converted = self._converted(field, value, place)
+            except ValueError as error:
+                converted = self.faults.note(place(field), value, error)
+            if converted is not value and (type(converted) is not type(value) or converted != value):
+                changes[written] = converted
+        if isinstance(item, Record):
+            return {name: entry[name] for name in item.model_fields_set} | changes if changes else item
+        return {**entry, **changes} if changes else entry
+
+    def _converted(self, field: str, value: Any, place: Callable[..., Place]) -> object:
+        if field in _NESTED and isinstance(value, list | tuple):
+            return type(value)(self.entry(each, partial(place, field, f"item {n}")) for n, each in enumerate(value, 1))
+        if field in _NESTED:
+            return self.entry(value, partial(place, field))
+        if field in _TIMES and (
+            isinstance(value, str | date | time) or (self._doubts_numbers and type(value) in (int, float))
+        ):
+            return _TIMES[field](self._reader, value) if value != "" else None
+        if field in self._names and isinstance(value, str):
+            return self._names[field].get(folded(value.strip()), value)
+        if field == "after" and isinstance(value, str | int | float):
+            return self._ids.split(text) if (text := name_of(value)) else ()
+        if field == "after" and isinstance(value, list | tuple):
+            return type(value)(self._ids.find(name) if isinstance(name, str) else name for name in value)
+        return value
