@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from railgpu.checking.paths import crane_paths
+from railgpu.model.days.day import Day
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.reports.charts import Bar, bars_of, colours_of, place_label
@@ -29,7 +30,8 @@ def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
     with drawing(11, 5.2 + gantt_height) as figure:
         diagram, gantt = figure.subplots(2, sharex=True, height_ratios=[4.2, gantt_height])
         lateness = f", lateness {duration(schedule.lateness)}" if schedule.lateness else ""
-        title = f"{printable(scenario.name)}: makespan {duration(schedule.makespan)}{lateness}"
+        result = scenario.size_in_words if isinstance(scenario, Day) else f"makespan {duration(schedule.makespan)}"
+        title = f"{printable(scenario.name)}: {result}{lateness}"
         figure.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold")
         _draw_paths(diagram, scenario, schedule, bars)
         _draw_gantt(gantt, cranes, bars, colours_of(scenario))

@@ -15,6 +15,9 @@ def write_plot(benchmark: Benchmark, path: AnyPath) -> None:
     with drawing(10, 0.3 + 3.5 * len(classes)) as figure:
         for row, (name, measured) in zip(figure.subplots(len(classes), 2, squeeze=False), classes.items(), strict=True):
             _draw(row[0], name, measured, "neighbours_per_second")
+            if measured[0].evaluations_per_second is None:  # a day's
+                row[1].set_axis_off()
+                continue
             # A batch's size does not depend on the chains, so one line for each back end says it all.
             _draw(row[1], name, [m for m in measured if m.chains == measured[0].chains], "evaluations_per_second")
         figure.suptitle("; ".join(dict.fromkeys(m.hardware for measured in classes.values() for m in measured)))

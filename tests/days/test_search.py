@@ -18,6 +18,7 @@ from railgpu.methods.days.windows import Cutter
 from railgpu.model.objective import Objective
 from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
 from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.targets import cpu_days
 from tests.support.days import example, schedule_of
 from tests.support.instances import random_instance
 
@@ -81,6 +82,19 @@ def test_back_ends_and_workers_do_not_change_the_moves_and_a_timed_run_is_replay
         assert (
             railgpu.solve(SHIFT, chains=chains, iterations=timed.run.iterations, backend=backend).moves == timed.moves
         )
+
+
+def test_a_chain_is_not_swayed_by_what_its_scratch_space_held(monkeypatch):
+    clean, new_work = railgpu.solve(SHIFT, chains=300, iterations=300, workers=1), cpu_days.new_window_work
+
+    def dirty(*sizes):
+        work = new_work(*sizes)
+        for array in () if sizes else work:
+            array.view(np.uint8)[:] = 1
+        return work
+
+    monkeypatch.setattr(cpu_days, "new_window_work", dirty)
+    assert railgpu.solve(SHIFT, chains=300, iterations=300, workers=2).moves == clean.moves
 
 
 def test_it_beats_the_rule_by_far():

@@ -67,7 +67,7 @@ def test_hover_zoom_and_play_with_ids_that_stay_text(browser, tmp_path):
 def test_the_smallest_and_a_large_plan(browser, containers, tmp_path):
     instance = railgpu.generate_terminal(cranes=8, trains=6, wagons=240, containers=containers)
     with opened(browser, railgpu.solve(instance, iterations=64), tmp_path) as page:
-        assert page.locator("#gantt .point").count() == page.locator("details tbody tr").count() == containers
+        assert page.locator("#gantt .point").count() == page.locator("details tbody").count() == containers
 
 
 @pytest.mark.parametrize(("suffix", "mark"), [(".png", b"\x89PNG"), (".svg", b"<svg"), (".pdf", b"%PDF")])

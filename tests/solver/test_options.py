@@ -11,7 +11,14 @@ from tests.released import describing
 from tests.support.instances import morning
 
 NAMES = [field.name for field in dataclasses.fields(railgpu.Options)]
-OTHER_VALUES = {"method": "psa", "backend": "cuda", "alpha": 0.5, "temperature": 1, "cooling": 0.5}
+OTHER_VALUES = {
+    "method": "psa",
+    "backend": "cuda",
+    "alpha": 0.5,
+    "temperature": 1,
+    "cooling": 0.5,
+    "objective": "makespan=1",
+}
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.backends.base import Workload
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import evaluated
 from railgpu.search.running import Limits
 from railgpu.solver.bare_runs import bare_run
+from railgpu.solver.encodings import encoded_of, workload_of
 from railgpu.throughput import measures
 from railgpu.throughput.classes import CLASSES
 from railgpu_kernels.state.layout import NEVER
@@ -39,7 +39,7 @@ def test_it_measures_compares_and_plots(cli, tmp_path):
     assert "<svg" in (tmp_path / "plot.svg").read_text()
     printed = cli(*arguments[:2], "threads", *arguments[3:], "--compare", "old.json")
     rows = [line.split() for line in printed.out.splitlines() if line.startswith("threads ")]
-    assert [(row[1], row[-1][-1]) for row in rows] == [("paper", "x"), ("trucks", "x")]
+    assert [(row[1], row[-1][-1]) for row in rows] == [("paper", "x"), ("trucks", "x"), ("day", "x")]
     assert "of another release" not in printed.out
 
 
@@ -53,7 +53,7 @@ def test_a_file_of_format_1_loads_whole_and_is_compared_with_the_papers_class_on
         "bench", "--backend", "threads", "--sizes", 64, "--chains", 2, "--seconds", 0.01, "--compare", FORMAT_1
     )
     rows = [line.split() for line in printed.out.splitlines() if line.startswith("threads ")]
-    assert [(row[1], row[-1][-1]) for row in rows] == [("paper", "x"), ("trucks", "-")]
+    assert [(row[1], row[-1][-1]) for row in rows] == [("paper", "x"), ("trucks", "-"), ("day", "-")]
     assert "of another release" in printed.out
 
 
@@ -63,7 +63,7 @@ def test_it_waits_for_a_round_that_is_longer_than_a_repeat():
 
 
 def test_it_notices_back_ends_that_disagree(cli, monkeypatch):
-    states = iter("aaab")
+    states = iter("aaaaab")
     monkeypatch.setattr("railgpu.throughput.benchmarking.state_after", lambda *_: next(states))
     printed = cli("bench", "--backend", "threads,threads", "--sizes", 20, "--chains", 3, "--seconds", 0.01)
     assert (printed.status, "DISAGREED" in printed.out) == (1, True)
@@ -82,7 +82,7 @@ def test_batches_grow_until_a_call_is_long_whatever_the_chains(monkeypatch):
     assert measured.evaluations_per_second.median == pytest.approx(1e5, rel=0.01)
 
 
-@pytest.mark.parametrize("name", CLASSES)
+@pytest.mark.parametrize("name", ["paper", "trucks"])
 def test_a_batchs_candidates_differ_and_are_all_dispatched_to_the_end(name):
     encoded = encode(CLASSES[name](64).problem)
     plans = measures.candidates(encoded)
@@ -93,9 +93,9 @@ def test_a_batchs_candidates_differ_and_are_all_dispatched_to_the_end(name):
 @pytest.mark.parametrize("name", CLASSES)
 @pytest.mark.parametrize("size", [64, 194, 1000])
 def test_no_first_plan_has_the_quality_and_a_search_gets_there(name, size):
-    encoded = encode(CLASSES[name](size).problem)
+    encoded = encoded_of(CLASSES[name](size))
     target = measures.quality_target(encoded)
-    with Threads(2).open(encoded.arrays, Workload("anneal", 2)) as chains:
+    with Threads(2).open(encoded.arrays, workload_of(encoded, "anneal", 2)) as chains:
         start = bare_run(measures.ANNEAL, encoded, chains, 2, Limits(None, 0)).best.cost
         assert target.needs_search and target.cost < start
         assert len(measures.times_to_quality(encoded, chains, 2, target, 100, [0])) == 1
@@ -105,4 +105,4 @@ def test_no_first_plan_has_the_quality_and_a_search_gets_there(name, size):
 def test_where_the_first_plan_is_the_best_no_time_is_claimed(cli, monkeypatch):
     monkeypatch.setattr(measures, "REFERENCE_STEPS", 0)
     printed = cli("bench", "--backend", "threads", "--sizes", 20, "--chains", 2, "--seconds", 0.001)
-    assert printed.out.count("needs no search") == 2
+    assert printed.out.count("needs no search") == 3

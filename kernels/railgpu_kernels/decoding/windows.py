@@ -43,7 +43,8 @@ def load_window(window: Window, work: WindowWork, spare_every: int, outlook: Out
         leg = leg_of(work, own)
         work.order[uint64(position)], leg.position, leg.saved, leg.marked = own, position, 0, 0
         if is_spare:
-            leg.form, leg.crane, leg.start, leg.moved = NONE, NONE, 0, 0
+            copy_leg(plan[0], leg)  # so that nothing is left of the window before
+            leg.form, leg.crane, leg.start = NONE, NONE, 0
             spare, run = spare + 1, 0
             continue
         seat = int64(window.edges[uint64(2 * number)]) if number < cranes else number - cranes + window.first

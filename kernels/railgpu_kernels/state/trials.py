@@ -102,6 +102,7 @@ def put_after(window: Window, work: WindowWork, number: int, previous: int) -> N
     if previous != NONE:
         before = saved(work, previous)
         leg.crane, leg.previous, leg.next, before.next = before.crane, previous, before.next, number
+        leg.pending = before.pending
         if leg.next != NONE:
             saved(work, leg.next).previous = number
 

@@ -4,6 +4,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ class SimulatedDevice(Device):
         pass
 
     def view(self, memory: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
-        return memory.view(dtype).reshape(shape, order="F")
+        return memory[: prod(shape) * dtype.itemsize].view(dtype).reshape(shape, order="F")
 
     def upload(self, memory: Any, values: Array) -> None:
         memory[: len(values)] = values

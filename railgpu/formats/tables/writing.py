@@ -89,6 +89,8 @@ def _dress_for_print(sheet: Any, rows: Rows, title: str) -> None:
         sheet.column_dimensions[letter].width = widths[-1] + 3.5
     alignment, border = Alignment("left", "center", wrap_text=True), Border(bottom=Side("thin", "A0A0A0"))
     styles: dict[object, Any] = {}
+    for cell in sheet[1]:  # a word in each line, or narrow headings would run into each other
+        cell.value = cell.value.replace(" ", "\n", 1) if len(cell.value) > widths[cell.column - 1] else cell.value
     for number, (row, cells) in enumerate(zip(rows, sheet.iter_rows(), strict=True), 1):
         lines = max(-(-_shown_length(value) // width) for value, width in zip(row, widths, strict=True))
         sheet.row_dimensions[number].height = min(400, 10 + 15 * max(1, lines))
@@ -129,7 +131,7 @@ def _fill(sheet: Any, rows: Rows, time_format: str) -> None:
             elif value != "":
                 cell.value = value
     for column, values in enumerate(zip(*rows, strict=True), 1):
-        sheet.cell(1, column).font = Font(bold=True)
+        sheet.cell(1, column).font = Font("Calibri", 11, bold=True)
         lengths = (len(time_format if isinstance(value, datetime) else str(value or "")) for value in values)
         sheet.column_dimensions[get_column_letter(column)].width = min(WIDEST_COLUMN, max(lengths) + 3)
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"

@@ -1,7 +1,7 @@
 """Annealing on a day. In each round the chains improve windows of one plan, and the host joins what they have gained.
 
-A turn reheats its focus and cools it again, so the plan only gets better, and needs no budget in advance. Kinds of round
-take turns. A small plan that has stalled is shaken as a whole, and the search goes on from there.
+A turn reheats its focus and cools it again, so the plan only gets better, and needs no budget in advance. Kinds of
+round take turns. A small plan that has stalled is shaken as a whole, and the search goes on from there.
 """
 
 from typing import NamedTuple

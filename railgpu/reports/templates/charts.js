@@ -98,7 +98,7 @@ function drawProgress() {
   const x = points.map(point => Math.max(point[0], 1e-4));
   const steps = (name, column, color) => ({ name, x, y: points.map(point => point[column]), mode: "lines", line: { shape: "hv", color } });
   const traces = [steps("Best so far", 1, "#0072b2")];
-  const layout = { height: 260, showlegend: true, yaxis: { title: { text: plan.costLabel }, exponentformat: "none" } };
+  const layout = { height: 260, showlegend: true, yaxis: { title: { text: plan.costLabel }, exponentformat: "none", automargin: true } };
   if (plan.bound) {
     const line = { dash: "dot", color: "#5b6675" };
     traces.push({ name: "Lower bound", x: [x[0], x.at(-1)], y: [plan.bound, plan.bound], mode: "lines", line });

@@ -157,4 +157,4 @@ def test_bench_compares_the_gpu_with_the_cpu(monkeypatch):
     monkeypatch.setattr("railgpu.throughput.measures.REFERENCE_STEPS", 1000)
     result = railgpu.bench(backends=["threads", "cuda"], chains=[9], sizes=[12], seconds=0.01, repeats=1)
     assert result.backends_agree
-    assert [[m.backend for m in found] for found in result.by_class.values()] == 2 * [["threads", "cuda"]]
+    assert [[m.backend for m in found] for found in result.by_class.values()] == 3 * [["threads", "cuda"]]
