@@ -53,6 +53,8 @@ from .model.objective import Objective as Objective
 from .model.schedule import Move as Move
 from .model.schedule import Run as Run
 from .model.schedule import Schedule as Schedule
+from .model.state import Position as Position
+from .model.state import State as State
 from .model.terminal import Terminal as Terminal
 from .reports.inspecting import check as check
 from .reports.inspecting import figures as figures
@@ -62,9 +64,9 @@ from .search.listeners import Progress as Progress
 from .solver.options import Options as Options
 from .solver.pricing import Prices as Prices
 from .solver.pricing import price as price
-from .solver.replanning import Changes as Changes
-from .solver.replanning import changes as changes
-from .solver.replanning import replan as replan
+from .solver.replanning.changes import Changes as Changes
+from .solver.replanning.changes import changes as changes
+from .solver.replanning.replanning import replan as replan
 from .solver.selection import DeviceInfo as DeviceInfo
 from .solver.selection import devices as devices
 from .solver.solver import Solver as Solver

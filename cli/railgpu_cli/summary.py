@@ -10,10 +10,10 @@ from railgpu.checking.figures import certainty
 from railgpu.methods.days.rule import rule_schedule
 from railgpu.model.scenario import Scenario
 from railgpu.reports.days import tables
-from railgpu.support.text import counted, decimal, duration
+from railgpu.support.text import counted, decimal, duration, span
 from railgpu_cli.console import table
 
-MOST_LATE = 20
+MOST_LATE, MOST_MOVED = 20, 10
 _STOPS = {
     "optimal": "the schedule is proved optimal",
     "time": "time limit reached",
@@ -36,7 +36,7 @@ def _of_day(day: railgpu.Day, schedule: Any) -> list[str]:
     plans = {"This plan": (schedule, key := railgpu.figures(day, schedule))}
     rule_key = None
     if schedule.run and schedule.run.chains:
-        by_rule = rule_schedule(day)
+        by_rule = rule_schedule(day, schedule)
         plans["By the rule"] = by_rule, (rule_key := railgpu.figures(day, by_rule))
     late = [f"{truck.container}'s truck is {duration(truck.late)} late" for truck in key.trucks if truck.late]
     late[MOST_LATE:] = [f"and {len(late) - MOST_LATE:,} more trucks"] * (len(late) > MOST_LATE)
@@ -105,15 +105,27 @@ def crane_comparison(instance: Scenario, schedules: Mapping[int, Any]) -> str:
 
 def change_summary(changes: railgpu.Changes) -> str:
     moved = [f"{name}: crane {old} -> {new}" for name, (old, new) in changes.other_crane.items()]
+    moved[MOST_MOVED:] = [f"and {len(moved) - MOST_MOVED:,} later ones"] * (len(moved) > MOST_MOVED)
+    nexts = [
+        f"crane {crane}: {', '.join(new) or 'nothing'} (was {', '.join(old) or 'nothing'})"
+        for crane, (old, new) in changes.next_moves.items()
+    ]
+    risks = [
+        f"train {name}: " + (f"{span(-margin)} late" if margin < 0 else f"{span(margin)} to spare")
+        for name, margin in changes.at_risk.items()
+    ]
+    total = ("Cost", "{:,.0f} -> {:,.0f}".format(*changes.cost)) if changes.cost else None
     rows = [
-        ("Makespan", " -> ".join(map(duration, changes.makespan))),
+        total or ("Makespan", " -> ".join(map(duration, changes.makespan))),
         ("Lateness", " -> ".join(map(duration, changes.lateness))),
-        *(
-            (label, ", ".join(names))
-            for label, names in (("Added", changes.added), ("Cancelled", changes.cancelled))
-            if names
-        ),
-        ("Other crane", counted(len(moved), "move") if moved else "none"),
-        *(("", line) for line in moved),
+        *_labelled("At risk", risks or ["no train"]),
+        *_labelled("Added", [", ".join(changes.added)]),
+        *_labelled("Cancelled", [", ".join(changes.cancelled)]),
+        *_labelled("Next moves", nexts or ["as before"]),
+        *_labelled("Other crane", [counted(len(changes.other_crane), "move") if moved else "none", *moved]),
     ]
     return "Changes\n" + table(rows, left=2)
+
+
+def _labelled(label: str, lines: Sequence[str]) -> list[tuple[str, str]]:
+    return [("" if index else label, line) for index, line in enumerate(lines) if line]

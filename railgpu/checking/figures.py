@@ -1,12 +1,12 @@
 """The key figures of a valid schedule."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import ceil
 
-from railgpu.checking.rules import TimedMove, timed_moves
+from railgpu.checking.moves import TimedMove, timed_moves
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.objective import Objective
@@ -76,15 +76,18 @@ class Figures:
 def figures(instance: Instance, schedule: Schedule) -> Figures:
     """The key figures of a schedule that passes `check`."""
     problem = instance.problem
-    moves = sorted(timed_moves(problem, schedule), key=lambda move: move.end)
+    moves = sorted(timed_moves(instance, schedule), key=lambda move: move.end)
     cranes = tuple(
         _crane_figures(problem, crane, [move for move in moves if move.crane == crane], moves[-1].end if moves else 1)
         for crane in range(len(problem.cranes))
     )
-    late = {m.job.id: seconds(m.end - m.job.due) for m in moves if m.job.due is not None and m.end > m.job.due}
+    late = Counter[str]()
+    for move in moves:
+        if move.job.due is not None and move.end > move.job.due:
+            late[move.job.id] += move.end - move.job.due
     return Figures(
         cranes=cranes,
-        late=dict(sorted(late.items(), key=lambda item: -item[1])),
+        late={name: seconds(delay) for name, delay in late.most_common()},
         train_finish=dict(sorted({move.job.train: seconds(move.end) for move in moves}.items())),
         dual_cycles=sum(crane.dual_cycles for crane in cranes),
         rehandles=sum(move.rehandled and move.job.inbound for move in moves),

@@ -10,11 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgpu.checking.days.geometry import Geometry, Timeline
+from railgpu.checking.days.geometry import Geometry
 from railgpu.checking.days.interference import CORNERS, corners_of
-from railgpu.checking.rules import timed_moves
+from railgpu.checking.days.timeline import Timeline
+from railgpu.checking.moves import timed_moves
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
+from railgpu.model.fields import milliseconds
 from railgpu.model.instance import Instance
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
@@ -40,6 +42,7 @@ def crane_paths(scenario: Scenario, schedule: Schedule) -> list[CranePath]:
     """From 0 to the makespan, for a valid schedule."""
     problem = scenario.problem
     stays = _day_stays(scenario, schedule) if isinstance(scenario, Day) else _stays(scenario, schedule)
+    stays = [_in_order(route) for route in stays]
     places = [place for route in stays for stay in route for _, place in stay]
     pace = problem.gantry_time or INSTANT / (max(places) - min(places) + 1)
     horizon = max(route[-1][-1][0] for route in stays) + 1
@@ -62,27 +65,41 @@ def _stays(instance: Instance, schedule: Schedule) -> list[list[_Stay]]:
         [[(time, crane.start.x - k * problem.spacing) for time in (-1, crane.ready - margin)]]
         for k, crane in enumerate(problem.cranes)
     ]
-    for move in sorted(timed_moves(problem, schedule), key=lambda move: move.start):
+    for move in timed_moves(instance, schedule):
         place = move.job.wagon - move.crane * problem.spacing
         stays[move.crane].append([(move.start + margin, place), (move.end - margin, place)])
+    if state := schedule.state:
+        now = milliseconds(state.at)
+        for k, (own, at, crane) in enumerate(zip(stays, state.cranes, problem.cranes, strict=True)):
+            own[0][1] = min(own[0][1][0], own[0][0][0] if crane.ready > now else now), own[0][1][1]
+            own.append([(time, at.x - k * problem.spacing) for time in (now - margin, max(now, crane.ready) - margin)])
     return stays
 
 
 def _day_stays(day: Day, schedule: Schedule) -> list[list[_Stay]]:
     assert isinstance(schedule, DaySchedule)
-    geometry, stays = Geometry(day), []
-    for route in Timeline(geometry, schedule).routes:
-        times, places = corners_of(geometry, route)
-        corners = np.stack([np.maximum(times, -1), places / geometry.gantry], 1).reshape(-1, CORNERS, 2)
+    timeline, stays = Timeline(Geometry(day), schedule), []
+    for crane, route in enumerate(timeline.routes):
+        now = [own[0] for own in timeline.outset[crane : crane + 1] if own[0].start == own[0].end]
+        times, places = corners_of(timeline.geometry, [*route, *now])
+        corners = np.stack([np.maximum(times, -1), places / timeline.geometry.gantry], 1).reshape(-1, CORNERS, 2)
         stays.append(corners.tolist())
     return stays
+
+
+def _in_order(route: list[_Stay]) -> list[_Stay]:
+    """Facts may overlap, or be quicker than the crane is. Then a corner is put off until the one before it."""
+    ordered, latest = [], -1.0
+    for stay in sorted(route, key=lambda stay: (stay[0][0], stay[-1][0])):
+        ordered.append([(latest := max(latest, min(time, stay[-1][0])), place) for time, place in stay])
+    return ordered
 
 
 def _just_in_time(route: list[_Stay], pace: float, horizon: float) -> CranePath:
     points = list(route[0])
     for stay in route[1:]:
-        (start, first), place = stay[0], points[-1][1]
-        points += [(start - abs(first - place) * pace, place), *stay]
+        (start, first), (end, place) = stay[0], points[-1]
+        points += [(max(end, start - abs(first - place) * pace), place), *stay]
     return CranePath(*np.array([*points, (horizon, points[-1][1])]).T)
 
 
@@ -92,6 +109,7 @@ def _ceiling(route: list[_Stay], pace: float, horizon: float) -> CranePath:
     for stay, following in zip(route, [*route[1:], None], strict=True):
         end, place = stay[-1]
         turn = (end + following[0][0] + (following[0][1] - place) * pace) / 2 if following else horizon
+        turn = min(max(end, turn), following[0][0] if following else horizon)
         points += [*stay, (turn, place + (turn - end) / pace)]
     return CranePath(*np.array(points).T)
 

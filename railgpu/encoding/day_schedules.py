@@ -94,7 +94,7 @@ def _rows_for(day: EncodedDay, job: int, moves: list[DayMove]) -> list[tuple[int
 
 
 def _in_order(day: EncodedDay, rows: list[tuple[int, ...]]) -> list[int]:
-    """By start, as far as precedence allows. A train's leaving goes as early as it can."""
+    """By start, as far as releases and precedence allow. A train's leaving goes as early as it can."""
     at_end, links = dict[int, int](), day.links.tolist()
     for index, (form, *_) in enumerate(rows):
         at_end |= dict.fromkeys(
@@ -104,5 +104,6 @@ def _in_order(day: EncodedDay, rows: list[tuple[int, ...]]) -> list[int]:
     after = [
         [at_end[end] for end in links[slice(*waits[form])] + [form // 3 * 2] * (form % 3 == LAST)] for form, *_ in rows
     ]
-    starts = [int(day.forms[row[0]]["release"]) if row[1] == NONE else row[-1] for row in rows]
+    releases = day.forms["release"].tolist()
+    starts = [releases[form] if crane == NONE else max(start, releases[form]) for form, crane, *_, start in rows]
     return feasible_order(sorted(range(len(rows)), key=starts.__getitem__), after)

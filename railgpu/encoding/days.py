@@ -71,6 +71,9 @@ def encode_day(problem: Problem) -> EncodedDay:
     heads["crane"], heads["form"] = range(count), 3 * np.arange(len(forms) - count, len(forms))
     heads["pick"] = heads["drop"] = [along(crane.start.x) for crane in problem.cranes]
     heads["end"] = [crane.ready for crane in problem.cranes]
+    for head, crane in zip(heads, problem.cranes, strict=True):
+        if crane.leaves:
+            head["start"], head["pick"] = crane.leaves[0], round(crane.leaves[1] * problem.gantry_time) + along(0)
     heads["previous"] = heads["next"] = heads["partner"] = NONE
     heads["pending"] = [next(iter(np.flatnonzero(stands["crane"] == k)), NONE) for k in range(count)]
     terms = Terms(

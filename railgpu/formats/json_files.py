@@ -53,13 +53,15 @@ def schedule_from(fields: dict[str, Any], day: Day | None = None) -> Schedule:
     """With its `day`, the totals that a day's schedule leaves out are worked out."""
     _require_format(fields, "schedule", "containers")
     stated = fields.get("format")
-    if stated == _FORMATS["schedule"][0] or not (stated or day):
+    moves = fields.get("moves") if isinstance(fields.get("moves"), list) else []
+    has_places = "cost" in fields or any(isinstance(move, dict) and "to" in move for move in moves or ())
+    if stated == _FORMATS["schedule"][0] or not (day or (stated and has_places)):
         return Schedule(**fields)
     given = {name: value for name, value in fields.items() if value is not None}
     if day is None or not (missing := {"makespan", "lateness", "cost"} - given.keys()):
         return DaySchedule(**fields)
     schedule = DaySchedule(**dict.fromkeys(missing, 0) | given)
-    totals = totalled(day, list(schedule.moves))
+    totals = totalled(day, schedule.moves, schedule.state)
     return schedule.replace(**{name: getattr(totals, name) for name in missing})
 
 

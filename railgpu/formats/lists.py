@@ -1,15 +1,18 @@
-"""What an instance's load list and a day's list have in common."""
+"""What an instance's lists and a day's lists have in common."""
 
 import json
 
 from railgpu.errors import InputError
+from railgpu.formats.state_rows import is_position
 from railgpu.formats.tables.columns import Columns
 from railgpu.formats.tables.rows import BLANKS, Row, read_id
 from railgpu.formats.tables.table import Table, read_tables
+from railgpu.model.scenario import Scenario
 from railgpu.support.faults import notice
 from railgpu.support.names import Names
 from railgpu.support.text import decimal, shown
 
+BREAK = "break"
 ID_SPELLINGS = dict.fromkeys(("container", "id", "containerid", "containerno", "containernumber"), "container")
 
 
@@ -55,3 +58,13 @@ def joined(names: tuple[str, ...], ids: Names) -> str:
     text = "; ".join(names)
     is_clear = not names or (ids.split(text) == list(names) and text.casefold() not in BLANKS)
     return text if is_clear else json.dumps(names)
+
+
+def container_in(scenario: Scenario, cell: object) -> str:
+    """The id, spelt as the instance or the day spells it."""
+    return scenario.ids.find(str(cell) if cell in scenario.ids else read_id(cell))
+
+
+def is_no_move(row: Row) -> bool:
+    """A work list's row for a break, or for where a crane was at a replan."""
+    return is_position(row) or ("container" not in row.cells and row.cells.get("from") == BREAK)

@@ -1,28 +1,34 @@
 """A schedule as work lists for the drivers, in CSV, TSV or xlsx; and back, once a planner has edited them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
+from functools import partial
 from math import ceil
 from typing import Any, NamedTuple
 
 from railgpu.checking.figures import figures
-from railgpu.checking.rules import totalled
-from railgpu.formats.lists import ID_SPELLINGS
+from railgpu.checking.moves import TimedMove, journeys_of, lift_of, timed_moves, totalled, with_rehandling
+from railgpu.formats.lists import ID_SPELLINGS, container_in
 from railgpu.formats.load_list import WORDS
+from railgpu.formats.state_rows import STATUS, is_position, position_in_words, state_in
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns
-from railgpu.formats.tables.rows import read_id
+from railgpu.formats.tables.rows import Row
 from railgpu.formats.tables.table import read_tables
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job
 from railgpu.model.schedule import Move, Schedule
+from railgpu.model.state import status_of
 from railgpu.support.faults import Faults
 from railgpu.support.numbers import read_whole
 from railgpu.times.clock import SECONDS
 
 COLUMNS = Columns(
-    ID_SPELLINGS | {name: name for name in ("crane", "start", "end")}, ("container", "crane", "start"), ("start", "end")
+    ID_SPELLINGS | {name: name for name in ("crane", "start", "end", "to", STATUS)},
+    ("container", "crane", "start"),
+    ("start", "end"),
 )
+Cells = tuple[object, ...]
 MOST_NAMED = 20
 HEADER = ("crane", "step", "container", "direction", "wagon", "from", "to", "start", "end", "re-handling", "note")
 
@@ -41,6 +47,7 @@ class Step(NamedTuple):
     end: float
     rehandling: str
     note: str
+    status: str = ""
 
     @property
     def kind(self) -> str:
@@ -48,51 +55,64 @@ class Step(NamedTuple):
 
     @property
     def remarks(self) -> str:
-        return "; ".join(filter(None, (self.rehandling, self.note)))
+        return "; ".join(filter(None, (self.status, self.rehandling, self.note)))
 
 
 def steps_of(instance: Instance, schedule: Schedule) -> list[Step]:
     """All moves of a valid schedule, in order of time."""
     jobs, clock = instance.problem.jobs, instance.clock
-    index = {job.id: number for number, job in enumerate(jobs)}
-    moves = sorted(schedule.moves, key=lambda move: (move.start, move.crane))
-    lasts = {jobs[index[move.container]].train: move for move in sorted(moves, key=lambda move: move.end)}
-    late, counts, steps = figures(instance, schedule).late, [0] * len(instance.problem.cranes), []
+    moves = sorted(timed_moves(instance, schedule), key=lambda move: (move.start, move.crane))
+    lasts = {move.job.train: move for move in sorted(moves, key=lambda move: move.end)}
+    counts, steps = [0] * len(instance.problem.cranes), []
     for move in moves:
-        job, container = jobs[index[move.container]], instance.containers[index[move.container]]
-        train = f"train {instance.train_name(job.train)}"
+        job, container, end = move.job, instance.containers[move.container], seconds(move.end)
+        train, late = f"train {instance.train_name(job.train)}", 0 if job.due is None else move.end - job.due
         place, parks = f"{train}, slot {container.slot}", move.rehandled and job.inbound
-        route = ("truck", "storage" if parks else place) if job.inbound else (place, "truck")
-        notes = [f"truck served at {clock.rounded(move.end)}"] if container.release or container.due is not None else []
-        notes += [f"{SECONDS.rounded(ceil(late[job.id]))} late"] if job.id in late else []
-        notes += [f"{train} done at {clock.rounded(move.end)}"] if lasts[job.train] is move else []
-        counts[move.crane - 1] += 1
-        partner = jobs[job.partner].id if move.rehandled and job.partner is not None else None
-        what = (move.crane, counts[move.crane - 1], job.id, WORDS[container.direction], job.wagon, *route)
-        steps.append(Step(*what, move.start, move.end, _rehandling(partner, job.inbound), "; ".join(notes)))
+        route = ("storage" if move.is_fetch else "truck", "storage" if parks else place)
+        has_truck = (container.release or container.due is not None) and not move.is_fetch
+        notes = [f"truck served at {clock.rounded(end)}"] if has_truck else []
+        notes += [f"{SECONDS.rounded(ceil(late / 1000))} late"] if late > 0 else []
+        notes += [f"{train} done at {clock.rounded(end)}"] if lasts[job.train] is move else []
+        counts[move.crane] += 1
+        what = (move.crane + 1, counts[move.crane], job.id, WORDS[container.direction], job.wagon)
+        route, remarks = route if job.inbound else (place, "truck"), (_rehandling(jobs, move), "; ".join(notes))
+        step = Step(*what, *route, seconds(move.start), end, *remarks)
+        steps.append(step._replace(status=status_of(step, schedule.state)))
     return steps
 
 
-def _rehandling(partner: str | None, inbound: bool) -> str:
-    if partner is None:
-        return ""
-    return f"park it in storage: {partner} is still in the slot" if inbound else f"then load {partner} from storage"
+def _rehandling(jobs: Sequence[Job], move: TimedMove) -> str:
+    partner = None if move.job.partner is None else jobs[move.job.partner].id
+    if not move.rehandled:
+        return "fetch it from storage" if move.is_fetch else ""
+    if move.job.inbound:
+        return "park it in storage" + (f": {partner} is still in the slot" if partner else "")
+    return f"then load {partner} from storage"
+
+
+def _tables(instance: Instance, schedule: Schedule, moment: Callable[[float], object]) -> list[list[Cells]]:
+    """For each crane, the header and its rows."""
+    state, width = schedule.state, len(HEADER) + (schedule.state is not None)
+    tables: list[list[Cells]] = [[(*HEADER, STATUS)[:width]] for _ in instance.problem.cranes]
+    for step in steps_of(instance, schedule):
+        tables[step.crane - 1].append((*step[:7], moment(step.start), moment(step.end), *step[9:width]))
+    if state:
+        for crane, (table, at) in enumerate(zip(tables, state.cranes, strict=True), 1):
+            row = (crane, *[None] * 6, moment(state.at), None, None, None, position_in_words(at, is_day=False))
+            table.insert(1 + sum(bool(each[-1]) for each in table[1:]), row)
+    return tables
 
 
 def to_text(instance: Instance, schedule: Schedule, separator: str) -> bytes:
     """One table, crane by crane."""
-    moment = instance.clock.write
-    steps = sorted(steps_of(instance, schedule), key=lambda step: step.crane)
-    rows = [(*step[:7], moment(step.start), moment(step.end), *step[9:]) for step in steps]
-    return writing.csv_file([HEADER, *rows], separator)
+    tables = _tables(instance, schedule, instance.clock.write)
+    return writing.csv_file([tables[0][0], *(row for table in tables for row in table[1:])], separator)
 
 
 def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
     """A sheet for each crane, one for the trains and one for the trucks."""
     at, steps, key = instance.clock.cell, steps_of(instance, schedule), figures(instance, schedule)
-    sheets: dict[str, list[tuple[object, ...]]] = {f"Crane {crane.crane}": [HEADER] for crane in key.cranes}
-    for step in steps:
-        sheets[f"Crane {step.crane}"].append((*step[:7], at(step.start), at(step.end), *step[9:]))
+    sheets = {f"Crane {crane}": table for crane, table in enumerate(_tables(instance, schedule, at), 1)}
     departures = {times.train: at(times.departure) for times in instance.timetable if times.departure is not None}
     sheets["Trains"] = [("train", "done", "departure", "held (s)", "held for")]
     holds = {hold.train: (hold.delay, "; ".join(hold.containers[:MOST_NAMED])) for hold in key.held}
@@ -102,7 +122,7 @@ def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
         )
     containers = {container.id: container for container in instance.containers}
     sheets["Trucks"] = [("container", "direction", "wagon", "arrives", "served", "due", "late (s)")]
-    for step in steps:
+    for step in (step for step in steps if step.origin != "storage"):
         c = containers[step.container]
         times = at(c.release) if c.release else None, at(step.end), None if c.due is None else at(c.due)
         sheets["Trucks"].append((c.id, step.direction, c.wagon, *times, key.late.get(c.id)))
@@ -110,37 +130,36 @@ def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
 
 
 def read_schedule(content: bytes, instance: Instance, encoding: str | None = None) -> Schedule:
-    """Only container, crane, start and end are read, and end may be left empty. Re-handling follows from the times."""
-
-    def container(cell: Any) -> str:
-        return instance.ids.find(cell if cell in instance.ids else read_id(cell))
-
-    faults = Faults()
-    listed: list[tuple[Any, ...]] = []
+    """An empty end is worked out. Re-handling follows from the times; or else, for a fact or a lone load, from `to`."""
+    faults, listed = Faults(), list[tuple[Row, dict[str, Any]]]()
     for table in read_tables(content, COLUMNS, encoding):
         times = {column: reader.moment for column, reader in table.time_readers(instance.clock).items()}
-        readers: dict[str, Callable[[Any], object]] = {"container": container, "crane": read_whole, **times}
+        readers: dict[str, Callable[[Any], object]] = {
+            "container": partial(container_in, instance),
+            "crane": read_whole,
+        }
         for row in table.rows(faults):
-            listed.append(tuple(row.read(name, reader, name != "end") for name, reader in readers.items()))
-    faults.settle()
-    starts = {name: start for name, _, start, _ in listed}
-    jobs = {job.id: job for job in instance.problem.jobs}
-    moves = [_move(instance, jobs.get(entry[0]), starts, *entry) for entry in listed]
-    return totalled(instance, sorted(moves, key=lambda move: (move.start, move.crane)))
-
-
-def _move(
-    instance: Instance,
-    job: Job | None,
-    starts: Mapping[str, float],
-    name: str,
-    crane: int,
-    start: float,
-    end: float | None,
-) -> Move:
-    problem, rehandled = instance.problem, False
-    if job and job.partner is not None and (other := starts.get(problem.jobs[job.partner].id)) is not None:
-        rehandled = start < other if job.inbound else other < start
-    if end is None:
-        end = seconds(milliseconds(start) + (job.lift(rehandled).duration if job else 0))
-    return Move(container=name, crane=crane, start=start, end=end, rehandled=rehandled)
+            required = ("crane", "start") if is_position(row) else COLUMNS.required
+            listed.append(
+                (row, {name: row.read(name, read, name in required) for name, read in (readers | times).items()})
+            )
+    state = state_in(((row, fields["crane"], fields["start"]) for row, fields in listed), faults)
+    listed = sorted(
+        (each for each in listed if not is_position(each[0])), key=lambda each: (each[1]["start"], each[1]["crane"])
+    )
+    moves = [
+        Move(**fields | {"end": fields["start"] if fields["end"] is None else fields["end"]}) for _, fields in listed
+    ]
+    jobs, names, is_parked = instance.problem.jobs, {move.container for move in moves}, dict[str, bool]()
+    paired = {job.id for job in jobs if job.partner is not None and jobs[job.partner].id in names}
+    for (row, _), move in zip(listed, moves, strict=True):
+        if "to" in row.cells and (move.container not in paired or (state and state.is_fact(move))):
+            is_parked.setdefault(move.container, row.cells["to"] == "storage")
+    moves = with_rehandling(instance, moves, is_parked)
+    journeys = journeys_of(moves)
+    for index, ((_, fields), move) in enumerate(zip(listed, moves, strict=True)):
+        if fields["end"] is None and move.container in instance.ids.exact:
+            moves[index] = move.replace(
+                end=seconds(milliseconds(move.start) + lift_of(instance, move, journeys).duration)
+            )
+    return totalled(instance, moves, state)

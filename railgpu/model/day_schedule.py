@@ -33,7 +33,7 @@ class DayMove(Move):
 class DaySchedule(Schedule):
     """The moves of all cranes in a day. Its `lower_bound`, if it has one, is on the cost."""
 
-    format: Literal["railgpu-schedule/2"] = "railgpu-schedule/2"  # type: ignore[assignment]
+    format: Literal["railgpu-schedule/2"] = "railgpu-schedule/2"
     cost: Moment
     """The weighted sum of the objective's terms."""
     moves: tuple[DayMove, ...]

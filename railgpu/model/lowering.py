@@ -85,3 +85,20 @@ def _lifts(
     if inbound:
         return plain, Lift(truck, Place(container.wagon, truck_row - 1), track_time + handling)
     return plain, Lift(train, train, 2 * carry + handling + partner_handling)
+
+
+def parked(instance: "Instance", index: int) -> Job:
+    """A load that has gone to storage, though it has no partner now."""
+    job, problem = instance.problem.jobs[index], instance.problem
+    storage = Place(job.wagon, instance.trains + 1)
+    return job._replace(rehandled=Lift(job.plain.pick, storage, problem.trolley_time + job.handling))
+
+
+def fetch_of(instance: "Instance", index: int) -> Job:
+    """The move of its own that takes a parked load to its wagon, when no unload does. Its truck has gone by then."""
+    job, problem = instance.problem.jobs[index], instance.problem
+    lift = Lift(Place(job.wagon, instance.trains + 1), job.plain.drop, job.plain.duration - problem.trolley_time)
+    times = next((times for times in instance.timetable if times.train == job.train), None)
+    release, due = milliseconds(times.arrival or 0) if times else 0, times.departure if times else None
+    due = None if due is None else milliseconds(due)
+    return job._replace(plain=lift, rehandled=lift, release=release, due=due, partner=None, after=(index,))

@@ -1,6 +1,7 @@
 """The problem that every description of a terminal's work lowers to: whole milliseconds, and no defaults left."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 
@@ -106,6 +107,7 @@ class Gantry(NamedTuple):
     highest: float
     is_working: bool = False  # when replanning: until `ready` it is in a move, which is in the way under either rule
     breaks: tuple[Stand, ...] = ()
+    leaves: tuple[int, float] | None = None  # when replanning a day: when it sets off for `start`, and from which x
 
 
 @dataclass(frozen=True)
@@ -128,6 +130,12 @@ class Problem:
     @property
     def containers(self) -> int:
         return len(self.yard.transfers if self.yard else self.jobs)
+
+    @cached_property
+    def index_of(self) -> dict[str, int]:
+        """By id."""
+        ids = [each.id for each in self.yard.transfers] if self.yard else [job.id for job in self.jobs]
+        return {name: index for index, name in enumerate(ids)}
 
     def cranes_reaching(self, x: int | None) -> list[int]:
         return [k for k, crane in enumerate(self.cranes) if x is None or crane.lowest <= x <= crane.highest]

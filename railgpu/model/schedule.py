@@ -8,6 +8,7 @@ from pydantic import ConfigDict, Field, PrivateAttr
 from railgpu.model.fields import Moment, Name, Whole
 from railgpu.model.record import Record
 from railgpu.model.scenario import Scenario
+from railgpu.model.state import State
 
 StoppedBy = Literal["optimal", "time", "iterations", "stalled", "interrupt"]
 
@@ -55,7 +56,8 @@ class Schedule(Record):
 
     model_config = ConfigDict(extra="ignore")
 
-    format: Literal["railgpu-schedule/1"] = "railgpu-schedule/1"
+    format: Literal["railgpu-schedule/1", "railgpu-schedule/2"] = "railgpu-schedule/1"
+    """The second, if a container has more than one move."""
     instance: str = ""
     """The instance's name."""
     makespan: Moment
@@ -66,6 +68,8 @@ class Schedule(Record):
     """A makespan that no valid schedule can beat."""
     moves: tuple[Move, ...]
     run: Run | None = None
+    state: State | None = None
+    """Of a replan: its moment, and where the cranes were then."""
 
     _instance: Scenario | None = PrivateAttr(None)
 
@@ -87,6 +91,10 @@ class Schedule(Record):
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed, which still knows its instance."""
         return super().replace(**changes).of(self._instance)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as in the JSON file."""
+        return self.model_dump(mode="json", by_alias=True, exclude=None if self.state else {"state"})
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the schedule atomically, in the format that the extension names."""

@@ -3,7 +3,8 @@
 from datetime import UTC
 from typing import Any, NamedTuple
 
-from railgpu.checking.days.geometry import Geometry, Timeline
+from railgpu.checking.days.geometry import Geometry
+from railgpu.checking.days.timeline import Timeline
 from railgpu.checking.figures import figures
 from railgpu.checking.paths import crane_paths
 from railgpu.formats import work_list
@@ -83,7 +84,8 @@ def _day_bars(day: Day, schedule: DaySchedule) -> list[Bar]:
         )
         leaves = stop.start + stop.handling // 2
         times = [
-            time / 1000 for time in (stop.start, leaves, leaves + abs(target - origin) * geometry.gantry, stop.end)
+            min(time, stop.end) / 1000
+            for time in (stop.start, leaves, leaves + abs(target - origin) * geometry.gantry, stop.end)
         ]
         way, when = (
             f"{step.origin} → {step.target}" * bool(stop.move),
@@ -97,7 +99,7 @@ def _day_bars(day: Day, schedule: DaySchedule) -> list[Bar]:
                 id(stop) in late,
                 times,
                 [origin, origin, target, target],
-                [way, when, step.notes],
+                [way, when, step.remarks],
             )
         )
     return bars
@@ -111,6 +113,7 @@ def chart_data(scenario: Scenario, schedule: Schedule) -> dict[str, Any]:
         "start": start and start.replace(tzinfo=UTC).timestamp() * 1000,
         "shifts": _shifts(scenario.clock, schedule.makespan),
         "makespan": schedule.makespan,
+        "now": schedule.state and schedule.state.at,
         "bound": schedule.lower_bound,
         "placeLabel": place_label(scenario),
         "costLabel": "Cost" if isinstance(scenario, Day) else "Makespan (s)",

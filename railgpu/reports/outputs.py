@@ -67,7 +67,7 @@ def write_schedule(schedule: Schedule, path: AnyPath, instance: Scenario | None)
 
 
 def _in_order(moves: Sequence[Move]) -> list[Move]:
-    return sorted(moves, key=lambda move: (move.start, move.crane))
+    return sorted(moves, key=lambda move: (move.start, move.crane, move.container, move.end))
 
 
 def report(instance: AnyInstance, schedule: AnySchedule, path: AnyPath) -> None:

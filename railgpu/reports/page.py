@@ -6,7 +6,7 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from railgpu.checking.figures import Figures, certainty, figures
-from railgpu.checking.rules import timed_moves
+from railgpu.checking.moves import timed_moves
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.reports.charts import chart_data
@@ -30,6 +30,7 @@ def page(instance: Instance, schedule: Schedule) -> str:
         if key.late
         else None,
         work_lists=driver_lists(instance, schedule),
+        replanned=schedule.state and instance.clock.brief(schedule.state.at),
         run=schedule.run,
         plotly=get_plotlyjs(),
         plan=chart_data(instance, schedule) | _top_view(instance, schedule),
@@ -80,12 +81,13 @@ def _top_view(instance: Instance, schedule: Schedule) -> dict[str, Any]:
             "end": move.end / 1000,
             "wagon": move.job.wagon,
             "train": move.job.train,
-            "slot": container.slot,
+            "slot": instance.containers[move.container].slot,
+            "isFetch": move.is_fetch,
             "pick": move.job.lift(move.rehandled).pick.y,
             "drop": move.job.lift(move.rehandled).drop.y,
             "partner": None if move.job.partner is None else problem.jobs[move.job.partner].id,
         }
-        for container, move in zip(instance.containers, timed_moves(problem, schedule), strict=True)
+        for move in timed_moves(instance, schedule)
     ]
     trains = [instance.train_name(train) for train in range(1, instance.trains + 1)]
     return {"wagons": instance.wagons, "trains": trains, "moves": sorted(moves, key=itemgetter("start"))}

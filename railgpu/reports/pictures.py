@@ -32,14 +32,18 @@ def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
         lateness = f", lateness {duration(schedule.lateness)}" if schedule.lateness else ""
         result = scenario.size_in_words if isinstance(scenario, Day) else f"makespan {duration(schedule.makespan)}"
         title = f"{printable(scenario.name)}: {result}{lateness}"
+        title += f"; facts until {scenario.clock.brief(schedule.state.at)} are shaded" if schedule.state else ""
         figure.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold")
         _draw_paths(diagram, scenario, schedule, bars)
         _draw_gantt(gantt, cranes, bars, colours_of(scenario))
+        if schedule.state:
+            for axes in (diagram, gantt):
+                axes.axvspan(0, schedule.state.at, color=BREAK, alpha=0.3, linewidth=0)
         _label_time(gantt, scenario, schedule.makespan)
         if kind != "pdf":
             return saved(figure, kind)
         with PdfPages(content := io.BytesIO(), metadata={"CreationDate": None}) as pdf:
-            for page in (figure, *list_pages(scenario.name, driver_lists(scenario, schedule))):
+            for page in (figure, *list_pages(scenario.name, driver_lists(scenario, schedule, with_done=False))):
                 pdf.savefig(page)
         return content.getvalue()
 

@@ -1,22 +1,23 @@
 """`Solver`: for a program that solves again and again."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any, Self
 
 from railgpu.backends.base import Workload
-from railgpu.backends.compiling import compile_for_cpu
+from railgpu.backends.compiling import DAYS, compile_for_cpu
 from railgpu.encoding.arrays import empty_arrays
 from railgpu.errors import InputError
+from railgpu.formats.done import AnyDone
 from railgpu.formats.reading import AnyInstance, AnySchedule
-from railgpu.methods import method_named
+from railgpu.methods import method_for, method_named
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.options import ABOUT, Options, showing_options
-from railgpu.solver.replanning import AnyTime, replan_with
+from railgpu.solver.replanning.replanning import AnyTime, Situation, replan_with
 from railgpu.solver.selection import Sharing, cpu_backend, open_chains
 from railgpu.solver.solving import solve_with
 
@@ -40,16 +41,20 @@ class Solver:
 
     def _warm_up(self) -> dict[str, Any]:
         """Returns the options that keep later solves from trying a GPU that is not to be used."""
-        method = method_named(self.options.method)
-        method.load()
+        methods = [method_named(self.options.method)]
+        with suppress(InputError):  # it does not work on days
+            methods.append(method_for(self.options.method, is_day=True))
         import_module("railgpu.bounds.fleet")
-        compile_for_cpu(None)
-        if not method.program:
-            return {}
-        with ExitStack() as stack:
-            workload = Workload(method.program, self.options.fixed_chains or 0)
-            name = open_chains(stack, self.options, empty_arrays(), workload, self._sharing).backend.name
-        return {} if name == "cuda" else {"backend": name}
+        name = None
+        for method, helpers in zip(methods, (None, DAYS), strict=False):
+            method.load()
+            compile_for_cpu(helpers)
+            if method.program:
+                options = replace(self.options, backend=name) if name else self.options
+                with ExitStack() as stack:
+                    workload = Workload(method.program, self.options.fixed_chains or 0)
+                    name = open_chains(stack, options, empty_arrays(), workload, self._sharing).backend.name
+        return {} if name in (None, "cuda") else {"backend": name}
 
     def solve(
         self,
@@ -70,6 +75,10 @@ class Solver:
         schedule: AnySchedule,
         at: AnyTime,
         *,
+        done: AnyDone | None = None,
+        positions: Iterable[float] | str | None = None,
+        freeze: int = 0,
+        encoding: str | None = None,
         start_from: AnySchedule | None = None,
         on_progress: OnProgress | None = None,
         on_best: OnBest | None = None,
@@ -77,7 +86,8 @@ class Solver:
     ) -> Schedule:
         """As `railgpu.replan`."""
         with self._running(on_progress, on_best) as listeners:
-            return replan_with(instance, schedule, at, self._changed(changes), start_from, listeners, self._sharing)
+            situation = Situation(schedule, at, done, positions, freeze, encoding)
+            return replan_with(instance, situation, self._changed(changes), start_from, listeners, self._sharing)
 
     def cancel(self) -> None:
         """From any thread: the running solve returns its best schedule so far. Later solves are not affected."""

@@ -7,7 +7,7 @@ import pytest
 
 import railgpu
 from railgpu.checking.geometry import Geometry
-from railgpu.checking.rules import timed_moves, totalled
+from railgpu.checking.moves import timed_moves, totalled
 from railgpu.model import lowering
 from tests.support import plain
 from tests.support.instances import MORNING_MOVES, morning, morning_schedule, random_candidate, random_instance
@@ -75,7 +75,7 @@ def test_interference_agrees_with_comparing_every_pair():
         schedule = totalled(instance, moves)
         rules = {violation.rule for violation in railgpu.check(instance, schedule)}
         if not rules & {"travel", "duration"}:
-            verdicts.append(plain.interferes(instance.terminal, timed_moves(instance.problem, schedule)))
+            verdicts.append(plain.interferes(instance.terminal, timed_moves(instance, schedule)))
             assert ("interference" in rules) == verdicts[-1], seed
     assert min(verdicts.count(True), verdicts.count(False)) > 100
 
@@ -96,7 +96,7 @@ def test_the_checkers_geometry_agrees_with_the_problem_and_with_the_released_vie
         for index, job in enumerate(problem.jobs):
             for partner in {None, job.partner}:
                 pick, drop, duration = job.lift(partner is not None)
-                assert geometry.course(index, partner) == (pick.x, pick.y, drop.y, duration), seed
+                assert geometry.course(index, partner is not None, partner) == (pick.x, pick.y, drop.y, duration), seed
                 assert terminal.shape(terminal.jobs[index], partner is not None) == (pick.y, drop.y, duration), seed
         for (number, crane), wagon in product(enumerate(problem.cranes), range(-10, 25)):
             assert geometry.reaches(number, wagon) == (crane.lowest <= wagon <= crane.highest), seed

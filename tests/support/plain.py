@@ -2,7 +2,7 @@
 
 from itertools import combinations, permutations, product
 
-from railgpu.checking.rules import totalled
+from railgpu.checking.moves import totalled
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import Move
 from tests.support.instances import cranes_for

@@ -1,5 +1,6 @@
 """`railgpu replan`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
@@ -18,24 +19,33 @@ def replan(
     instance: options.Instance,
     schedule: options.Schedule,
     at: Annotated[str, Option(metavar="TIME", help="Seconds, or a clock time such as 09:40.")],
+    done: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="What really happened: container, crane, start and end. Default: as planned."),
+    ] = None,
+    positions: Annotated[
+        str | None, Option(metavar="X,X,…", help="Where the cranes are now, in metres or wagons. Default: as planned.")
+    ] = None,
+    freeze: Annotated[int, Option(metavar="N", help="Each crane keeps its next N moves, where possible.")] = 0,
     terminal: options.Terminal = None,
     encoding: options.Encoding = None,
     output: options.Outputs = None,
     json: options.Json = False,
     cranes: options.Cranes = None,
 ) -> None:
-    """Keep the moves that started before a time, and plan the rest again."""
+    """Take the past as fact, and plan the rest again from where the cranes are."""
     from railgpu_cli.summary import change_summary, command_line, summary
 
-    chosen, loaded = railgpu.Options(**search), railgpu.read(instance, terminal, encoding=encoding).with_cranes(cranes)
+    chosen = railgpu.Options(cranes=cranes, **search)
+    loaded = chosen.applied_to(railgpu.read(instance, terminal, encoding=encoding))
+    situation: dict[str, Any] = {"done": done, "positions": positions, "freeze": freeze, "encoding": encoding}
     old = railgpu.read_schedule(schedule, loaded, encoding=encoding)
-    options.require_outputs(output or [], instance, terminal, schedule)
+    options.require_outputs(output or [], instance, terminal, schedule, done)
     with search_bar(chosen.seconds_for(loaded.problem), chosen.iterations) as on_progress:
-        new = railgpu.replan(loaded, old, at, on_progress=on_progress, **search)
+        new = railgpu.replan(loaded, old, at, on_progress=on_progress, **situation, **search)
     changes = change_summary(railgpu.changes(old, new))
     if json:
         console.tell(changes)
-    command = command_line(
-        "replan", [instance, schedule], {"at": at, "terminal": terminal, "encoding": encoding, "cranes": cranes}
-    )
+    flags = {"at": at, **situation, "freeze": freeze or None, "terminal": terminal, "cranes": cranes}
+    command = command_line("replan", [instance, schedule], flags | {"objective": chosen.objective})
     deliver(loaded, new, output or [], json, lambda: f"{summary(loaded, new, command)}\n\n{changes}")

@@ -12,7 +12,7 @@ from railgpu_kernels.decoding.legs import Timed, time_leg
 from railgpu_kernels.decoding.windows import set_times
 from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.portable import int64, portable
-from railgpu_kernels.state.windows import DIRECT, FIRST, LAST, LOOSE, Window, WindowWork, leg_of
+from railgpu_kernels.state.windows import DIRECT, FIRST, LAST, LOOSE, Window, WindowWork, clamp, leg_of
 
 MOST_OPEN = 512  # jobs that are looked at for one decision
 LEAVING, TRUCK, JAMMED, SPARE_WORK = -(2 << 58), -(1 << 58), -(1 << 56), 1 << 58  # ranks
@@ -32,19 +32,29 @@ class Choice(NamedTuple):
 @portable
 def dispatch_day(window: Window, work: WindowWork, desk: Desk) -> int:
     """Returns the length of the list. The heads are in place, and all main legs LOOSE."""
-    size, done = window.terms.cranes, 0
+    size, done, latest, all_looked = window.terms.cranes, 0, 0, NONE
     while done < len(desk.queue):
+        if desk.clocks[desk.clocks.argmin()] == NEVER:  # a job has passed to a crane that had stopped looking
+            if all_looked == latest:  # no valid day gets here
+                return NONE
+            all_looked = latest
+            _wake_all(window, work, desk, latest)
         crane = int64(desk.clocks.argmin())
         now = int64(desk.clocks[crane])
-        if now == NEVER:  # no valid day gets here
-            return NONE
+        latest = max(latest, now)
         choice, desk.clocks[crane] = _choose(window, work, desk, done, crane, now)
         if choice.form != NONE:
             _add(window, work, desk, choice, crane, size)
             size, done = size + 1, done if choice.form % 3 == FIRST else _set_aside(desk, done, choice.form // 3)
-            for other in range(window.terms.cranes):  # there may be new work for those that wait
-                desk.clocks[other] = max(now, leg_of(work, work.cranes[other].last).end)
+            all_looked = NONE
+            _wake_all(window, work, desk, now)  # there may be new work for those that wait
     return size
+
+
+@portable
+def _wake_all(window: Window, work: WindowWork, desk: Desk, now: int) -> None:
+    for crane in range(window.terms.cranes):
+        desk.clocks[crane] = max(now, leg_of(work, work.cranes[crane].last).end)
 
 
 @portable
@@ -91,7 +101,9 @@ def _ranked(window: Window, work: WindowWork, desk: Desk, wish: Wish, crane: int
     may_help = abs(owner - crane) == 1 and _is_away(window, work, desk, owner, now)
     if owner != crane and not (may_help and crane_for(window, pick, drop, crane) == crane):
         return Choice(NEVER, NONE, 0, 0)
-    pick = pick if pick != NONE else drop if drop != NONE else int64(leg_of(work, work.cranes[crane].last).drop)
+    reach = window.tables.reaches[crane]  # a replan may find the crane outside it
+    here = clamp(leg_of(work, work.cranes[crane].last).drop, reach.lowest, reach.highest)
+    pick = pick if pick != NONE else drop if drop != NONE else here
     choice = Choice(0, wish.form, pick, drop if drop != NONE else pick)
     start = _timed(window, work, desk, choice, crane).start
     if start - now - window.terms.longest_trip > MOST_BLOCKED * desk.move_time:

@@ -6,8 +6,9 @@ from itertools import pairwise
 from math import ceil
 from statistics import fmean
 
-from railgpu.checking.days.geometry import Geometry, Stop, Timeline
+from railgpu.checking.days.geometry import Geometry, Stop
 from railgpu.checking.days.terms import terms_of
+from railgpu.checking.days.timeline import Timeline
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Train
@@ -117,7 +118,7 @@ def _trucks(timeline: Timeline) -> tuple[TruckVisit, ...]:
                     time,
                     seconds(max(0, stop.end - (stop.end if due is None else due))),
                 )
-                visits.append(TruckVisit(unit.id, brings, x, stop.crane + 1, *times))
+                visits.append(TruckVisit(unit.id, brings, round(x), stop.crane + 1, *times))
     return tuple(
         sorted(visits, key=lambda visit: (visit.start if visit.arrival is None else visit.arrival, visit.start))
     )
@@ -174,7 +175,7 @@ def _crane(geometry: Geometry, route: list[Stop], makespan: int) -> DayCraneFigu
     total = 0
     for before, stop in pairwise(route):
         start, end = stop.start - geometry.trip(before.target, stop.origin), stop.end if stop.move else stop.start
-        metres[start // HOUR] += abs(stop.origin[0] - before.target[0]) + abs(stop.target[0] - stop.origin[0])
+        metres[start // HOUR] += round(abs(stop.origin[0] - before.target[0]) + abs(stop.target[0] - stop.origin[0]))
         total += max(0, min(end, makespan) - start)
         for hour in range(start // HOUR, min(end // HOUR + 1, hours)):
             busy[hour] += min(end, (hour + 1) * HOUR) - max(start, hour * HOUR)
@@ -183,7 +184,7 @@ def _crane(geometry: Geometry, route: list[Stop], makespan: int) -> DayCraneFigu
         crane=route[0].crane + 1,
         moves=len(moves),
         metres=sum(metres.values()),
-        loaded_metres=sum(abs(stop.target[0] - stop.origin[0]) for stop in moves),
+        loaded_metres=round(sum(abs(stop.target[0] - stop.origin[0]) for stop in moves)),
         busy_share=total / max(1, makespan),
         busy_by_hour=tuple(busy[hour] / HOUR for hour in range(hours)),
         metres_by_hour=tuple(metres[hour] for hour in range(hours)),

@@ -1,15 +1,15 @@
-"""Where a day's places are, and what its cranes do, in whole metres and milliseconds."""
+"""Where a day's places are, and how long things take, in whole metres and milliseconds."""
 
-from collections import defaultdict
 from functools import cached_property
 from itertools import accumulate
 from math import floor
 from typing import NamedTuple
 
-from railgpu.model.day_schedule import DayMove, DaySchedule
+from railgpu.model.day_schedule import DayMove, Point
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Place, Train, Unit
 from railgpu.model.fields import milliseconds
+from railgpu.model.state import State
 
 LONG_AGO = -(10**13)
 
@@ -24,10 +24,11 @@ class Stop(NamedTuple):
     crane: int  # from 0
     start: int
     end: int
-    origin: tuple[int, int]  # x and y
-    target: tuple[int, int]
+    origin: tuple[float, float]  # x and y: whole metres, but for where a crane is at the moment of a replan
+    target: tuple[float, float]
     handling: int
     move: DayMove | None = None
+    is_fact: bool = False
 
 
 class Geometry:
@@ -70,8 +71,12 @@ class Geometry:
     def handling(self, unit: Unit) -> int:
         return milliseconds(self.day.handling if unit.handling is None else unit.handling)
 
-    def trip(self, origin: tuple[int, int], target: tuple[int, int]) -> int:
-        return max(abs(target[0] - origin[0]) * self.gantry, abs(target[1] - origin[1]) * self.trolley)
+    def along(self, x: float, other_x: float) -> int:
+        return abs(round(other_x * self.gantry) - round(x * self.gantry))
+
+    def trip(self, origin: tuple[float, float], target: tuple[float, float]) -> int:
+        across = abs(round(target[1] * self.trolley) - round(origin[1] * self.trolley))
+        return max(self.along(origin[0], target[0]), across)
 
     @cached_property
     def reaches(self) -> list[tuple[int, int]]:
@@ -94,46 +99,16 @@ class Geometry:
                 stands.append(Stop(k, start, end, place, place, 0))
         return stands
 
+    def stop_of(self, move: DayMove, state: State | None = None) -> Stop:
+        origin, target = ((point.x, self.y[point.row]) for point in (move.origin, move.target))
+        times, handling = (milliseconds(move.start), milliseconds(move.end)), self.handling(self.units[move.container])
+        return Stop(move.crane - 1, *times, origin, target, handling, move, bool(state and state.is_fact(move)))
 
-class Timeline:
-    """A schedule whose moves name only containers, cranes and rows that the day has, and that moves every container."""
+    def is_at(self, point: Point, place: Place) -> bool:
+        row, x = self.row_of(place), self.x_of(place)
+        return (point.row == row if row else point.row in self.day.storage) and x in (None, point.x)
 
-    def __init__(self, geometry: Geometry, schedule: DaySchedule) -> None:
-        self.geometry, self.day = geometry, geometry.day
-        self.moves = sorted(map(self._stop, schedule.moves), key=lambda stop: (stop.start, stop.end, stop.crane))
-        self.journeys: dict[str, list[Stop]] = defaultdict(list)
-        self.routes: list[list[Stop]] = [[] for _ in self.day.cranes]
-        for stop in sorted([*geometry.stands(), *self.moves], key=lambda stop: (stop.start, stop.end)):
-            self.routes[stop.crane].append(stop)
-            if stop.move:
-                self.journeys[stop.move.container].append(stop)
-
-    def _stop(self, move: DayMove) -> Stop:
-        y, handling = self.geometry.y, self.geometry.handling(self.geometry.units[move.container])
-        places = ((point.x, y[point.row]) for point in (move.origin, move.target))
-        return Stop(move.crane - 1, milliseconds(move.start), milliseconds(move.end), *places, handling, move)  # type: ignore[call-arg, arg-type]
-
-    def ends_of(self, unit: Unit) -> tuple[tuple[Place, Stop], tuple[Place, Stop]]:
-        """Its two places, each with the move that touches it."""
-        journey = self.journeys[unit.id]
-        return (unit.origin, journey[0]), (unit.target, journey[-1])
-
-    @cached_property
-    def on_trains(self) -> dict[str, list[Stop]]:
-        """The moves that touch each train."""
-        found: dict[str, list[Stop]] = {train.name: [] for train in self.day.trains}
-        for unit in self.day.containers:
-            for place, stop in self.ends_of(unit):
-                if place.train:
-                    found[place.train].append(stop)
-        return found
-
-    @cached_property
-    def stays(self) -> dict[str, tuple[int, int]]:
-        """When each train is really there, and when it leaves."""
-        stays, free = {}, dict[str, int]()
-        for train in sorted(self.day.trains, key=lambda train: train.arrival):
-            there = max(milliseconds(train.arrival), free.get(train.track, 0))
-            leaves = max(there, milliseconds(train.departure or 0), *(stop.end for stop in self.on_trains[train.name]))
-            stays[train.name], free[train.track] = (there, leaves), leaves + milliseconds(self.day.shunting)
-        return stays
+    def train_on(self, track: str, time: float) -> Train | None:
+        """By the timetable: the last that has come by then, or else the first."""
+        trains = sorted((train for train in self.day.trains if train.track == track), key=lambda train: train.arrival)
+        return next((train for train in reversed(trains) if train.arrival <= time), next(iter(trains), None))

@@ -21,10 +21,11 @@ class Corners(NamedTuple):
 
 
 def corners_of(geometry: Geometry, route: list[Stop]) -> Corners:
-    start, end, origin, target, handling = np.array(
-        [(s.start, s.end, s.origin[0], s.target[0], s.handling) for s in route]
-    ).T
-    origin, target = ((x - route[0].crane * geometry.gap) * geometry.gantry for x in (origin, target))
+    pace, room = geometry.gantry, route[0].crane * geometry.gap * geometry.gantry
+    rows = [
+        (s.start, s.end, round(s.origin[0] * pace) - room, round(s.target[0] * pace) - room, s.handling) for s in route
+    ]
+    start, end, origin, target, handling = np.array(rows).T
     times = np.stack([start, start + handling // 2, start + handling // 2 + abs(target - origin), end], 1)
     return Corners(times.ravel(), np.stack([origin, origin, target, target], 1).ravel())
 

@@ -1,17 +1,18 @@
-"""The rule checker for a day."""
+"""The rule checker for a day. After a replan, the facts are held to no rule, and all else to every one."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
 from railgpu.checking.days.coverage import coverage
-from railgpu.checking.days.geometry import Geometry, Stop, Timeline
+from railgpu.checking.days.geometry import Geometry, Stop, metres
 from railgpu.checking.days.interference import clashes
 from railgpu.checking.days.terms import terms_of
-from railgpu.checking.violation import Violation, is_misstated
-from railgpu.model.day_schedule import DaySchedule, Point
+from railgpu.checking.days.timeline import Timeline
+from railgpu.checking.violation import Violation, is_misstated, misplaced
+from railgpu.model.day_schedule import DayMove, DaySchedule, Point
 from railgpu.model.days.day import Day
-from railgpu.model.days.parts import Place, Unit
+from railgpu.model.days.parts import Unit
 from railgpu.model.fields import milliseconds
 from railgpu.support.text import decimal, shown
 
@@ -20,7 +21,8 @@ Violations = Iterator[Violation]
 
 def check_day(day: Day, schedule: DaySchedule) -> list[Violation]:
     geometry = Geometry(day)
-    if violations := list(coverage(geometry, schedule.moves)):
+    rails, rows = tuple(map(metres, day.rails)), (min(geometry.y.values()), max(geometry.y.values()))
+    if violations := [*coverage(geometry, schedule.moves), *misplaced(schedule.state, len(day.cranes), rails, rows)]:
         return violations
     checker = _Checker(Timeline(geometry, schedule))
     driving = [*checker.single_moves(), *checker.travel()]
@@ -47,45 +49,44 @@ class _Checker:
     def _named(self, stop: Stop) -> str:
         if stop.move:
             return shown(stop.move.container)
-        return f"crane {stop.crane + 1}'s " + ("start" if stop.start < 0 else f"break at {self._at(stop.start)}")
+        is_first = stop is self._timeline.routes_ahead[stop.crane][0]
+        what = "break" if not is_first else "place" if self._timeline.state else "start"
+        return f"crane {stop.crane + 1}'s {what}" + (f" at {self._at(stop.start)}" if stop.start >= 0 else "")
 
     def _broken(self, rule: str, stop: Stop, message: str, *others: Stop) -> Violation:
         names = tuple(each.move.container for each in (stop, *others) if each.move)
         return Violation(rule, f"{self._named(stop)} {message}", names)
 
-    def _is_at(self, point: Point, place: Place) -> bool:
-        row, x = self._geometry.row_of(place), self._geometry.x_of(place)
-        return (point.row == row if row else point.row in self._day.storage) and x in (None, point.x)
-
     def journeys(self) -> Violations:
         for unit in self._day.containers:
             stops = self._timeline.journeys[unit.id]
             moves = [stop.move for stop in stops if stop.move]
-            for verb, point, place in (
-                ("taken from", moves[0].origin, unit.origin),
-                ("left in", moves[-1].target, unit.target),
+            is_gone = stops[-1].is_fact and moves[-1].target.row not in self._day.storage
+            for verb, point, place, is_excused in (
+                ("taken from", moves[0].origin, unit.origin, stops[0].is_fact),
+                ("left in", moves[-1].target, unit.target, is_gone),
             ):
-                if not self._is_at(point, place):
+                if not (is_excused or self._geometry.is_at(point, place)):
                     row, x = self._geometry.row_of(place), self._geometry.x_of(place)
                     right = (shown(row) if row else "storage") + ("" if x is None else f" at {x} m")
                     yield self._broken("journey", stops[0], f"is {verb} {_in_words(point)}, but its place is {right}")
             for (first, second), (earlier, later) in zip(pairwise(moves), pairwise(stops), strict=True):
-                if first.target.row not in self._day.storage:
-                    yield self._broken(
-                        "journey", later, f"is put down in {_in_words(first.target)}, which is not storage"
-                    )
-                elif first.target != second.origin:
-                    message = f"is put down in {_in_words(first.target)}, but taken on from {_in_words(second.origin)}"
-                    yield self._broken("journey", later, message)
-                if first.origin == first.target:
-                    yield self._broken("journey", earlier, f"is put back where it was, at {self._at(earlier.start)}")
-                if later.start < earlier.end:
-                    yield self._broken(
-                        "journey", later, f"is taken on at {self._at(later.start)}, before it is put down"
-                    )
+                for complaint in () if later.is_fact else self._handover(first, second, earlier.is_fact):
+                    yield self._broken("journey", later, complaint)
+
+    def _handover(self, first: DayMove, second: DayMove, follows_fact: bool) -> Iterator[str]:
+        """A container that has in fact been put on the wrong wagon may be taken off again."""
+        if first.target.row not in self._day.storage and not (follows_fact and first.target.row in self._day.tracks):
+            yield f"is put down in {_in_words(first.target)}, which is not storage"
+        elif first.target != second.origin:
+            yield f"is put down in {_in_words(first.target)}, but taken on from {_in_words(second.origin)}"
+        if first.origin == first.target and not follows_fact:
+            yield f"is put back where it was, at {self._day.clock.show(first.start)}"
+        if second.start < first.end:
+            yield f"is taken on at {self._day.clock.show(second.start)}, before it is put down"
 
     def single_moves(self) -> Violations:
-        for stop in self._timeline.moves:
+        for stop in (stop for stop in self._timeline.moves if not stop.is_fact):
             duration, (lowest, highest) = (
                 stop.handling + self._geometry.trip(stop.origin, stop.target),
                 self._geometry.reaches[stop.crane],
@@ -99,7 +100,7 @@ class _Checker:
                 )
 
     def travel(self) -> Violations:
-        for route in self._timeline.routes:
+        for route in self._timeline.routes_ahead:
             for first, second in pairwise(route):
                 if second.start < (there := first.end + self._geometry.trip(first.target, second.origin)):
                     crane = f"crane {second.crane + 1} cannot come from {self._named(first)} before {self._at(there)}"
@@ -110,7 +111,7 @@ class _Checker:
             for place, stop in self._timeline.ends_of(unit):
                 arrival = self._geometry.arrival(place)
                 there = self._timeline.stays[place.train][0] if place.train else arrival
-                if stop.start < there and place.at != "storage":
+                if stop.start < there and place.at != "storage" and not stop.is_fact:
                     who = f"train {shown(place.train)}" if place.train else "its truck"
                     rule, why = ("arrival", "") if there == arrival else ("track", ", once its track is free")
                     yield self._broken(
@@ -130,12 +131,14 @@ class _Checker:
                 if other is not unit and not is_clear:
                     waits.append(("wagon", last, journeys[other.id][0], f"is off wagon {place.wagon}"))
             for rule, stop, awaited, event in waits:
-                if stop.start < awaited.end:
+                if stop.start < awaited.end and not stop.is_fact:
                     event_at = f"{self._named(awaited)} {event} at {self._at(awaited.end)}"
                     yield self._broken(rule, stop, f"starts at {self._at(stop.start)}, before {event_at}", awaited)
 
     def interference(self) -> Violations:
-        for low, high, time in clashes(self._geometry, self._timeline.routes):
+        for low, high, time in clashes(self._geometry, self._timeline.routes_ahead):
+            if not (low.move or high.move):  # no plan can change that
+                continue
             cranes = f"cranes {low.crane + 1} and {high.crane + 1} cannot keep their distance"
             yield self._broken(
                 "interference", low, f"and {self._named(high)}: {cranes} around {self._at(max(0, time))}", high

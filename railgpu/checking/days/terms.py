@@ -1,13 +1,16 @@
 """A day's objective, term by term, in milliseconds."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from railgpu.checking.days.coverage import coverage
-from railgpu.checking.days.geometry import Geometry, Timeline
+from railgpu.checking.days.geometry import Geometry
+from railgpu.checking.days.timeline import Timeline
 from railgpu.model.day_schedule import DayMove, DaySchedule
 from railgpu.model.days.day import Day
 from railgpu.model.fields import seconds
+from railgpu.model.state import State
 
 
 class Terms(NamedTuple):
@@ -29,15 +32,18 @@ def terms_of(timeline: Timeline) -> Terms:
         if unit.target.arrival is None:
             backlog += ends[1][1].end - max(geometry.arrival(unit.origin), geometry.arrival(unit.target))
     crane_time = sum(stop.end - stop.start for stop in timeline.moves)
-    crane_time += sum(geometry.trip(a.target, b.origin) for route in timeline.routes for a, b in pairwise(route))
+    crane_time += sum(geometry.trip(a.target, b.origin) for route in timeline.booked_routes for a, b in pairwise(route))
     makespan, weights = max((stop.end for stop in timeline.moves), default=0), timeline.day.weights
     cost = weights.truck_time * truck_time + weights.crane_time * crane_time + weights.makespan * makespan
     return Terms(lateness, cost + weights.backlog * backlog, truck_time, crane_time, makespan, backlog)
 
 
-def totalled(day: Day, moves: list[DayMove]) -> DaySchedule:
+def totalled(day: Day, moves: Sequence[DayMove], state: State | None = None) -> DaySchedule:
     """The schedule of these moves, with the totals that they give; with none, if they are not the day's."""
-    schedule, geometry = DaySchedule(instance=day.name, makespan=0, cost=0, moves=tuple(moves)), Geometry(day)
+    schedule, geometry = (
+        DaySchedule(instance=day.name, makespan=0, cost=0, moves=tuple(moves), state=state),
+        Geometry(day),
+    )
     if any(coverage(geometry, moves)):
         return schedule
     terms = terms_of(Timeline(geometry, schedule))

@@ -1,27 +1,30 @@
 """A day's schedule as work lists for the drivers, in the terminal's own words; and back."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from railgpu.checking.days.figures import day_figures
-from railgpu.checking.days.geometry import Geometry, Stop, Timeline
+from railgpu.checking.days.geometry import Geometry, Stop
 from railgpu.checking.days.terms import totalled
+from railgpu.checking.days.timeline import Timeline
 from railgpu.formats.days.day_list import ENDS, PlaceNames
 from railgpu.formats.dialect import Dialect
-from railgpu.formats.lists import ID_SPELLINGS
+from railgpu.formats.lists import BREAK, ID_SPELLINGS, container_in, is_no_move
+from railgpu.formats.state_rows import STATUS, is_position, position_in_words, state_in
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns, heading_key
-from railgpu.formats.tables.rows import Row, read_id
+from railgpu.formats.tables.rows import Row
 from railgpu.formats.tables.table import read_tables
 from railgpu.model.day_schedule import DayMove, DaySchedule, Point
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Place, Unit
 from railgpu.model.fields import milliseconds, seconds
+from railgpu.model.state import status_of
 from railgpu.support.faults import Faults
 from railgpu.support.numbers import read_whole
 
-BREAK = "break"
+Cells = tuple[object, ...]
 HEADER = (
     "crane",
     "step",
@@ -38,7 +41,7 @@ HEADER = (
 )
 COLUMNS = Columns(
     ID_SPELLINGS
-    | {heading_key(name): name for name in HEADER if name not in ("step", "notes")}
+    | {heading_key(name): name for name in (*HEADER, STATUS) if name not in ("step", "notes")}
     | {f"{end}metre": f"{end}_x" for end in ENDS},
     required=("container", "crane", "start"),
     times=("start", "end"),
@@ -55,7 +58,7 @@ class Spot(NamedTuple):
 
     def __str__(self) -> str:
         if self.kind == "train":
-            return f"train {self.name}, wagon {self.wagon}"
+            return f"train {self.name}" + (f", wagon {self.wagon}" if self.wagon else f" at {self.x} m")
         return f"{f'row {self.name}' if self.kind == 'storage' else self.name} at {self.x} m"
 
 
@@ -70,6 +73,11 @@ class Step(NamedTuple):
     origin: Spot
     target: Spot
     notes: str
+    status: str = ""
+
+    @property
+    def remarks(self) -> str:
+        return "; ".join(filter(None, (self.status, self.notes)))
 
     def cells(self, moment: Callable[[float], object]) -> tuple[object, ...]:
         """As in `HEADER`."""
@@ -87,24 +95,30 @@ def steps_of(day: Day, schedule: DaySchedule) -> list[Step]:
         for stop in route[1:]:
             times = seconds(stop.start), seconds(stop.end)
             if stop.move is None:
-                spot = Spot(BREAK, None, stop.origin[0], BREAK)
+                spot = Spot(BREAK, None, round(stop.origin[0]), BREAK)
                 steps.append(Step(stop.crane + 1, None, *times, "", spot, spot, ""))
                 continue
             unit = timeline.geometry.units[stop.move.container]
             (origin, first), (target, last) = timeline.ends_of(unit)
             spots = (
-                _spot(stop.move.origin, origin if stop is first else None),
-                _spot(stop.move.target, target if stop is last else None),
+                _spot(timeline.geometry, stop.move.origin, origin, stop.move.start),
+                _spot(timeline.geometry, stop.move.target, target, stop.move.end),
             )
             notes = "; ".join(_notes(day, unit, stop, stop is first, stop is last, lasts.get(id(stop))))
             steps.append(Step(stop.crane + 1, next(numbers), *times, unit.id, *spots, notes))
-    return steps
+    return [step._replace(status=status_of(step, schedule.state)) for step in steps] if schedule.state else steps
 
 
-def _spot(point: Point, place: Place | None) -> Spot:
-    if place is None or place.at == "storage":
-        return Spot(point.row, None, point.x, "storage")
-    return Spot(place.train or "truck", place.wagon, point.x, place.at)
+def _spot(geometry: Geometry, point: Point, place: Place, time: float) -> Spot:
+    """A fact may have touched a train or a truck that is not the container's own."""
+    if point.row not in geometry.day.tracks:
+        return Spot(
+            *(("truck", None, point.x, "truck") if point.row == "road" else (point.row, None, point.x, "storage"))
+        )
+    if place.train and geometry.is_at(point, place):
+        return Spot(place.train, place.wagon, point.x, "train")
+    train = geometry.train_on(point.row, time)
+    return Spot(train.name if train else point.row, None, point.x, "train")
 
 
 def _notes(day: Day, unit: Unit, stop: Stop, is_first: bool, is_last: bool, finishes: str | None) -> Iterator[str]:
@@ -122,9 +136,25 @@ def _notes(day: Day, unit: Unit, stop: Stop, is_first: bool, is_last: bool, fini
         yield f"last move of train {finishes}"
 
 
+def _tables(
+    day: Day, schedule: DaySchedule, header: Sequence[str], moment: Callable[[float], object]
+) -> list[list[Cells]]:
+    """For each crane, the header and its rows."""
+    state, width = schedule.state, len(HEADER) + (schedule.state is not None)
+    tables: list[list[Cells]] = [[(*header, STATUS)[:width]] for _ in day.cranes]
+    for step in steps_of(day, schedule):
+        tables[step.crane - 1].append((*step.cells(moment), step.status)[:width])
+    if state:
+        for crane, (table, at) in enumerate(zip(tables, state.cranes, strict=True), 1):
+            row = (crane, None, moment(state.at), *[None] * (len(HEADER) - 3), position_in_words(at, is_day=True))
+            table.insert(1 + sum(bool(each[-1]) for each in table[1:]), row)
+    return tables
+
+
 def to_text(day: Day, schedule: DaySchedule, separator: str) -> bytes:
     """One table, crane by crane."""
-    return writing.csv_file([HEADER, *(step.cells(day.clock.write) for step in steps_of(day, schedule))], separator)
+    tables = _tables(day, schedule, HEADER, day.clock.write)
+    return writing.csv_file([tables[0][0], *(row for table in tables for row in table[1:])], separator)
 
 
 def to_workbook(day: Day, schedule: DaySchedule) -> bytes:
@@ -134,9 +164,7 @@ def to_workbook(day: Day, schedule: DaySchedule) -> bytes:
     def at(time: float | None) -> object:
         return None if time is None else day.clock.cell(time)
 
-    sheets: dict[str, list[tuple[object, ...]]] = {f"Crane {crane.crane}": [header] for crane in key.cranes}
-    for step in steps_of(day, schedule):
-        sheets[f"Crane {step.crane}"].append(step.cells(at))
+    sheets = {f"Crane {crane}": table for crane, table in enumerate(_tables(day, schedule, header, at), 1)}
     sheets["Trains"] = [("train", "there", "done", "departure", "margin (min)", "why it is late")]
     for t in key.trains:
         sheets["Trains"].append(
@@ -169,14 +197,16 @@ def read_schedule(content: bytes, day: Day, encoding: str | None = None) -> DayS
     for table in read_tables(content, COLUMNS, encoding):
         times = {column: reader.moment for column, reader in table.time_readers(day.clock).items()}
         readers: dict[str, Callable[[Any], object]] = {
-            "container": lambda cell: day.ids.find(cell if cell in day.ids else read_id(cell)),
+            "container": partial(container_in, day),
             "crane": read_whole,
             **times,
         }
         for row in table.rows(faults):
-            if "container" in row.cells or row.cells.get("from") != BREAK:
-                listed.append(({name: row.read(name, read, name != "end") for name, read in readers.items()}, row))
-    faults.settle()
+            required = ("crane", "start") if is_position(row) else COLUMNS.required
+            if is_position(row) or not is_no_move(row):
+                listed.append(({name: row.read(name, read, name in required) for name, read in readers.items()}, row))
+    state = state_in(((row, fields["crane"], fields["start"]) for fields, row in listed), faults)
+    listed = [(fields, row) for fields, row in listed if not is_position(row)]
     moves, latest = [], dict[str, Point]()
     for fields, row in sorted(listed, key=lambda each: (each[0]["start"], each[0]["crane"])):
         unit, point = geometry.units.get(fields["container"]), partial(_point, geometry, places, row)
@@ -188,7 +218,7 @@ def read_schedule(content: bytes, day: Day, encoding: str | None = None) -> DayS
             fields["end"] = seconds(milliseconds(fields["start"]) + lasts)
         moves.append(DayMove(**fields, origin=origin, target=target))
     faults.settle()
-    return totalled(day, moves)
+    return totalled(day, moves, state)
 
 
 def _point(

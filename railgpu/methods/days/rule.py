@@ -9,9 +9,11 @@ from railgpu.checking.rules import require_valid
 from railgpu.encoding.day_schedules import day_schedule_of
 from railgpu.encoding.days import EncodedDay, encode_day
 from railgpu.encoding.plans import Solution
+from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.methods.setup import Setup
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
+from railgpu.model.schedule import Schedule
 from railgpu.search.running import Search
 from railgpu_kernels.state.layout import NEVER, NONE, Array
 
@@ -20,11 +22,14 @@ def run(search: Search, chains: Chains | None, setup: Setup) -> None:
     search.offer(by_the_rule(DayPlan(search.day)))
 
 
-def rule_schedule(day: Day) -> DaySchedule:
-    """What `--method rule` gives, for showing a plan beside it."""
+def rule_schedule(day: Day, beside: DaySchedule) -> DaySchedule:
+    """What the rule gives, for showing beside a valid schedule: from the same facts, if that has any."""
     compile_for_cpu(DAYS)
-    encoded = encode_day(day.problem)
-    schedule = require_valid(day, day_schedule_of(day.problem, encoded, by_the_rule(DayPlan(encoded))))
+    state = beside.state
+    remainder = state and Remainder(day, [move for move in beside.moves if state.is_fact(move)], state)
+    encoded = encode_day(problem := remainder.problem if remainder else day.problem)
+    found: Schedule = day_schedule_of(problem, encoded, by_the_rule(DayPlan(encoded)))
+    schedule = require_valid(day, remainder.whole(found.moves) if remainder else found)
     assert isinstance(schedule, DaySchedule)
     return schedule
 

@@ -5,7 +5,8 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from railgpu.checking.days.figures import DayFigures, day_figures
-from railgpu.checking.days.geometry import Geometry, Timeline
+from railgpu.checking.days.geometry import Geometry
+from railgpu.checking.days.timeline import Timeline
 from railgpu.methods.days.rule import rule_schedule
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
@@ -17,7 +18,7 @@ from railgpu.support.text import counted, span
 
 
 def page(day: Day, schedule: DaySchedule) -> str:
-    by_rule = rule_schedule(day)
+    by_rule = rule_schedule(day, schedule)
     key, rule_key = day_figures(day, schedule), day_figures(day, by_rule)
     return render(
         "day.html",
@@ -31,6 +32,7 @@ def page(day: Day, schedule: DaySchedule) -> str:
         hours=tables.hour_table(day, key),
         trucks=tables.truck_table(day, key),
         work_lists=driver_lists(day, schedule),
+        replanned=schedule.state and day.clock.brief(schedule.state.at),
         run=schedule.run,
         plotly=get_plotlyjs(),
         plan=chart_data(day, schedule) | _top_view(day, schedule, key),

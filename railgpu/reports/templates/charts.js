@@ -1,8 +1,9 @@
 // The three charts, drawn with Plotly. `plan` comes from reports/charts.py.
 
 const PRINT_WIDTH = 700;
-// A long plan opens on its first hours, with a strip below the diagram to move along it.
+// A long plan opens on its first hours, or those after a replan, with a strip below the diagram to move along it.
 const FIRST_SECONDS = 2 * 3600, isLong = plan.makespan > 2 * FIRST_SECONDS;
+const opensAt = Math.max(0, Math.min(plan.now - FIRST_SECONDS / 4, plan.makespan - FIRST_SECONDS));
 const clockAt = seconds => new Date(plan.start + 1000 * seconds).toISOString();
 const timeOf = seconds => (plan.start === null ? seconds : clockAt(seconds).slice(0, -1));
 const localTime = seconds => clockAt(seconds + (plan.shifts.findLast(([from]) => from <= seconds)?.[1] ?? 0)).slice(11, 19);
@@ -21,16 +22,22 @@ function localTicks() {
   return { tickvals: ticks.map(timeOf), ticktext: ticks.map(seconds => localTime(seconds).slice(0, 5)) };
 }
 
+const facts = () => ({
+  ...{ type: "rect", layer: "below", x0: timeOf(0), x1: timeOf(plan.now), yref: "paper", y0: 0, y1: 1 },
+  ...{ fillcolor: "#eef0f3", line: { width: 0 }, label: { text: "facts", textposition: "top right" } },
+});
+
 function draw(id, traces, layout, timeAxis = {}) {
   const common = {
     margin: { l: 64, r: 12, t: 30, b: 44 },
     font: { family: getComputedStyle(document.body).fontFamily, color: "#1c2430" },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    shapes: plan.now === null || id === "progress" ? [] : [facts()],
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", align: "left" },
     xaxis: {
       type: plan.start === null ? "linear" : "date",
-      range: [timeOf(0), timeOf(isLong ? FIRST_SECONDS : 1.005 * (plan.makespan || 1))],
+      range: (isLong ? [opensAt, opensAt + FIRST_SECONDS] : [0, 1.005 * (plan.makespan || 1)]).map(timeOf),
       ticksuffix: plan.start === null ? " s" : "",
       exponentformat: "none",
       zeroline: false,

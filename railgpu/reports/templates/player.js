@@ -46,6 +46,7 @@ function startPlayer() {
     document.getElementById("top-legend").append(swatch, label);
   }
   slider.max = plan.makespan;
+  slider.value = plan.now ?? 0;
   slider.addEventListener("input", drawTopView);
   addEventListener("resize", drawTopView);
   drawTopView();

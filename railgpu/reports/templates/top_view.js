@@ -2,7 +2,7 @@
 
 const ROW_HEIGHT = 30, LABEL_WIDTH = 90, TOP = 24;
 const storageRow = plan.trains.length + 1, truckRow = storageRow + 1;
-const byId = new Map(plan.moves.map(move => [move.id, move]));
+const byId = new Map(plan.moves.map(move => [move.id, move]));  // a load's last move
 const routes = plan.cranes.map((_, index) => plan.moves.filter(move => move.crane === index + 1));
 const lowest = plan.cranes.reduce((least, crane) => crane.places.reduce((a, b) => Math.min(a, b), least), 1);
 const highest = plan.cranes.reduce((most, crane) => crane.places.reduce((a, b) => Math.max(a, b), most), plan.wagons);
@@ -27,10 +27,11 @@ function trolleyRow(index, time) {
 // Where a container is: its row, and whether it is done with. Null once it has left on its truck.
 function placeOf(move, time) {
   const middle = (move.start + move.end) / 2, isFetching = move.pick === move.drop;
-  if (time < move.start) return { row: move.pick, isWaiting: true };
+  if (time < move.start) return move.isFetch ? null : { row: move.pick, isWaiting: true };
   if (time < (isFetching ? middle : move.end)) return { row: trolleyRow(move.crane - 1, time), isCarried: true };
   if (!move.isLoad) return null;
   if (move.drop !== storageRow) return { row: move.drop };
+  if (byId.get(move.id) !== move) return time < byId.get(move.id).start ? { row: storageRow, isWaiting: true } : null;
   const fetch = byId.get(move.partner);
   if (time < (fetch.start + fetch.end) / 2) return { row: storageRow, isWaiting: true };
   return time < fetch.end ? { row: trolleyRow(fetch.crane - 1, time), isCarried: true } : { row: move.train };

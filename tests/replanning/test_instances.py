@@ -50,19 +50,3 @@ def test_a_clock_time_counts_from_the_start():
 def test_with_nothing_left_there_is_no_search():
     new = railgpu.replan(morning(), morning_schedule(), 1000, time_limit=1000)
     assert (new.moves, new.run.iterations) == (morning_schedule().moves, 0)
-
-
-@pytest.mark.parametrize(
-    ("containers", "name"),
-    [
-        ([B, C, D], "'A'"),
-        ([A, C, D], "'A'"),
-        ([A, B, C | {"release": 70}, D], "'C'"),
-        ([A, B, C | {"handling": 1}, D], "'C'"),
-        ([A, B, C | {"after": ["B"]}, D], "'C'"),
-    ],
-    ids=["cancelled", "its pair cancelled", "released later", "shorter", "now waits for another"],
-)
-def test_a_change_that_contradicts_the_past_names_the_move(containers, name):
-    with pytest.raises(railgpu.InputError, match=name):
-        railgpu.replan(morning(containers=containers), morning_schedule(), 80)

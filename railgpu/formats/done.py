@@ -1,0 +1,106 @@
+"""What really happened: a table with a move in each row, from a file or from a program."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, partial
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from railgpu.errors import InputError
+from railgpu.formats.days.day_list import PlaceNames
+from railgpu.formats.dialect import Dialect
+from railgpu.formats.lists import ID_SPELLINGS, container_in, is_no_move
+from railgpu.formats.tables.columns import Columns, heading_key
+from railgpu.formats.tables.rows import Row
+from railgpu.formats.tables.sheet import Sheet
+from railgpu.formats.tables.table import read_tables
+from railgpu.model.day_schedule import Point
+from railgpu.model.days.day import Day
+from railgpu.model.resolving import as_mapping
+from railgpu.model.scenario import Scenario
+from railgpu.support.faults import Faults
+from railgpu.support.files import AnyPath, read_bytes
+from railgpu.support.names import folded
+from railgpu.support.numbers import read_number, read_whole
+from railgpu.support.values import plain
+from railgpu.times.reader import TimeReader
+
+AnyDone = AnyPath | Iterable[Any]
+
+COLUMNS = Columns(
+    ID_SPELLINGS
+    | {heading_key(name): name for name in ("crane", "start", "end", "to", "to_x", "to_wagon")}
+    | {"tometre": "to_x", "target": "to", "status": "status", "from": "from"},
+    required=("container", "crane", "start"),
+    times=("start", "end"),
+    numbers=("to_x",),
+)
+_Convert = Callable[[Any], Any]
+
+
+class Report(NamedTuple):
+    """A row, with the fields that it fills. In a day `to` is like a `Place`; in an instance, whether it is storage."""
+
+    row: Row
+    container: str
+    crane: int
+    start: float
+    end: float | None
+    to: Any
+    to_x: float | None
+    to_wagon: int | None
+
+
+def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str | None = None) -> list[Report]:
+    """The rows that can be read; the others are noted in `faults`."""
+    tables: list[tuple[list[Row], dict[str, _Convert], str | None]]
+    if isinstance(done, str | PathLike):
+        tables = [
+            (
+                table.rows(faults),
+                {name: each.moment for name, each in table.time_readers(scenario.clock).items()},
+                table.decimal_mark,
+            )
+            for table in read_tables(read_bytes(Path(done)), COLUMNS, encoding)
+        ]
+    else:
+        tables = [(_rows_of(done, scenario, faults), dict.fromkeys(COLUMNS.times, _seconds_or_time(scenario)), ".")]
+    reports, to = [], PlaceNames(scenario, Dialect()).place if isinstance(scenario, Day) else _is_storage
+    for rows, times, mark in tables:
+        readers: dict[str, _Convert] = {"container": lambda cell: container_in(scenario, cell), "crane": read_whole}
+        readers |= times | {"to": to, "to_x": partial(read_number, decimal_mark=mark), "to_wagon": read_whole}
+        for row in (row for row in rows if not is_no_move(row)):
+            report = Report(row, *(row.read(name, read, name in COLUMNS.required) for name, read in readers.items()))  # type: ignore[arg-type]
+            reports += [report] if row.is_sound else []
+    return reports
+
+
+def _is_storage(cell: object) -> bool:
+    return folded(str(cell)) == "storage"
+
+
+def _seconds_or_time(scenario: Scenario) -> _Convert:
+    """A program's number is seconds, whatever it looks like."""
+    reader = TimeReader(scenario.clock)
+    return lambda value: read_number(value) if type(value) in (int, float) else reader.moment(value)
+
+
+def _rows_of(done: Iterable[Any], scenario: Scenario, faults: Faults) -> list[Row]:
+    """From mappings, moves, or a data frame."""
+    if not isinstance(items := plain(done), Iterable) or isinstance(items, Mapping):
+        raise InputError(f"done: a {type(done).__name__} is not a table; give a file's name, or a list of rows")
+    sheet, rows, column_of = Sheet(""), [], cache(lambda key: COLUMNS.names.get(heading_key(key)))
+    for number, item in enumerate(items, 1):
+        if not isinstance(fields := as_mapping(item), Mapping):
+            raise InputError(f"done, row {number}: a {type(item).__name__} is not a row; give a dict, or a Move")
+        cells = {column: plain(value) for key, value in fields.items() if (column := column_of(key))}
+        if isinstance(point := cells.get("to"), Point | Mapping) and isinstance(scenario, Day):
+            cells |= _in_words(scenario, Point(**as_mapping(point)))
+        rows.append(Row(sheet, number, {key: cell for key, cell in cells.items() if cell not in (None, "")}, faults))
+    return rows
+
+
+def _in_words(day: Day, point: Point) -> dict[str, object]:
+    """A track is named by a train that stands on it."""
+    train = next((train.name for train in day.trains if train.track == point.row), None)
+    return {"to": train or ("truck" if point.row == "road" else point.row), "to_x": point.x}

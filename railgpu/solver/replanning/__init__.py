@@ -1,0 +1,1 @@
+"""`replan`: take the past as fact, and plan the rest again from where the cranes are."""

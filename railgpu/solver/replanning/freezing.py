@@ -1,0 +1,106 @@
+"""`--freeze`: each crane keeps its next moves, and the search plans what comes after them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
+
+from railgpu.encoding.remainders.remainder import Remainder
+from railgpu.model.fields import milliseconds
+from railgpu.model.problem import Gantry, Place, Problem
+from railgpu.solver.replanning.hints import Key, Retimer, keyed
+
+LONGEST_WAIT = 20 * 60  # seconds: a move is no longer possible if its crane has to wait so much longer for it
+MOST_SINGLE_DROPS = 8
+
+
+class Freeze:
+    """`plan` is the old one, mended and timed anew. `rest` is what the search is given."""
+
+    def __init__(self, remainder: Remainder, retimer: Retimer, old: Sequence[Any], count: int) -> None:
+        self._retimer, self._now, self._old = retimer, remainder.state.at, keyed(old)
+        firsts = {key for route in _routes(self._old).values() for key in route[:count]}
+        self._next = [key for key in self._old if key in firsts]
+        self.plan, self._frozen = self._frozen_plan(keyed(retimer.retimed(old)))
+        self.keeps_all = self._frozen == self._next
+        self._settled = _with_all_before(retimer.problem, self.plan, self._frozen)
+        self._moves = [move for key, move in self.plan.items() if key in self._settled]
+        self.rest = remainder.after(self._moves, tuple(self._crane(k) for k in range(len(retimer.problem.cranes))))
+
+    @property
+    def hint(self) -> list[Any]:
+        return [move for key, move in self.plan.items() if key not in self._settled]
+
+    def followed_by(self, later: Sequence[Any]) -> list[list[Any]]:
+        """The futures to choose from. The search has seen only each crane's last frozen move, so all is timed again."""
+        plan = keyed(self._retimer.retimed([*self._moves, *later]))
+        return [list(each.values()) for each in (self.plan, plan) if self.is_kept_by(each)]
+
+    def is_kept_by(self, plan: dict[Key, Any]) -> bool:
+        return any(_leading(plan, wanted, self._old) == wanted for wanted in (self._frozen, self._next))
+
+    def _frozen_plan(self, mended: dict[Key, Any]) -> tuple[dict[Key, Any], list[Key]]:
+        """A move that has to wait may hold up others, so at first only the earliest such is let go."""
+        wanted = [key for key in self._next if key in mended and mended[key].crane == self._old[key].crane]
+        for drops in range(len(wanted) + 1):
+            as_before = mended | {key: mended[key].model_copy(update={"start": self._old[key].start}) for key in wanted}
+            plan = keyed(self._retimer.retimed(self._retimer.led_by(wanted, as_before)))
+            leading, waits, before = set(_leading(plan, wanted, self._old)), self._waits(plan), self._waits(self._old)
+            impossible = [key for key in wanted if key not in leading or waits[key] - before[key] > LONGEST_WAIT]
+            if not impossible:
+                break
+            wanted = [key for key in wanted if key not in (impossible[:1] if drops < MOST_SINGLE_DROPS else impossible)]
+        return plan, wanted
+
+    def _waits(self, plan: dict[Key, Any]) -> dict[Key, float]:
+        waits, free = {}, dict[int, float]()
+        for key, move in plan.items():
+            waits[key], free[move.crane] = max(0, move.start - free.get(move.crane, self._now)), move.end
+        return waits
+
+    def _crane(self, number: int) -> Gantry:
+        problem = self._retimer.problem
+        crane, last = problem.cranes[number], next((m for m in reversed(self._moves) if m.crane == number + 1), None)
+        if last is None:
+            return crane
+        if problem.yard:
+            place = Place(last.target.x, next(row.y for row in problem.yard.rows if row.name == last.target.row))
+        else:
+            place = problem.jobs[problem.index_of[last.container]].lift(last.rehandled).drop
+        ready = milliseconds(last.end)
+        breaks = tuple(pause for pause in crane.breaks if pause.start >= ready)
+        return crane._replace(start=place, ready=ready, is_working=True, breaks=breaks, leaves=None)
+
+
+def _routes(plan: dict[Key, Any]) -> dict[int, list[Key]]:
+    routes = defaultdict[int, list[Key]](list)
+    for key, move in plan.items():
+        routes[move.crane].append(key)
+    return routes
+
+
+def _leading(plan: dict[Key, Any], wanted: Sequence[Key], old: dict[Key, Any]) -> list[Key]:
+    """Those of `wanted` with which the plan's routes begin, in the same order."""
+    routes, found = _routes(plan), set[Key]()
+    for crane, own in _routes({key: old[key] for key in wanted}).items():
+        found |= {key for key, _ in takewhile(lambda pair: pair[0] == pair[1], zip(own, routes[crane], strict=False))}
+    return [key for key in wanted if key in found]
+
+
+def _with_all_before(problem: Problem, plan: dict[Key, Any], frozen: Sequence[Key]) -> set[Key]:
+    """And the moves that they wait for, on their own cranes or on others."""
+    items: Any = problem.day.transfers if problem.yard else problem.jobs
+    awaited = {
+        item.id: (*item.origin.after, *item.target.after, *item.blockers)
+        if problem.yard
+        else (*item.after, item.partner)
+        for item in items
+    }
+    settled, latest, needed = set(frozen), set[int](), dict[str, float]()
+    for key, move in reversed(plan.items()):
+        if key in settled or move.crane in latest or move.end <= needed.get(key[0], -1):
+            settled.add(key)
+            latest.add(move.crane)
+            for name in (key[0], *(items[index].id for index in awaited[key[0]] if index is not None)):
+                needed[name] = max(needed.get(name, -1), move.start)
+    return settled
