@@ -1,13 +1,15 @@
 """A problem in the kernels' terms, and the ways there and back: all that a search does differently for a day."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 from railgpu.backends.base import Workload
 from railgpu.backends.compiling import DAYS, compile_for_cpu
 from railgpu.backends.day_plan import DayPlan
 from railgpu.bounds.quick import quick_bound
 from railgpu.encoding.arrays import Encoded, encode
-from railgpu.encoding.day_schedules import day_schedule_of, legs_like
+from railgpu.encoding.day_hints import legs_like
+from railgpu.encoding.day_schedules import day_schedule_of
 from railgpu.encoding.days import EncodedDay, encode_day
 from railgpu.encoding.plans import Solution
 from railgpu.encoding.schedules import schedule_of
@@ -69,8 +71,15 @@ class _OfDay(Encoding):
     def solution_of(self, schedule: Schedule) -> Solution | None:
         if not isinstance(schedule, DaySchedule):
             return None
-        plan = DayPlan(self.encoded)
-        return plan.load(legs_like(self._problem, self.encoded, schedule, by_the_rule(plan).plan))
+        return self._plan.load(legs_like(self._problem, self.encoded, schedule, self._by_the_rule.plan))
+
+    @cached_property
+    def _plan(self) -> DayPlan:
+        return DayPlan(self.encoded)
+
+    @cached_property
+    def _by_the_rule(self) -> Solution:
+        return by_the_rule(self._plan)
 
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
         return day_schedule_of(self._problem, self.encoded, solution)

@@ -36,17 +36,21 @@ def find_schedule(
     finish: Callable[[Schedule], Schedule],
     listeners: Listeners,
     sharing: Sharing,
+    other_seconds: float = 0,
 ) -> Schedule:
     """`finish` completes and checks a schedule. It runs on the clock. Ctrl-C has to be deferred.
 
     If it comes before the search begins, the result is `start_from`, mended; and with none, a `KeyboardInterrupt`.
+    `other_seconds` are what the caller needs before and after. They come off the time limit, up to half of it.
     """
     method = method_for(options.method, problem.yard is not None)
     method.load()  # off the clock
     compile_helpers(problem)
     clock = Stopwatch()
     encoding = encoding_of(problem)
-    search = Search(encoding.encoded, _limits(options, problem, encoding.finishing_seconds), clock, listeners)
+    search = Search(
+        encoding.encoded, _limits(options, problem, encoding.finishing_seconds, other_seconds), clock, listeners
+    )
     search.raise_bound(encoding.bound())
     start = encoding.solution_of(start_from) if start_from else None
     opened: Opened | None = None
@@ -108,10 +112,10 @@ def _run(
     search.stopped_by = search.stopped_by if search.is_over() else "stalled"
 
 
-def _limits(options: Options, problem: Problem, finishing_seconds: float) -> Limits:
+def _limits(options: Options, problem: Problem, finishing_seconds: float, other_seconds: float) -> Limits:
     limit = options.seconds_for(problem)
     if limit is not None:
-        limit -= finishing_seconds
+        limit -= finishing_seconds + min(other_seconds, limit / 2)
     is_open_ended = options.time_limit is None and options.iterations is None
     return Limits(limit, options.iterations, stop_when_stalled=is_open_ended)
 

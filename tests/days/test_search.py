@@ -16,6 +16,7 @@ from railgpu.methods.days.rule import by_the_rule
 from railgpu.methods.days.scales import Scales
 from railgpu.methods.days.windows import Cutter
 from railgpu.model.objective import Objective
+from railgpu.solver.encodings import encoding_of
 from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
 from railgpu_kernels.state.layout import NEVER
 from railgpu_kernels.targets import cpu_days
@@ -125,6 +126,7 @@ def test_the_rule_serves_trucks_in_order_of_arrival_on_days_and_instances():
 def test_a_warm_start_is_never_worse_and_one_from_another_day_is_a_hint():
     good = railgpu.solve(SHIFT, chains=2, iterations=20_000)
     assert Objective.of(railgpu.solve(SHIFT, start_from=good, iterations=0)) <= Objective.of(good)
+    assert encoding_of(SHIFT.problem).solution_of(good).cost == (0, round(1000 * good.cost))
     fewer = SHIFT.replace(containers=SHIFT.containers[5:])
     assert railgpu.solve(fewer, start_from=good, iterations=0).cost < railgpu.solve(fewer, iterations=0).cost
     for seed in range(40):

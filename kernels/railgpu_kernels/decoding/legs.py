@@ -100,13 +100,15 @@ def _after_other_cranes(window: Window, work: WindowWork, leg: Row, start: int) 
                 break
             if max(first_pick, first_drop) > min(pick, drop):
                 leaves = first.start + (int64(form_of(window, first).handling) >> 1)
-                start = max(start, _following(leaves, first.end, first_pick, first_drop, stands_for, pick, drop))
+                start = max(start, start_behind(leaves, first.end, first_pick, first_drop, stands_for, pick, drop))
             number = int64(first.previous)
     return start
 
 
 @portable
-def _following(leaves: int, ends: int, first_pick: int, first_drop: int, stands_for: int, pick: int, drop: int) -> int:
+def start_behind(
+    leaves: int, ends: int, first_pick: int, first_drop: int, stands_for: int, pick: int, drop: int
+) -> int:
     """The earliest start of a leg that lets one on a lower crane go first. It may follow that crane closely."""
     if first_drop > pick:
         return ends + first_drop - pick
@@ -135,7 +137,7 @@ def _clear_of_stands(window: Window, work: WindowWork, crane: int, form: Row, li
         pick, drop, stands_for = side * lift.pick, side * lift.drop, int64(form.handling) >> 1
         if stand.crane != crane and x > min(pick, drop):
             is_before = start + (duration + x - drop if x > drop else stands_for + x - pick) <= stand.start
-            after = _following(stand.start, stand.end, x, x, stands_for, pick, drop)
+            after = start_behind(stand.start, stand.end, x, x, stands_for, pick, drop)
             if not is_before and start < after:
                 start, index = after, first
     return start

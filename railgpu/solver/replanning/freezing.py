@@ -9,6 +9,7 @@ from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.model.fields import milliseconds
 from railgpu.model.problem import Gantry, Place, Problem
 from railgpu.solver.replanning.hints import Key, Retimer, keyed
+from railgpu_kernels.state.layout import Cost
 
 LONGEST_WAIT = 20 * 60  # seconds: a move is no longer possible if its crane has to wait so much longer for it
 MOST_SINGLE_DROPS = 8
@@ -21,7 +22,9 @@ class Freeze:
         self._retimer, self._now, self._old = retimer, remainder.state.at, keyed(old)
         firsts = {key for route in _routes(self._old).values() for key in route[:count]}
         self._next = [key for key in self._old if key in firsts]
-        self.plan, self._frozen = self._frozen_plan(keyed(retimer.retimed(old)))
+        known = [move for move in old if move.container in retimer.problem.index_of]
+        is_complete = len({move.container for move in known}) == retimer.problem.containers
+        self.plan, self._cost, self._frozen = self._frozen_plan(keyed(known if is_complete else retimer.retimed(known)))
         self.keeps_all = self._frozen == self._next
         self._settled = _with_all_before(retimer.problem, self.plan, self._frozen)
         self._moves = [move for key, move in self.plan.items() if key in self._settled]
@@ -31,26 +34,28 @@ class Freeze:
     def hint(self) -> list[Any]:
         return [move for key, move in self.plan.items() if key not in self._settled]
 
-    def followed_by(self, later: Sequence[Any]) -> list[list[Any]]:
-        """The futures to choose from. The search has seen only each crane's last frozen move, so all is timed again."""
-        plan = keyed(self._retimer.retimed([*self._moves, *later]))
-        return [list(each.values()) for each in (self.plan, plan) if self.is_kept_by(each)]
+    def followed_by(self, later: Sequence[Any]) -> list[Any]:
+        """The search has seen only each crane's last frozen move, so all is timed again, and may turn out no better."""
+        solution = self._retimer.solution([*self._moves, *later])
+        is_better = solution.cost < self._cost and self.is_kept_by(plan := keyed(self._retimer.moves_of(solution)))
+        return list((plan if is_better else self.plan).values())
 
     def is_kept_by(self, plan: dict[Key, Any]) -> bool:
         return any(_leading(plan, wanted, self._old) == wanted for wanted in (self._frozen, self._next))
 
-    def _frozen_plan(self, mended: dict[Key, Any]) -> tuple[dict[Key, Any], list[Key]]:
+    def _frozen_plan(self, mended: dict[Key, Any]) -> tuple[dict[Key, Any], Cost, list[Key]]:
         """A move that has to wait may hold up others, so at first only the earliest such is let go."""
         wanted = [key for key in self._next if key in mended and mended[key].crane == self._old[key].crane]
         for drops in range(len(wanted) + 1):
             as_before = mended | {key: mended[key].model_copy(update={"start": self._old[key].start}) for key in wanted}
-            plan = keyed(self._retimer.retimed(self._retimer.led_by(wanted, as_before)))
+            solution = self._retimer.solution(self._retimer.led_by(wanted, as_before))
+            plan = keyed(self._retimer.moves_of(solution))
             leading, waits, before = set(_leading(plan, wanted, self._old)), self._waits(plan), self._waits(self._old)
             impossible = [key for key in wanted if key not in leading or waits[key] - before[key] > LONGEST_WAIT]
             if not impossible:
                 break
             wanted = [key for key in wanted if key not in (impossible[:1] if drops < MOST_SINGLE_DROPS else impossible)]
-        return plan, wanted
+        return plan, solution.cost, wanted
 
     def _waits(self, plan: dict[Key, Any]) -> dict[Key, float]:
         waits, free = {}, dict[int, float]()

@@ -16,6 +16,7 @@ from railgpu.model.objective import Objective
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Run, Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
+from railgpu.search.running import Stopwatch
 from railgpu.solver.encodings import compile_helpers
 from railgpu.solver.engine import find_schedule
 from railgpu.solver.interrupted import or_else_the_start
@@ -35,6 +36,7 @@ from railgpu.times.reader import TimeReader
 from railgpu.version import __version__
 
 LATEST_SECONDS = 10**9
+FREE_SECONDS = 0.08  # of the work around the search, which leave a short time limit whole
 MOST_FROZEN = 10**6
 
 AnyTime = float | str | datetime | time | timedelta
@@ -96,6 +98,7 @@ def replan_with(
     """`replan`, with the arguments of `solve_with`."""
     scenario = options.applied_to(as_instance(instance))
     old, at = as_schedule(situation.schedule, scenario), moment_of(scenario, situation.at)
+    clock = Stopwatch()
     require_whole("freeze", freeze := plain(situation.freeze), 0, MOST_FROZEN)
     given = given_positions(scenario, situation.positions)
     facts = facts_of(scenario, old, at, situation.done, situation.encoding)
@@ -108,7 +111,9 @@ def replan_with(
     )
     start = old if start_from is None else as_schedule(start_from, scenario, "start_from")
     replanner = _Replanner(remainder, ahead, start, freeze)
-    return or_else_the_start(lambda: replanner.run(options, listeners, sharing), scenario, replanner.unchanged, options)
+    return or_else_the_start(
+        lambda: replanner.run(options, listeners, sharing, clock), scenario, replanner.unchanged, options
+    )
 
 
 def moment_of(scenario: Scenario, at: AnyTime) -> float:
@@ -142,30 +147,32 @@ class _Replanner:
         is_frozen = self._freeze is None or self._freeze.is_kept_by(keyed(self._start))
         return is_frozen and self.unchanged is not None and not check(self._remainder.scenario, self.unchanged)
 
-    def run(self, options: Options, listeners: Listeners, sharing: Sharing) -> Schedule:
-        compile_helpers(self._remainder.problem)
+    def run(self, options: Options, listeners: Listeners, sharing: Sharing, clock: Stopwatch) -> Schedule:
+        with clock.paused():
+            compile_helpers(self._remainder.scenario.problem)
         freeze = self._freeze
         rest = freeze.rest if freeze else self._remainder.problem
         if rest.containers:
             hint = hint_for(rest, freeze.hint if freeze else self._start)
-            found = find_schedule(rest, options, hint, lambda future: self._finish(future.moves), listeners, sharing)
+            other = max(0, 2 * clock() - FREE_SECONDS)  # putting the whole together takes as long as taking it apart
+            found = find_schedule(rest, options, hint, self._finished, listeners, sharing, other)
         else:
             run = Run(method=options.method, seed=options.seed, stopped_by="optimal", version=__version__)
-            found = self._finish(()).model_copy(update={"run": run})
+            found = self._finished(hint_for(rest, ())).model_copy(update={"run": run})
             if listeners.on_best:
                 listeners.on_best(found)
         if freeze and found.run and found.run.stopped_by == "optimal":  # of what was searched, which proves nothing
             return found.model_copy(update={"run": found.run.replace(stopped_by="stalled")})
         return found
 
-    def _finish(self, future: Sequence[Any]) -> Schedule:
+    def _finished(self, found: Schedule) -> Schedule:
         """Of equally good schedules, the one that changes least."""
+        future: Sequence[Any] = found.moves
         if self._freeze:
-            futures: Sequence[Sequence[Any]] = self._freeze.followed_by(future)
-        else:
-            is_day = self._remainder.problem.yard is not None
-            futures = [future if is_day or not future else steadied(self._retimer, self._ahead, future)]
-        best = min(map(self._remainder.whole, futures), key=Objective.of)
+            future = self._freeze.followed_by(future)
+        elif future and not self._remainder.problem.yard:
+            future = steadied(self._retimer, self._ahead, future)
+        best = self._remainder.whole(future)
         has_let_go = self._freeze is not None and not self._freeze.keeps_all
         if (
             self.unchanged

@@ -1,0 +1,1 @@
+"""Plays days out with noise, replanning whenever something happens: `python -m bench.noise`."""
