@@ -6,12 +6,13 @@
     reroute   both legs of such a job, so that it can be stored elsewhere
     merge     a job goes direct, at the time of either leg
 
+A truck that waits behind a standing crane needs two changes at once, so a leg that stays may go to its truck's arrival.
 Half of the time the last four take a leg from where they go to as well, to make room.
 """
 
 from typing import NamedTuple
 
-from railgpu_kernels.state.layout import NONE
+from railgpu_kernels.state.layout import NONE, Row
 from railgpu_kernels.state.portable import int64, portable, uint64
 from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.windows import FIRST, Window, WindowWork, clamp, form_of, leg_of, listed
@@ -55,6 +56,18 @@ def want(work: WindowWork, number: int, centre: int, radius: int, splits: int, a
 
 
 @portable
+def on_arrival(window: Window, work: WindowWork, leg: Row) -> int:
+    """The position at which it would serve its truck at once; its own, if it has none."""
+    form, position = form_of(window, leg), int64(leg.position)
+    while form.has_truck and position > window.terms.cranes:
+        earlier = leg_of(work, listed(work, position - 1))
+        if earlier.form != NONE and earlier.start < form.release:
+            break
+        position -= 1
+    return position
+
+
+@portable
 def choose_legs(window: Window, work: WindowWork, focus: Focus, number: int, kind: int, bits: int) -> None:
     leg, shares, cranes = leg_of(work, number), shares_for(focus), window.terms.cranes
     position, partner, radius = int64(leg.position), int64(leg.partner), (cranes + 1) * (1 + (bits & 3))
@@ -68,7 +81,7 @@ def choose_legs(window: Window, work: WindowWork, focus: Focus, number: int, kin
         want(work, number, elsewhere, radius, STAYS_FIRST if elsewhere > position else STAYS_LAST, NONE)
     elif kind < shares.split and partner >= 0:
         elsewhere = elsewhere if bits >> 28 & 1 else int64(leg_of(work, partner).position)
-        want(work, number, position, radius, KEEP, NONE)
+        want(work, number, on_arrival(window, work, leg) if bits >> 29 & 1 else position, radius, KEEP, NONE)
         want(work, partner, elsewhere, radius, KEEP, NONE)
     elif kind < shares.merge and partner >= 0:
         is_first, elsewhere = form_of(window, leg).role == FIRST, position

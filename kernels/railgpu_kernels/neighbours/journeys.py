@@ -13,6 +13,7 @@ from railgpu_kernels.neighbours.choosing import (
     STAYS_LAST,
     Focus,
     choose_legs,
+    on_arrival,
     shares_for,
     want,
 )
@@ -87,7 +88,8 @@ def _take(window: Window, work: WindowWork, taken: Row, bits: int) -> bool:
 def _split(window: Window, work: WindowWork, taken: Row, bits: int) -> bool:
     number = int64(taken.leg)
     main = leg_of(work, number)
-    position, extra = int64(main.position), new_leg(window, work, int64(main.position))
+    position = on_arrival(window, work, main) if bits & 2 else int64(main.position)
+    extra = new_leg(window, work, int64(main.position))
     if extra == NONE:
         return False
     first = leg_of(work, extra)

@@ -39,17 +39,29 @@ MARGIN = 80  # legs on either side of a focus, where its legs can go
 COLD = 3  # at the end of a turn, like `Climate.hot`
 DELAY_CLIMATE, DELAY_EVERY = Climate(8, 100), 3  # one round in so many looks at the longest delays
 
-# Steps for each leg of a focus. They grow from round to round, so that a short run has been everywhere.
-FIRST_EFFORT, MOST_EFFORT, GROWTH_PERCENT = 10, 150, 115
+# Effort is the steps for each leg of a focus. It grows from round to round, so that a short run has been everywhere.
+FIRST_EFFORT = 5
 LEAST_TURN = 24  # steps, which are worth loading a window for
 
 # Thousands of chains share a few windows, and so each has short turns, which want a small focus and half the heat.
 MOST_SHARING = 4  # windows that overlap at a leg
 WIDE_FOCUS = 24
 
-LARGEST_SHAKEN, MOST_SHAKEN_EFFORT = 240, 1000  # in legs, and in steps for each
+LARGEST_SHAKEN = 240  # legs
 PATIENCE = 15  # steps without gain before a shake, times the square of the legs
 SHAKE_HEAT, SHAKE_EFFORT = 2000, 20
+
+
+class Regime(NamedTuple):
+    climates: tuple[Climate, ...]  # in turn
+    most_effort: int
+    growth_percent: int
+
+
+USUAL = Regime(CLIMATES, 150, 105)
+SMALL = Regime(CLIMATES, 1000, 115)
+# Where the makespan decides, as in a hub, every leg bears on the result, and long turns on the whole plan do best.
+HUB = Regime((Climate(LARGEST_SHAKEN, 150), Climate(LARGEST_SHAKEN, 80), Climate(48, 120)), 4000, 130)
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
@@ -68,7 +80,7 @@ class _Annealer:
             self._plan.load(setup.start.plan)
         self._cutter, self._is_wide = Cutter(self._plan), setup.chains > MOST_TURNS_OF_FEW_CHAINS
         self._rounds = self._shakes = 0
-        self._effort = FIRST_EFFORT
+        self._growth = 100  # of the effort, in percent
         self._began = self._improved = 0  # the steps of all chains when the plan was last shaken, and last got better
 
     @property
@@ -79,6 +91,17 @@ class _Annealer:
     def _stream(self) -> int:
         return stream_of(self._seed, self._search.iterations)
 
+    @property
+    def _effort(self) -> int:
+        return FIRST_EFFORT * self._growth // 100
+
+    @property
+    def _regime(self) -> Regime:
+        day = self._search.day
+        if self._cutter.size > LARGEST_SHAKEN:
+            return USUAL
+        return HUB if 2 * day.terms.makespan_weight > day.weight and not self._is_wide else SMALL
+
     def run_round(self) -> None:
         before, size = self._plan.solution.cost, self._cutter.size
         patience = max(PATIENCE * size * size, (self._improved - self._began) // 2)
@@ -87,7 +110,7 @@ class _Annealer:
             return
         self._rounds += 1
         if self._rounds % DELAY_EVERY or not self._at_delays():
-            self._everywhere(CLIMATES[self._rounds % len(CLIMATES)])
+            self._everywhere(self._regime)
         if self._plan.solution.cost < before:
             self._improved = self._steps
 
@@ -97,13 +120,14 @@ class _Annealer:
         hot = SHAKE_HEAT * (1 + self._shakes % 3) ** 2
         self._propose(self._cutter.anywhere(focus, self._stream), 1, SHAKE_EFFORT * focus, hot, wanders=True)
         self._began = self._improved = self._steps
-        self._effort = FIRST_EFFORT
+        self._growth = 100
 
     def _turns_for(self, windows: int) -> int:
         """For each chain."""
         return max(1, min(-(-windows // self._count), MOST_TURNS_OF_FEW_CHAINS // self._count))
 
-    def _everywhere(self, climate: Climate) -> None:
+    def _everywhere(self, regime: Regime) -> None:
+        climate = regime.climates[self._rounds % len(regime.climates)]
         focus = max(1, min(self._cutter.size, climate.focus, WIDE_FOCUS if self._is_wide else self._edits))
         tiles = self._cutter.tiles(focus)
         turns = self._turns_for(tiles)
@@ -111,8 +135,7 @@ class _Annealer:
         turn_steps = max(LEAST_TURN, self._effort * focus * min(windows, tiles) // (turns * self._count))
         cut = self._cutter.tiling(windows, focus, MARGIN, self._stream)
         self._propose(cut, turns, turn_steps, climate.hot // (2 if self._is_wide else 1))
-        most = MOST_SHAKEN_EFFORT if self._cutter.size <= LARGEST_SHAKEN else MOST_EFFORT
-        self._effort = min(most, self._effort * GROWTH_PERCENT // 100)
+        self._growth = min(100 * regime.most_effort // FIRST_EFFORT, self._growth * regime.growth_percent // 100)
 
     def _at_delays(self) -> bool:
         """Around the legs that keep a truck waiting longest, or are late. False if there are none."""
