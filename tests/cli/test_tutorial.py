@@ -11,17 +11,31 @@ import railgpu
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 
 
-def test_the_day_from_load_list_to_replan(compiled, tmp_path):
+def test_the_day_from_a_spreadsheet_to_replan(compiled, tmp_path):
     script = "\n".join(re.findall(r"```sh\n(.*?)```", TUTORIAL.read_text(), re.DOTALL))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
         ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    changed = railgpu.read(tmp_path / "late.csv", tmp_path / "day.toml")
-    old, new = (railgpu.read_schedule(tmp_path / name, changed) for name in ("plan.xlsx", "plan2.xlsx"))
-    assert railgpu.check(changed, new) == [] != railgpu.check(changed, old)
-    assert [move for move in new.moves if move.start < 240] == [move for move in old.moves if move.start < 240] != []
+    changed = railgpu.read(tmp_path / "export.csv", tmp_path / "broken.toml")
+    new = railgpu.read_schedule(tmp_path / "plan2.xlsx", changed)
+    assert (railgpu.check(changed, new), "Warning" in done.stderr) == ([], False)
+    assert [move.start for move in new.moves if new.state.is_fact(move)] == [30, 360, 560]
+    assert all(move.start >= 2100 for move in new.moves if move.crane == 2)
+
+
+def test_the_loop_of_a_terminals_own_system(capsys):
+    (example,) = re.findall(r"```python\n(.*?)```", TUTORIAL.with_name("replanning.md").read_text(), re.DOTALL)
+    exec(example, names := {})
+    assert (railgpu.check(names["day"], names["plan"]), names["plan"].state.at) == ([], 5400)
+    assert capsys.readouterr().out.count("trains at risk") == 3
+
+
+def test_the_manuals_day(tmp_path):
+    (example,) = re.findall(r"```json\n(.*?)```", TUTORIAL.with_name("days.md").read_text(), re.DOTALL)
+    (tmp_path / "day.json").write_text(example)
+    assert railgpu.solve(tmp_path / "day.json", iterations=100).lateness == 0
 
 
 def test_the_manuals_python_example(tmp_path, monkeypatch, capsys):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from railgpu.checking.days.coverage import coverage
+from railgpu.checking.days.delivery import has_gone, is_in_place
 from railgpu.checking.days.geometry import Geometry, Stop, metres
 from railgpu.checking.days.interference import clashes
 from railgpu.checking.days.terms import terms_of
@@ -58,13 +59,16 @@ class _Checker:
         return Violation(rule, f"{self._named(stop)} {message}", names)
 
     def journeys(self) -> Violations:
+        now = self._timeline.state.at if self._timeline.state else 0
         for unit in self._day.containers:
             stops = self._timeline.journeys[unit.id]
             moves = [stop.move for stop in stops if stop.move]
-            is_gone = stops[-1].is_fact and moves[-1].target.row not in self._day.storage
+            is_over = stops[-1].is_fact and (
+                is_in_place(self._geometry, unit, moves[-1]) or has_gone(self._geometry, moves[-1], now)
+            )
             for verb, point, place, is_excused in (
                 ("taken from", moves[0].origin, unit.origin, stops[0].is_fact),
-                ("left in", moves[-1].target, unit.target, is_gone),
+                ("left in", moves[-1].target, unit.target, is_over),
             ):
                 if not (is_excused or self._geometry.is_at(point, place)):
                     row, x = self._geometry.row_of(place), self._geometry.x_of(place)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from os import PathLike
 from typing import Any
 
+from railgpu.checking.days.delivery import has_gone, is_in_place
 from railgpu.checking.days.geometry import Geometry, metres
 from railgpu.checking.moves import journeys_of, with_rehandling
-from railgpu.encoding.remainders.days import has_gone, is_in_place
 from railgpu.errors import InputError
 from railgpu.formats.done import AnyDone, read_done
 from railgpu.model.day_schedule import DayMove, DaySchedule

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from railgpu.checking.days.delivery import is_in_place
 from railgpu.checking.days.geometry import Geometry, metres
 from railgpu.checking.moves import journeys_of, lift_of, with_rehandling
-from railgpu.encoding.remainders.days import is_in_place
 from railgpu.formats.done import Report
 from railgpu.model.day_schedule import DayMove, Point
 from railgpu.model.days.day import Day
