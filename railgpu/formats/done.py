@@ -1,5 +1,6 @@
 """What really happened: a table with a move in each row, from a file or from a program."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, partial
 from os import PathLike
@@ -76,7 +77,10 @@ def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str |
 
 
 def _is_storage(cell: object) -> bool:
-    return folded(str(cell)) == "storage"
+    """A work list says 'train A, slot 1'."""
+    if (word := re.split(r"\W", folded(str(cell)))[0]) not in ("storage", "train", "truck"):
+        raise ValueError("is not a place; use storage, train or truck")
+    return word == "storage"
 
 
 def _seconds_or_time(scenario: Scenario) -> _Convert:

@@ -1,15 +1,20 @@
 """What an instance's lists and a day's lists have in common."""
 
 import json
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from railgpu.errors import InputError
-from railgpu.formats.state_rows import is_position
+from railgpu.formats.state_rows import is_position, state_in
 from railgpu.formats.tables.columns import Columns
 from railgpu.formats.tables.rows import BLANKS, Row, read_id
 from railgpu.formats.tables.table import Table, read_tables
 from railgpu.model.scenario import Scenario
-from railgpu.support.faults import notice
+from railgpu.model.state import State
+from railgpu.support.faults import Faults, notice
 from railgpu.support.names import Names
+from railgpu.support.numbers import read_whole
 from railgpu.support.text import decimal, shown
 
 BREAK = "break"
@@ -66,5 +71,25 @@ def container_in(scenario: Scenario, cell: object) -> str:
 
 
 def is_no_move(row: Row) -> bool:
-    """A work list's row for a break, or for where a crane was at a replan."""
-    return is_position(row) or ("container" not in row.cells and row.cells.get("from") == BREAK)
+    """A work list's row for a break, for where a crane was at a replan, or for a total."""
+    is_break = "container" not in row.cells and row.cells.get("from") == BREAK
+    return is_break or is_position(row) or is_total(row, "start")
+
+
+def read_moves(
+    content: bytes, scenario: Scenario, columns: Columns, encoding: str | None, faults: Faults
+) -> tuple[list[tuple[dict[str, Any], Row]], State | None]:
+    """Of a work list: each move's container, crane, start and end, with its row, in order of time; and any state."""
+    listed: list[tuple[dict[str, Any], Row]] = []
+    for table in read_tables(content, columns, encoding):
+        readers: dict[str, Callable[[Any], object]] = {
+            "container": partial(container_in, scenario),
+            "crane": read_whole,
+        }
+        readers |= {column: reader.moment for column, reader in table.time_readers(scenario.clock).items()}
+        for row in (row for row in table.rows(faults) if is_position(row) or not is_no_move(row)):
+            required = ("crane", "start") if is_position(row) else columns.required
+            listed.append(({name: row.read(name, read, name in required) for name, read in readers.items()}, row))
+    state = state_in(((row, fields["crane"], fields["start"]) for fields, row in listed), faults)
+    moves = (each for each in listed if not is_position(each[1]))
+    return sorted(moves, key=lambda each: (each[0]["start"], each[0]["crane"])), state

@@ -1,26 +1,22 @@
 """A schedule as work lists for the drivers, in CSV, TSV or xlsx; and back, once a planner has edited them."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from math import ceil
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from railgpu.checking.figures import figures
 from railgpu.checking.moves import TimedMove, journeys_of, lift_of, timed_moves, totalled, with_rehandling
-from railgpu.formats.lists import ID_SPELLINGS, container_in
+from railgpu.formats.lists import ID_SPELLINGS, read_moves
 from railgpu.formats.load_list import WORDS
-from railgpu.formats.state_rows import STATUS, is_position, position_in_words, state_in
+from railgpu.formats.state_rows import STATUS, position_in_words
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns
-from railgpu.formats.tables.rows import Row
-from railgpu.formats.tables.table import read_tables
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job
 from railgpu.model.schedule import Move, Schedule
 from railgpu.model.state import status_of
 from railgpu.support.faults import Faults
-from railgpu.support.numbers import read_whole
 from railgpu.times.clock import SECONDS
 
 COLUMNS = Columns(
@@ -131,33 +127,16 @@ def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
 
 def read_schedule(content: bytes, instance: Instance, encoding: str | None = None) -> Schedule:
     """An empty end is worked out. Re-handling follows from the times; or else, for a fact or a lone load, from `to`."""
-    faults, listed = Faults(), list[tuple[Row, dict[str, Any]]]()
-    for table in read_tables(content, COLUMNS, encoding):
-        times = {column: reader.moment for column, reader in table.time_readers(instance.clock).items()}
-        readers: dict[str, Callable[[Any], object]] = {
-            "container": partial(container_in, instance),
-            "crane": read_whole,
-        }
-        for row in table.rows(faults):
-            required = ("crane", "start") if is_position(row) else COLUMNS.required
-            listed.append(
-                (row, {name: row.read(name, read, name in required) for name, read in (readers | times).items()})
-            )
-    state = state_in(((row, fields["crane"], fields["start"]) for row, fields in listed), faults)
-    listed = sorted(
-        (each for each in listed if not is_position(each[0])), key=lambda each: (each[1]["start"], each[1]["crane"])
-    )
-    moves = [
-        Move(**fields | {"end": fields["start"] if fields["end"] is None else fields["end"]}) for _, fields in listed
-    ]
+    listed, state = read_moves(content, instance, COLUMNS, encoding, Faults())
+    moves = [Move(**fields | ({"end": fields["start"]} if fields["end"] is None else {})) for fields, _ in listed]
     jobs, names, is_parked = instance.problem.jobs, {move.container for move in moves}, dict[str, bool]()
     paired = {job.id for job in jobs if job.partner is not None and jobs[job.partner].id in names}
-    for (row, _), move in zip(listed, moves, strict=True):
+    for (_, row), move in zip(listed, moves, strict=True):
         if "to" in row.cells and (move.container not in paired or (state and state.is_fact(move))):
             is_parked.setdefault(move.container, row.cells["to"] == "storage")
     moves = with_rehandling(instance, moves, is_parked)
     journeys = journeys_of(moves)
-    for index, ((_, fields), move) in enumerate(zip(listed, moves, strict=True)):
+    for index, ((fields, _), move) in enumerate(zip(listed, moves, strict=True)):
         if fields["end"] is None and move.container in instance.ids.exact:
             moves[index] = move.replace(
                 end=seconds(milliseconds(move.start) + lift_of(instance, move, journeys).duration)

@@ -72,6 +72,7 @@ def solve_with(
     """`solve`, with its options checked."""
     instance = options.applied_to(as_instance(instance))
     start = None if start_from is None else as_schedule(start_from, instance, "start_from")
+    start = start and start.model_copy(update={"state": None})  # a solve has no facts
     if violations := start and check(instance, start):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
     search = partial(

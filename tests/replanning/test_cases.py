@@ -108,9 +108,24 @@ def test_bad_arguments_are_named(arguments, words):
         railgpu.replan(example(), schedule_of(), 100, **arguments)
 
 
+def test_a_solve_that_starts_from_a_replan_takes_none_of_its_facts():
+    done = [{"container": "W1", "crane": 1, "start": 0, "end": 1}]
+    quick = railgpu.replan(row_of_unloads([1]), railgpu.solve(row_of_unloads([1])), 5, done=done)
+    assert (quick.makespan, railgpu.solve(row_of_unloads([1]), start_from=quick).makespan) == (1, 60)
+
+
 def test_a_moved_container_cannot_be_cancelled():
     with pytest.raises(railgpu.InputError, match=r"'A' is not in the instance.*--done"):
         railgpu.replan(morning(containers=MORNING["containers"][1:]), morning_schedule(), 80)
+
+
+def test_a_cancelled_train_does_not_keep_the_old_work_list_from_being_read(tmp_path):
+    schedule_of().of(example()).write(tmp_path / "old.csv")
+    day = example(trains=EXAMPLE["trains"][:2], containers=[A, B, C])
+    changes = railgpu.changes(
+        railgpu.read_schedule(tmp_path / "old.csv", day), railgpu.replan(day, tmp_path / "old.csv", 300, iterations=9)
+    )
+    assert (changes.cancelled, changes.cost, changes.makespan[0]) == (("D",), None, 2066)
 
 
 def test_a_stored_container_goes_on_from_where_it_really_is():

@@ -9,7 +9,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import railgpu
-from tests.support.instances import MORNING, morning
+from tests.support.days import example, schedule_of
+from tests.support.instances import MORNING, morning, morning_schedule
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$\\frac{$%{x}"
 
@@ -68,6 +69,16 @@ def test_the_smallest_and_a_large_plan(browser, containers, tmp_path):
     instance = railgpu.generate_terminal(cranes=8, trains=6, wagons=240, containers=containers)
     with opened(browser, railgpu.solve(instance, iterations=64), tmp_path) as page:
         assert page.locator("#gantt .point").count() == page.locator("details tbody").count() == containers
+
+
+@pytest.mark.parametrize("is_day", [False, True])
+def test_a_replans_page_shows_its_facts_and_plays_to_the_end(browser, is_day, tmp_path):
+    scenario, old = (example(), schedule_of()) if is_day else (morning(), morning_schedule())
+    scenario = scenario if is_day else scenario.replace(containers=[c for c in scenario.containers if c.id != "B"])
+    with opened(browser, railgpu.replan(scenario, old, 100, iterations=100), tmp_path) as page:
+        assert "facts" in page.text_content("#diagram") and "under way" in page.text_content("body")
+        for time in (0, 60, 110, 150):
+            page.locator("#time").fill(str(time))
 
 
 @pytest.mark.parametrize(("suffix", "mark"), [(".png", b"\x89PNG"), (".svg", b"<svg"), (".pdf", b"%PDF")])

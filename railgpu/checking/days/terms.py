@@ -39,11 +39,9 @@ def terms_of(timeline: Timeline) -> Terms:
 
 
 def totalled(day: Day, moves: Sequence[DayMove], state: State | None = None) -> DaySchedule:
-    """The schedule of these moves, with the totals that they give; with none, if they are not the day's."""
-    schedule, geometry = (
-        DaySchedule(instance=day.name, makespan=0, cost=0, moves=tuple(moves), state=state),
-        Geometry(day),
-    )
+    """The schedule of these moves, with the totals that they give; with no cost, if they are not the day's."""
+    geometry, makespan = Geometry(day), max((move.end for move in moves), default=0)
+    schedule = DaySchedule(instance=day.name, makespan=makespan, cost=0, moves=tuple(moves), state=state)
     if any(coverage(geometry, moves)):
         return schedule
     terms = terms_of(Timeline(geometry, schedule))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from railgpu.checking.days.figures import day_figures
 from railgpu.checking.days.geometry import Geometry, Stop
@@ -10,12 +10,11 @@ from railgpu.checking.days.terms import totalled
 from railgpu.checking.days.timeline import Timeline
 from railgpu.formats.days.day_list import ENDS, PlaceNames
 from railgpu.formats.dialect import Dialect
-from railgpu.formats.lists import BREAK, ID_SPELLINGS, container_in, is_no_move
-from railgpu.formats.state_rows import STATUS, is_position, position_in_words, state_in
+from railgpu.formats.lists import BREAK, ID_SPELLINGS, read_moves
+from railgpu.formats.state_rows import STATUS, position_in_words
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns, heading_key
 from railgpu.formats.tables.rows import Row
-from railgpu.formats.tables.table import read_tables
 from railgpu.model.day_schedule import DayMove, DaySchedule, Point
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Place, Unit
@@ -193,22 +192,9 @@ def to_workbook(day: Day, schedule: DaySchedule) -> bytes:
 def read_schedule(content: bytes, day: Day, encoding: str | None = None) -> DaySchedule:
     """An empty `end` is worked out, and an empty place is the container's own, or where it was put down last."""
     faults, geometry, places = Faults(), Geometry(day), PlaceNames(day, Dialect())
-    listed: list[tuple[dict[str, Any], Row]] = []
-    for table in read_tables(content, COLUMNS, encoding):
-        times = {column: reader.moment for column, reader in table.time_readers(day.clock).items()}
-        readers: dict[str, Callable[[Any], object]] = {
-            "container": partial(container_in, day),
-            "crane": read_whole,
-            **times,
-        }
-        for row in table.rows(faults):
-            required = ("crane", "start") if is_position(row) else COLUMNS.required
-            if is_position(row) or not is_no_move(row):
-                listed.append(({name: row.read(name, read, name in required) for name, read in readers.items()}, row))
-    state = state_in(((row, fields["crane"], fields["start"]) for fields, row in listed), faults)
-    listed = [(fields, row) for fields, row in listed if not is_position(row)]
+    listed, state = read_moves(content, day, COLUMNS, encoding, faults)
     moves, latest = [], dict[str, Point]()
-    for fields, row in sorted(listed, key=lambda each: (each[0]["start"], each[0]["crane"])):
+    for fields, row in listed:
         unit, point = geometry.units.get(fields["container"]), partial(_point, geometry, places, row)
         origin = point("from", unit.origin if unit else None, latest.get(fields["container"]))
         latest[fields["container"]] = target = point("to", unit.target if unit else None, None)
@@ -224,6 +210,8 @@ def read_schedule(content: bytes, day: Day, encoding: str | None = None) -> DayS
 def _point(
     geometry: Geometry, places: PlaceNames, row: Row, end: str, own: Place | None, left_at: Point | None
 ) -> Point:
+    if own is None:  # `check` names the container; a replan takes it as cancelled, and its train may be too
+        return Point(row="road", x=0)
     named, wagon, x = (
         row.read(end, places.place),
         row.read(f"{end}_wagon", read_whole),
@@ -232,15 +220,13 @@ def _point(
     if named is None and left_at:
         return left_at if x is None else left_at.replace(x=x)
     place = Place.model_construct(None, **named) if named else own
-    if place is None:  # `check` names the container
-        return Point(row="road", x=x or 0)
-    is_own = own is not None and (own.at, own.train) == (place.at, place.train) and place.row in (None, own.row)
-    if place.train and wagon and not (is_own and own and wagon == own.wagon):
+    is_own = (own.at, own.train) == (place.at, place.train) and place.row in (None, own.row)
+    if place.train and wagon and not (is_own and wagon == own.wagon):
         if not 1 <= wagon <= len(geometry.trains[place.train].lengths):
             row.note(f"{end}_wagon", ValueError("is off the train; correct it"))
             wagon = 1
         place, x = place.model_copy(update={"wagon": wagon, "x": None}), None
-    elif is_own and own:
+    elif is_own:
         place = own
     name, x = geometry.row_of(place), geometry.x_of(place) if x is None else x
     x = left_at.x if x is None and left_at else x

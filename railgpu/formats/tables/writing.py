@@ -16,7 +16,7 @@ Rows = Sequence[Sequence[object]]
 
 _NOT_TEXT = re.compile(rf"'*([=+\-@\t\r\n]|{SCIENTIFIC.pattern}$)")
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-WIDEST_COLUMN, WIDEST_PRINTED = 70, 32
+WIDEST_COLUMN, WIDEST_PRINTED, WIDEST_STATUS = 70, 32, 10
 LONGEST_CELL = 32_767
 
 
@@ -85,7 +85,7 @@ def _dress_for_print(sheet: Any, rows: Rows, title: str) -> None:
     widths = []
     for letter, values in zip(sheet.column_dimensions, zip(*rows, strict=True), strict=False):
         longest = max([*map(len, str(values[0]).split()), *map(_shown_length, values[1:])])
-        widths.append(min(WIDEST_PRINTED, longest))
+        widths.append(min(WIDEST_STATUS if values[0] == "status" else WIDEST_PRINTED, longest))
         sheet.column_dimensions[letter].width = widths[-1] + 3.5
     alignment, border = Alignment("left", "center", wrap_text=True), Border(bottom=Side("thin", "A0A0A0"))
     styles: dict[object, Any] = {}

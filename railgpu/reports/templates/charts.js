@@ -22,9 +22,9 @@ function localTicks() {
   return { tickvals: ticks.map(timeOf), ticktext: ticks.map(seconds => localTime(seconds).slice(0, 5)) };
 }
 
-const facts = () => ({
+const facts = text => ({
   ...{ type: "rect", layer: "below", x0: timeOf(0), x1: timeOf(plan.now), yref: "paper", y0: 0, y1: 1 },
-  ...{ fillcolor: "#eef0f3", line: { width: 0 }, label: { text: "facts", textposition: "top right" } },
+  ...{ fillcolor: "#eef0f3", line: { width: 0 }, label: { text, textposition: "top right" } },
 });
 
 function draw(id, traces, layout, timeAxis = {}) {
@@ -32,7 +32,7 @@ function draw(id, traces, layout, timeAxis = {}) {
     margin: { l: 64, r: 12, t: 30, b: 44 },
     font: { family: getComputedStyle(document.body).fontFamily, color: "#1c2430" },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
-    shapes: plan.now === null || id === "progress" ? [] : [facts()],
+    shapes: plan.now === null || id === "progress" ? [] : [facts(id === "diagram" ? "facts" : "")],
     hovermode: "closest",
     hoverlabel: { bgcolor: "white", align: "left" },
     xaxis: {

@@ -53,7 +53,9 @@ def changes(old: AnySchedule, new: AnySchedule) -> Changes:
         other_crane={name: (was[name], crane) for name, crane in now.items() if was.get(name, crane) != crane},
         added=tuple(name for name in new_ids if name not in old_ids),
         cancelled=tuple(name for name in old_ids if name not in new_ids),
-        cost=(old.cost, new.cost) if isinstance(old, DaySchedule) and isinstance(new, DaySchedule) else None,
+        cost=(old.cost, new.cost)
+        if isinstance(old, DaySchedule) and isinstance(new, DaySchedule) and old.cost
+        else None,
         next_moves={
             k: (firsts[0][k], firsts[1][k]) for k in sorted({*firsts[0], *firsts[1]}) if firsts[0][k] != firsts[1][k]
         },

@@ -107,9 +107,9 @@ def _marked(instance: Instance, old: Schedule, facts: list[Move]) -> list[Move]:
     journeys, jobs, is_parked = journeys_of(old.moves), instance.problem.jobs, {}
     for job in (job for job in jobs if job.inbound and job.id in journeys):
         own, unload = journeys[job.id], None if job.partner is None else journeys.get(jobs[job.partner].id)
-        is_known = not unload or (old.state and old.state.is_fact(own[0]))
+        is_fact = old.state and old.state.is_fact(own[0])
         is_parked[job.id] = len(own) > 1 or (
-            own[0].rehandled if is_known or not unload else own[0].start < unload[0].start
+            own[0].start < unload[0].start if unload and not is_fact else own[0].rehandled
         )
     return with_rehandling(instance, facts, is_parked)
 

@@ -58,7 +58,8 @@ def whereabouts_of(
         anchors += [Anchor(last.end, *last.target)] if last else []
         following = stops.next_of(k, made, ahead)
         held_since = now if crane.ready > now else None
-        for pause in breaks[k]:
+        since, until = max(anchors).time, max(now, following.start) if following else inf
+        for pause in (pause for pause in breaks[k] if since <= pause.end and pause.start <= until):
             if not stops.was_planned(pause):
                 held_since = pause.start if pause.start <= now < pause.end else held_since
             elif pause.start <= now:
