@@ -42,32 +42,35 @@ def whereabouts_of(
     scenario: Scenario, old: Schedule, facts: Sequence[Any], ahead: Sequence[Any], at: float
 ) -> list[Whereabouts]:
     """`ahead` has the old plan's moves that have not been made."""
-    problem, now = scenario.problem, milliseconds(at)
-    known = old.state if old.state and old.state.at <= at and len(old.state.cranes) == len(problem.cranes) else None
-    found, stops = [], _Stops(scenario, old, facts)
-    breaks = stops.breaks(known)
-    for k, crane in enumerate(problem.cranes):
-        made = max((move for move in facts if move.crane == k + 1), key=lambda move: move.end, default=None)
-        anchors = [Anchor(min(crane.ready, now if made is None else 0), *crane.start)]
-        if known:
-            anchors = [Anchor(milliseconds(known.at), known.cranes[k].x, known.cranes[k].y)]
-        last = made and stops.of(made)
-        if last and last.end > now:
-            found.append(_in_move(problem, stops, last, now))
-            continue
-        anchors += [Anchor(last.end, *last.target)] if last else []
-        following = stops.next_of(k, made, ahead)
-        held_since = now if crane.ready > now else None
-        since, until = max(anchors).time, max(now, following.start) if following else inf
-        for pause in (pause for pause in breaks[k] if since <= pause.end and pause.start <= until):
-            if not stops.was_planned(pause):
-                held_since = pause.start if pause.start <= now < pause.end else held_since
-            elif pause.start <= now:
-                anchors.append(Anchor(min(now, pause.end), *pause.target))
-            elif following is None or pause.start < following.start:
-                following = pause
-        found.append(_idle(problem, max(reversed(anchors), key=lambda each: each.time), following, held_since, now))
-    return found
+    cranes = len(scenario.problem.cranes)
+    known = old.state if old.state and old.state.at <= at and len(old.state.cranes) == cranes else None
+    stops = _Stops(scenario, old, facts, ahead)
+    return [
+        _of_crane(scenario.problem, stops, k, known, own, milliseconds(at)) for k, own in enumerate(stops.breaks(known))
+    ]
+
+
+def _of_crane(
+    problem: Problem, stops: "_Stops", k: int, known: State | None, breaks: list[Stop], now: int
+) -> Whereabouts:
+    crane, made = problem.cranes[k], stops.last_made(k)
+    last = made and stops.of(made)
+    if last and last.end > now:
+        return _in_move(problem, stops, last, now)
+    anchors = [Anchor(0 if last else min(crane.ready, now), *crane.start)]
+    if known:
+        anchors = [Anchor(milliseconds(known.at), known.cranes[k].x, known.cranes[k].y)]
+    anchors += [Anchor(last.end, *last.target)] if last else []
+    following, held_since = stops.next_of(k, made), now if crane.ready > now else None
+    since, until = max(anchors).time, max(now, following.start) if following else inf
+    for pause in (pause for pause in breaks if since <= pause.end and pause.start <= until):
+        if not stops.was_planned(pause):
+            held_since = pause.start if pause.start <= now < pause.end else held_since
+        elif pause.start <= now:
+            anchors.append(Anchor(min(now, pause.end), *pause.target))
+        elif following is None or pause.start < following.start:
+            following = pause
+    return _idle(problem, max(reversed(anchors), key=lambda each: each.time), following, held_since, now)
 
 
 def _in_move(problem: Problem, stops: "_Stops", move: Stop, now: int) -> Whereabouts:
@@ -102,8 +105,8 @@ def _towards(here: float, there: float, time: int, pace: int) -> float:
 class _Stops:
     """The moves of either kind of schedule, and a day's breaks, as stops."""
 
-    def __init__(self, scenario: Scenario, old: Schedule, facts: Sequence[Any]) -> None:
-        self._scenario, self._old, self._facts = scenario, old, facts
+    def __init__(self, scenario: Scenario, old: Schedule, facts: Sequence[Any], ahead: Sequence[Any]) -> None:
+        self._scenario, self._old, self._facts, self._ahead = scenario, old, facts, ahead
         self._made, self._planned = journeys_of(facts), journeys_of(old.moves)
         self.geometry = Geometry(scenario) if isinstance(scenario, Day) else None
 
@@ -120,13 +123,16 @@ class _Stops:
         lift = lift_of(self._scenario, move, self._made if is_made else self._planned)
         return Stop(move.crane - 1, milliseconds(move.start), milliseconds(move.end), lift.pick, lift.drop, 0)
 
-    def next_of(self, crane: int, made: Any, ahead: Sequence[Any]) -> Stop | None:
+    def last_made(self, crane: int) -> Any:
+        return max((move for move in self._facts if move.crane == crane + 1), key=lambda move: move.end, default=None)
+
+    def next_of(self, crane: int, made: Any) -> Stop | None:
         """Its first planned move after the last one that it has made; any that it has passed over do not count."""
         since = -inf
         if made:
             planned = self._planned.get(made.container, [])[len(self._made[made.container]) - 1 :]
             since = planned[0].start if planned and planned[0].crane == crane + 1 else -inf
-        stops = (self.of(move, False) for move in ahead if move.crane == crane + 1 and move.start >= since)
+        stops = (self.of(move, False) for move in self._ahead if move.crane == crane + 1 and move.start >= since)
         return next(filter(None, stops), None)
 
     def breaks(self, known: State | None) -> list[list[Stop]]:
