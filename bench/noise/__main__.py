@@ -1,4 +1,4 @@
-"""Prints a table of truck time and train delay under noise: replanning by annealing, against the rule."""
+"""Prints truck time and train delay under noise, for replanning and for the rule. A day takes a quarter of an hour."""
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
@@ -12,7 +12,7 @@ METHODS = ("anneal", "rule")
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=3, help="each with a seed of its own, for the day and the noise")
+    parser.add_argument("--days", type=int, default=2, help="each with a seed of its own, for the day and the noise")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--trains", type=int, default=12)
     parser.add_argument("--iterations", type=int, default=10_000, help="of a replan")
