@@ -41,7 +41,7 @@ def find_schedule(
     """`finish` completes and checks a schedule. It runs on the clock. Ctrl-C has to be deferred.
 
     If it comes before the search begins, the result is `start_from`, mended; and with none, a `KeyboardInterrupt`.
-    `other_seconds` are what the caller needs before and after. They come off the time limit, up to half of it.
+    `other_seconds` are what the caller needs before and after. They come off the time limit, up to a third of it.
     """
     method = method_for(options.method, problem.yard is not None)
     method.load()  # off the clock
@@ -115,7 +115,7 @@ def _run(
 def _limits(options: Options, problem: Problem, finishing_seconds: float, other_seconds: float) -> Limits:
     limit = options.seconds_for(problem)
     if limit is not None:
-        limit -= finishing_seconds + min(other_seconds, limit / 2)
+        limit -= finishing_seconds + min(other_seconds, limit / 3)
     is_open_ended = options.time_limit is None and options.iterations is None
     return Limits(limit, options.iterations, stop_when_stalled=is_open_ended)
 

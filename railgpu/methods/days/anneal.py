@@ -41,6 +41,7 @@ DELAY_CLIMATE, DELAY_EVERY = Climate(8, 100), 3  # one round in so many looks at
 
 # Effort is the steps for each leg of a focus. It grows from round to round, so that a short run has been everywhere.
 FIRST_EFFORT = 5
+SWEEP_PERCENT = 60  # of the plan, which rounds have to cover before it grows; a week takes several
 LEAST_TURN = 24  # steps, which are worth loading a window for
 
 # Thousands of chains share a few windows, and so each has short turns, which want a small focus and half the heat.
@@ -79,7 +80,7 @@ class _Annealer:
         if setup.start and search.best is setup.start:
             self._plan.load(setup.start.plan)
         self._cutter, self._is_wide = Cutter(self._plan), setup.chains > MOST_TURNS_OF_FEW_CHAINS
-        self._rounds = self._shakes = 0
+        self._rounds = self._shakes = self._covered = 0
         self._growth = 100  # of the effort, in percent
         self._began = self._improved = 0  # the steps of all chains when the plan was last shaken, and last got better
 
@@ -135,7 +136,10 @@ class _Annealer:
         turn_steps = max(LEAST_TURN, self._effort * focus * min(windows, tiles) // (turns * self._count))
         cut = self._cutter.tiling(windows, focus, MARGIN, self._stream)
         self._propose(cut, turns, turn_steps, climate.hot // (2 if self._is_wide else 1))
-        self._growth = min(100 * regime.most_effort // FIRST_EFFORT, self._growth * regime.growth_percent // 100)
+        self._covered += 100 * windows // tiles
+        if self._covered >= SWEEP_PERCENT:
+            self._growth = min(100 * regime.most_effort // FIRST_EFFORT, self._growth * regime.growth_percent // 100)
+            self._covered = 0
 
     def _at_delays(self) -> bool:
         """Around the legs that keep a truck waiting longest, or are late. False if there are none."""

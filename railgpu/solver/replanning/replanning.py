@@ -36,7 +36,7 @@ from railgpu.times.reader import TimeReader
 from railgpu.version import __version__
 
 LATEST_SECONDS = 10**9
-FREE_SECONDS = 0.08  # of the work around the search, which leave a short time limit whole
+FINISHING_SECONDS = 150e-6  # for each container: putting the whole schedule together, and checking it
 MOST_FROZEN = 10**6
 
 AnyTime = float | str | datetime | time | timedelta
@@ -154,7 +154,7 @@ class _Replanner:
         rest = freeze.rest if freeze else self._remainder.problem
         if rest.containers:
             hint = hint_for(rest, freeze.hint if freeze else self._start)
-            other = max(0, 2 * clock() - FREE_SECONDS)  # putting the whole together takes as long as taking it apart
+            other = clock() + FINISHING_SECONDS * self._remainder.scenario.problem.containers
             found = find_schedule(rest, options, hint, self._finished, listeners, sharing, other)
         else:
             run = Run(method=options.method, seed=options.seed, stopped_by="optimal", version=__version__)
