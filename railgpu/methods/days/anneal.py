@@ -35,9 +35,8 @@ CLIMATES = (
     Climate(48, 120),
     Climate(32, 30),
 )
-MARGIN = 80  # legs on either side of a focus, where its legs can go
 COLD = 3  # at the end of a turn, like `Climate.hot`
-DELAY_CLIMATE, DELAY_EVERY = Climate(8, 100), 3  # one round in so many looks at the longest delays
+DELAY_EVERY = 3  # one round in so many looks at the longest delays
 
 # Effort is the steps for each leg of a focus. It grows from round to round, so that a short run has been everywhere.
 FIRST_EFFORT = 5
@@ -57,9 +56,13 @@ class Regime(NamedTuple):
     climates: tuple[Climate, ...]  # in turn
     most_effort: int
     growth_percent: int
+    margin: int = 80  # legs on either side of a focus, where its legs can go
+    at_delays: Climate = Climate(8, 100)
 
 
 USUAL = Regime(CLIMATES, 150, 105)
+# Rounds come by less often in a plan of several days, so each looks further.
+LONG, SHORTEST_LONG = USUAL._replace(margin=200, at_delays=Climate(24, 60)), 2000
 SMALL = Regime(CLIMATES, 1000, 115)
 # Where the makespan decides, as in a hub, every leg bears on the result, and long turns on the whole plan do best.
 HUB = Regime((Climate(LARGEST_SHAKEN, 150), Climate(LARGEST_SHAKEN, 80), Climate(48, 120)), 4000, 130)
@@ -100,7 +103,7 @@ class _Annealer:
     def _regime(self) -> Regime:
         day = self._search.day
         if self._cutter.size > LARGEST_SHAKEN:
-            return USUAL
+            return USUAL if self._cutter.size < SHORTEST_LONG else LONG
         return HUB if 2 * day.terms.makespan_weight > day.weight and not self._is_wide else SMALL
 
     def run_round(self) -> None:
@@ -110,7 +113,7 @@ class _Annealer:
             self._shake()
             return
         self._rounds += 1
-        if self._rounds % DELAY_EVERY or not self._at_delays():
+        if self._rounds % DELAY_EVERY or not self._at_delays(self._regime.at_delays):
             self._everywhere(self._regime)
         if self._plan.solution.cost < before:
             self._improved = self._steps
@@ -134,22 +137,22 @@ class _Annealer:
         turns = self._turns_for(tiles)
         windows = min(turns * self._count, MOST_PARTS, tiles * MOST_SHARING)
         turn_steps = max(LEAST_TURN, self._effort * focus * min(windows, tiles) // (turns * self._count))
-        cut = self._cutter.tiling(windows, focus, MARGIN, self._stream)
+        cut = self._cutter.tiling(windows, focus, regime.margin, self._stream)
         self._propose(cut, turns, turn_steps, climate.hot // (2 if self._is_wide else 1))
         self._covered += 100 * windows // tiles
         if self._covered >= SWEEP_PERCENT:
             self._growth = min(100 * regime.most_effort // FIRST_EFFORT, self._growth * regime.growth_percent // 100)
             self._covered = 0
 
-    def _at_delays(self) -> bool:
+    def _at_delays(self, climate: Climate) -> bool:
         """Around the legs that keep a truck waiting longest, or are late. False if there are none."""
         wanted = max(2, self._cutter.size // 40)
         turns = self._turns_for(wanted)
         windows = min(turns * self._count, wanted * MOST_SHARING) if self._is_wide else turns * self._count
-        cut = self._cutter.at_delays(windows, DELAY_CLIMATE.focus, self._stream)
+        cut = self._cutter.at_delays(windows, climate.focus, self._stream)
         if cut:
-            steps = self._effort * DELAY_CLIMATE.focus * len(cut.windows) // (turns * self._count)
-            self._propose(cut, turns, max(LEAST_TURN, steps), DELAY_CLIMATE.hot)
+            steps = self._effort * climate.focus * len(cut.windows) // (turns * self._count)
+            self._propose(cut, turns, max(LEAST_TURN, steps), climate.hot)
         return cut is not None
 
     def _propose(self, cut: Cut, turns: int, turn_steps: int, hot: int, wanders: bool = False) -> None:
