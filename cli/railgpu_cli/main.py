@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 import railgpu
-from railgpu.support import interrupts
+from railgpu.support import garbage, interrupts
 from railgpu_cli import console, streams
 from railgpu_cli.commands import batch, bench, check, convert, devices, generate, replan, report, solve, tune
 
@@ -44,7 +44,7 @@ def _options(
 def main() -> None:
     # The search needs no BLAS, whose idle threads would spin on the cores that it does need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # importing numba and reading large files make many objects, and hardly any garbage
+    gc.set_threshold(garbage.THRESHOLD)
     streams.protect()
     with interrupts.handling(interrupts.ENDING_SIGNALS):
         try:

@@ -7,6 +7,7 @@ import numpy as np
 from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.plans import Solution
 from railgpu.errors import SolverError
+from railgpu_kernels.days.following import OldPlan
 from railgpu_kernels.days.joining import Joining
 from railgpu_kernels.days.wishes import Desk
 from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
@@ -66,6 +67,20 @@ class DayPlan:
 
     def load(self, legs: Array) -> Solution:
         """Take the forms, cranes and places of these legs, in this order, which has to respect all precedences."""
+        self._take(legs)
+        return self._store(len(legs), len(legs))
+
+    def follow(self, legs: Array, move_time: int) -> Solution:
+        """Like `load`, but a leg that cannot keep to its start lets others by, or passes to the next crane."""
+        self._take(legs)
+        self._work.legs["crane"][self._cranes : len(legs)] = LOOSE
+        starts = np.where(legs["crane"] == NONE, 0, legs["start"])
+        starts[: self._cranes] = 0
+        old = OldPlan(legs["crane"].astype(np.int64), np.maximum.accumulate(starts), move_time)
+        cpu_days.follow(self._whole(len(legs), len(legs)), self._work, old)
+        return self._store(len(legs), len(legs))
+
+    def _take(self, legs: Array) -> None:
         own, cranes = self._blank(), self._cranes
         own[: len(legs)], numbers = legs, np.arange(cranes, len(legs))
         jobs, roles = np.divmod(legs["form"][cranes:], 3)
@@ -77,7 +92,6 @@ class DayPlan:
             [roles == FIRST, roles == LAST], [self._seats[2 * jobs + 1], self._seats[2 * jobs]], NONE
         )
         self._work.order[: len(legs)] = range(len(legs))
-        return self._store(len(legs), len(legs))
 
     def _blank(self) -> Array:
         legs, cranes = self._work.legs, self._cranes
@@ -105,5 +119,6 @@ def compile_day_plan(tables: Any, proposals: Proposals) -> None:
     settings, work, nothing = PROGRAMS[WINDOWS].sample_settings, cpu_days.new_window_work(), np.zeros(0, np.int64)
     window = Window(tables, settings.terms, tables.edges, 0, 0, 0)
     cpu_days.dispatch(window, work, Desk(nothing, nothing, nothing, nothing.reshape(0, 0), 0))
+    cpu_days.follow(window, work, OldPlan(nothing, nothing, 0))
     cpu_days.store(window, work, tables.plan, tables.seats)
     cpu_days.join(window, work, settings, proposals, Joining(nothing, np.zeros(0, np.uint8)), SPARE_EVERY)

@@ -14,7 +14,7 @@ from railgpu.encoding.days import EncodedDay, encode_day
 from railgpu.encoding.plans import Solution
 from railgpu.encoding.schedules import schedule_of
 from railgpu.methods import method_for
-from railgpu.methods.days.rule import by_the_rule
+from railgpu.methods.days.rule import by_the_rule, move_time
 from railgpu.methods.warm_start import solution_of
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.problem import Problem
@@ -32,7 +32,11 @@ class Encoding(ABC):
 
     @abstractmethod
     def solution_of(self, schedule: Schedule) -> Solution | None:
-        """A plan to start from."""
+        """The plan with the schedule's order, mended."""
+
+    def start_from(self, schedule: Schedule) -> Solution | None:
+        """A plan to start from, which is no worse than that."""
+        return self.solution_of(schedule)
 
     @abstractmethod
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
@@ -72,6 +76,12 @@ class _OfDay(Encoding):
         if not isinstance(schedule, DaySchedule):
             return None
         return self._plan.load(legs_like(self._problem, self.encoded, schedule, self._by_the_rule.plan))
+
+    def start_from(self, schedule: Schedule) -> Solution | None:
+        if not isinstance(schedule, DaySchedule):
+            return None
+        legs = legs_like(self._problem, self.encoded, schedule, self._by_the_rule.plan)
+        return min(self._plan.load(legs), self._plan.follow(legs, move_time(self.encoded)), key=lambda plan: plan.cost)
 
     @cached_property
     def _plan(self) -> DayPlan:

@@ -52,7 +52,7 @@ def find_schedule(
         encoding.encoded, _limits(options, problem, encoding.finishing_seconds, other_seconds), clock, listeners
     )
     search.raise_bound(encoding.bound())
-    start = encoding.solution_of(start_from) if start_from else None
+    start = encoding.start_from(start_from) if start_from else None
     opened: Opened | None = None
 
     def best_schedule() -> Schedule:

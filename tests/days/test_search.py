@@ -11,8 +11,9 @@ from bench.random_days import random_day
 from railgpu.backends.base import Workload
 from railgpu.backends.day_plan import DayPlan
 from railgpu.backends.threads import Threads
+from railgpu.encoding.day_schedules import day_schedule_of
 from railgpu.encoding.days import encode_day
-from railgpu.methods.days.rule import by_the_rule
+from railgpu.methods.days.rule import by_the_rule, move_time
 from railgpu.methods.days.scales import Scales
 from railgpu.methods.days.windows import Cutter
 from railgpu.model.objective import Objective
@@ -36,6 +37,23 @@ def test_every_valid_day_gets_a_schedule_swaps_and_relays_included():
         longest = max([longest, *(len(day.problem.relay(t.origin.x, t.target.x)) for t in day.problem.day.transfers)])
         better += Objective.of(annealed) < Objective.of(by_rule)
     assert (longest, better > 200) == (4, True)
+
+
+def test_following_a_plan_that_nothing_has_disturbed_gives_that_plan():
+    for seed in range(100):
+        plan = DayPlan(day := encode_day(random_day(seed, containers=12).problem))
+        before = by_the_rule(plan)
+        assert plan.follow(before.plan, move_time(day)).cost == before.cost, seed
+
+
+def test_following_a_plan_that_cannot_be_kept_to_keeps_every_rule():
+    for seed in range(100):
+        day, rng = random_day(seed, containers=12), np.random.default_rng(seed)
+        plan = DayPlan(encoded := encode_day(day.problem))
+        legs = by_the_rule(plan).plan.copy()
+        legs["start"] //= rng.integers(2, 9)  # so that nearly all is overdue
+        followed = day_schedule_of(day.problem, encoded, plan.follow(legs, move_time(encoded) // 8))
+        assert railgpu.check(day, followed) == [], seed
 
 
 def test_two_units_change_places_by_way_of_storage():

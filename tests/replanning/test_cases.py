@@ -1,5 +1,6 @@
 """What goes wrong in a terminal, one thing at a time."""
 
+import gc
 import json
 from pathlib import Path
 
@@ -179,6 +180,31 @@ def test_frozen_moves_stay_though_one_waits_for_its_truck_but_not_for_hours():
         changed = day.replace(containers=[late if each is unit else each for each in day.containers])
         new = railgpu.replan(changed, old, at, freeze=6, chains=2, iterations=5000)
         assert (next_moves(new, at, 6) == next_moves(old, at, 6)) == is_kept
+
+
+@pytest.mark.parametrize("freeze", [0, 3])
+def test_after_a_breakdown_the_old_plan_is_followed_and_the_evening_stays_as_it_was(freeze):
+    """With no search at all. In the old order, every crane would stand still for the hour."""
+    day, at = railgpu.generate_day(trains=8), 4 * 3600
+    old, cranes = railgpu.solve(day, chains=2, iterations=100_000), list(day.cranes)
+    cranes[1] = cranes[1].replace(
+        breaks=[{"start": at, "end": at + 3600}, *(b for b in cranes[1].breaks if b.start > 2 * at)]
+    )
+    new = railgpu.replan(day.replace(cranes=cranes), old, at, freeze=freeze, chains=2, iterations=0)
+    assert (
+        new.cost
+        < railgpu.replan(day.replace(cranes=cranes), old, at, method="rule", start_from=old.replace(moves=[])).cost
+    )
+    assert sum(at + 600 < move.start < at + 3000 for move in new.moves) > 10
+    evening = {row for row in rows(old) if row[2] > at + 4 * 3600}
+    assert len(evening & set(rows(new))) > 0.9 * len(evening) > 100
+
+
+def test_a_replan_leaves_the_garbage_collector_as_it_was():
+    before = gc.get_threshold()
+    with pytest.raises(railgpu.InputError):
+        railgpu.replan(example(), schedule_of(), -1)
+    assert gc.get_threshold() == before
 
 
 def test_of_equally_good_plans_the_old_one_is_preferred():

@@ -3,6 +3,7 @@
 import numpy as np
 
 from railgpu_kernels.days.dispatching import dispatch_day
+from railgpu_kernels.days.following import OldPlan, follow_plan
 from railgpu_kernels.days.joining import Joining, join_edits
 from railgpu_kernels.days.plans import Stored, store_plan
 from railgpu_kernels.days.wishes import Desk
@@ -37,6 +38,11 @@ def new_window_work(legs: int = MOST_LEGS, slides: int = MOST_TAKEN) -> WindowWo
 @compiled
 def dispatch(window: Window, work: WindowWork, desk: Desk) -> int:
     return dispatch_day(window, work, desk)
+
+
+@compiled
+def follow(window: Window, work: WindowWork, old: OldPlan) -> None:
+    follow_plan(window, work, old)
 
 
 @compiled

@@ -7,7 +7,7 @@ from typing import Any
 
 from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.model.fields import milliseconds
-from railgpu.model.problem import Gantry, Place, Problem
+from railgpu.model.problem import Gantry, Place, Problem, Stand
 from railgpu.solver.replanning.hints import Key, Retimer, keyed
 from railgpu_kernels.state.layout import Cost
 
@@ -23,8 +23,8 @@ class Freeze:
         firsts = {key for route in _routes(self._old).values() for key in route[:count]}
         self._next = [key for key in self._old if key in firsts]
         known = [move for move in old if move.container in retimer.problem.index_of]
-        is_complete = len({move.container for move in known}) == retimer.problem.containers
-        self.plan, self._cost, self._frozen = self._frozen_plan(keyed(known if is_complete else retimer.retimed(known)))
+        is_usable = not retimer.problem.yard and len({move.container for move in known}) == retimer.problem.containers
+        self.plan, self._cost, self._frozen = self._frozen_plan(keyed(known if is_usable else retimer.mended(known)))
         self.keeps_all = self._frozen == self._next
         self._settled = _with_all_before(retimer.problem, self.plan, self._frozen)
         self._moves = [move for key, move in self.plan.items() if key in self._settled]
@@ -45,17 +45,33 @@ class Freeze:
 
     def _frozen_plan(self, mended: dict[Key, Any]) -> tuple[dict[Key, Any], Cost, list[Key]]:
         """A move that has to wait may hold up others, so at first only the earliest such is let go."""
-        wanted = [key for key in self._next if key in mended and mended[key].crane == self._old[key].crane]
+        wanted = [key for key in self._next if key in mended and not self._is_shut_out(self._old[key])]
+        before = self._waits(self._old)
+        kept = {
+            key: mended[key].model_copy(update={"start": self._old[key].start, "crane": self._old[key].crane})
+            for key in wanted
+        }
         for drops in range(len(wanted) + 1):
-            as_before = mended | {key: mended[key].model_copy(update={"start": self._old[key].start}) for key in wanted}
+            as_before = mended | {key: kept[key] for key in wanted}
             solution = self._retimer.solution(self._retimer.led_by(wanted, as_before))
             plan = keyed(self._retimer.moves_of(solution))
-            leading, waits, before = set(_leading(plan, wanted, self._old)), self._waits(plan), self._waits(self._old)
+            leading, waits = set(_leading(plan, wanted, self._old)), self._waits(plan)
             impossible = [key for key in wanted if key not in leading or waits[key] - before[key] > LONGEST_WAIT]
             if not impossible:
                 break
             wanted = [key for key in wanted if key not in (impossible[:1] if drops < MOST_SINGLE_DROPS else impossible)]
         return plan, solution.cost, wanted
+
+    def _is_shut_out(self, move: Any) -> bool:
+        """By a crane of a day that stands in its way for too long. Timing the plan would tell too, but slowly."""
+        problem, start = self._retimer.problem, milliseconds(max(move.start, self._now))
+        for number, crane in enumerate(problem.cranes if problem.yard else (), 1):
+            for stand in (Stand(0, crane.ready, crane.start.x), *crane.breaks):
+                edge, xs = stand.x + (move.crane - number) * problem.spacing, (move.origin.x, move.target.x)
+                is_in_the_way = number == move.crane or (min(xs) < edge if number < move.crane else max(xs) > edge)
+                if is_in_the_way and stand.start <= start < stand.end - milliseconds(LONGEST_WAIT):
+                    return True
+        return False
 
     def _waits(self, plan: dict[Key, Any]) -> dict[Key, float]:
         waits, free = {}, dict[int, float]()

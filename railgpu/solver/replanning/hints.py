@@ -39,8 +39,11 @@ class Retimer:
     def moves_of(self, solution: Solution) -> list[Any]:
         return list(self._encoding.schedule_of(solution, 0).moves)
 
-    def retimed(self, moves: Iterable[Any]) -> list[Any]:
-        return self.moves_of(self.solution(moves))
+    def mended(self, moves: Iterable[Any]) -> list[Any]:
+        """Their cranes and order may change, where keeping them is worse."""
+        solution = self._encoding.start_from(hint_for(self.problem, moves))
+        assert solution is not None
+        return self.moves_of(solution)
 
     @cached_property
     def _releases(self) -> dict[str, tuple[int, int]]:

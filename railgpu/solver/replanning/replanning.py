@@ -31,6 +31,7 @@ from railgpu.solver.replanning.steadying import steadied
 from railgpu.solver.selection import ALONE, Sharing
 from railgpu.support.arguments import require_between, require_whole
 from railgpu.support.faults import read_field
+from railgpu.support.garbage import rarely_collected
 from railgpu.support.values import plain
 from railgpu.times.reader import TimeReader
 from railgpu.version import __version__
@@ -87,6 +88,7 @@ def replan(
     return replan_with(instance, situation, Options.of(options), start_from, Listeners(on_progress, on_best))
 
 
+@rarely_collected()
 def replan_with(
     instance: AnyInstance,
     situation: Situation,
