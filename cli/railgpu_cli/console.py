@@ -32,8 +32,15 @@ def table(rows: Sequence[Sequence[object]], left: int = 1) -> str:
 
 
 class _Notices(logging.Handler):
+    """Several solves in a row, as with `--cranes 2,3,4`, would repeat theirs."""
+
+    _last = ""
+
     def emit(self, record: logging.LogRecord) -> None:
-        tell(("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage())
+        notice = ("Warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+        if notice != self._last:
+            tell(notice)
+        self._last = notice
 
 
 def show_notices() -> None:

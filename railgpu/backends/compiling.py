@@ -27,6 +27,7 @@ from railgpu_kernels.targets.cache import cache_folder
 log = logging.getLogger("railgpu")
 
 DAYS = "day"
+_SPOKEN_NAMES = {None: "dispatch", DAYS: "day dispatch", WINDOWS: "day search"}
 _SLOW_PARTS = {"anneal": (PARTS, "*join_proposals*.nbi"), WINDOWS: (WINDOWS, "*.windows-*.nbi")}  # each with its file
 
 
@@ -59,7 +60,7 @@ def compile_for_cpu(program: str | None) -> None:
     with _helped(program):
         if program not in (None, DAYS):
             compile_for_cpu(DAYS if program == WINDOWS else None)
-        kernel = f"{program or 'dispatch'} kernel for this CPU"
+        kernel = f"{_SPOKEN_NAMES.get(program, program)} kernel for this CPU"
         compile_aside(lambda: _compile(program), kernel, loading_seconds=1)
 
 

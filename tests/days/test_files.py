@@ -135,7 +135,8 @@ def test_from_the_template_to_the_drivers_lists(cli):
     assert Path("plan.pdf").read_bytes().count(b"/Type /Page ") == 3
     assert [cli("check", "day.xlsx", plan).status for plan in ("plan.xlsx", "plan.json")] == [0, 0]
     assert cli("check", "day.xlsx", "plan.json", "--objective", "makespan=1").status == 1
-    assert "2 cranes  3 cranes" in cli("solve", "day.xlsx", "--iterations", 100, "--cranes", "2,3").out
+    compared = cli("solve", "day.xlsx", "--iterations", 100, "--cranes", "2,3", "--chains", 2, "--backend", "auto")
+    assert "2 cranes  3 cranes" in compared.out and compared.err.count("Using the CPU") == 1
 
 
 def test_a_batch_of_days_and_instances_has_costs_and_resumes(tmp_path, caplog):
