@@ -12,7 +12,7 @@ METHODS = ("anneal", "rule")
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=2, help="each with a seed of its own, for the day and the noise")
+    parser.add_argument("--days", type=int, default=4, help="each with a seed of its own, for the day and the noise")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--trains", type=int, default=12)
     parser.add_argument("--iterations", type=int, default=10_000, help="of a replan")
