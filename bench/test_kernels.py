@@ -6,12 +6,13 @@ import railgpu
 from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
-from railgpu.methods.anneal.part_rounds import Climate, PartRounds
-from railgpu.methods.anneal.parts import ROUTES
-from railgpu.methods.anneal.strategy import WEIGHT, travel_temperature
+from railgpu.methods.anneal.part_rounds import PartRounds, RoundParameters
+from railgpu.methods.anneal.parts import WITHOUT_TIMES
+from railgpu.methods.anneal.strategy import WEIGHT, sharing_bits, travel_temperature
 from railgpu.methods.anneal.whole_plans import MIX, SHORT, TOURNAMENTS
 from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.selection import usable_backends
+from railgpu_kernels.core.turns import Turns
 from railgpu_kernels.programs.batch import Batch
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.state.layout import NEVER
@@ -51,11 +52,11 @@ def test_batched_makespans(benchmark, backend, count):
 def test_a_round_of_1000_steps_on_parts(benchmark, backend, count):
     """With its cut and its join."""
     with backend.open(ENCODED.arrays, Workload("anneal", count)) as chains:
-        rounds = PartRounds(Search(ENCODED, Limits(None, None), Stopwatch()), chains, count)
-        rounds.workshop.load(start := starts.paper_start(ENCODED))
-        climate = Climate(ROUTES.outline, ROUTES.aim, travel_temperature(ENCODED), 0, 1)
-        benchmark(rounds.run, 0, 1, 1000, climate)
-        assert rounds.workshop.best_cost < start.cost
+        start = starts.paper_start(ENCODED)
+        rounds = PartRounds(Search(ENCODED, Limits(None, None), Stopwatch()), chains, start)
+        parameters = RoundParameters(WITHOUT_TIMES.shape, WITHOUT_TIMES.energy, travel_temperature(ENCODED), 0, 1)
+        benchmark(rounds.run, 0, Turns(count, 1, 1000, sharing_bits(count)), parameters)
+        assert rounds.plan.best.cost < start.cost
 
 
 def test_a_round_of_1024_steps_on_whole_plans(benchmark, backend, count):

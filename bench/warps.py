@@ -1,9 +1,11 @@
-"""How well the kernels fill a warp, from their PTX on the emulator. These are counts, not speeds.
+"""How well the kernels in lanes use a GPU, from their PTX on the emulator. These are counts, not speeds.
 
 python -m tests.gpu.stand_in -m bench.warps
 """
 
+from collections import Counter
 from dataclasses import replace
+from typing import NamedTuple
 
 import railgpu
 from bench.common import markdown
@@ -14,41 +16,75 @@ from railgpu.methods import METHODS
 from railgpu.search.running import Limits
 from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.gpus import open_gpu
-from railgpu_kernels.programs.registry import with_companions
+from railgpu_kernels.programs.registry import LANE_PROGRAMS
 from tests.gpu.stand_in.machine import machine
 
-CLASSES = {
-    "paper, 194 containers": railgpu.table_set()[23],
-    "yard, 168 containers": railgpu.generate_terminal(),
-    "trucks, 168 containers": railgpu.generate_terminal(trucks=0.3),
-    "quay, 50 tasks": railgpu.generate_quay(),
+
+class Case(NamedTuple):
+    program: str
+    instance: railgpu.Instance
+    steps: int  # Of each chain. They make up a run's first few rounds, which are its shortest.
+
+
+CASES = {
+    "paper, 194 containers": Case("parts", railgpu.table_set()[23], 13_000),
+    "trucks, 168 containers": Case("parts", railgpu.generate_terminal(trucks=0.3), 13_000),
+    "yard, 2,016 containers": Case("parts", railgpu.generate_terminal(cranes=8, trains=6, wagons=240), 17_000),
+    "trucks, 19,992 containers": Case(
+        "parts", railgpu.generate_terminal(cranes=32, trains=6, wagons=2380, trucks=0.33), 37_000
+    ),
+    "quay, 50 tasks": Case("sweeps", railgpu.generate_quay(), 1216),
 }
-CHAINS, STEPS = 1024, 3000
+CHAINS = 256
+FULL_WARPS = LaunchShape(32, 32, "nothing")
 
 
-def counts_of(instance: railgpu.Instance, chains_per_warp: int) -> str:
-    """Over a real search, in whichever kernels it runs."""
-    gpu, encoded = (
-        replace(open_gpu(0), launch_shape=LaunchShape(chains_per_warp, 32, "moves+work")),
-        encode(instance.problem),
-    )
-    with gpu.open(encoded.arrays, Workload("anneal", CHAINS)) as chains:
+class Counts(NamedTuple):
+    instructions: float  # Issued by a warp, for each place or neighbour that one of its lanes has priced.
+    active_share: float  # Of a warp's lanes, while it anneals.
+    active_share_in_all: float  # The same over all three stages.
+    other_share: float  # Of the rounds' longest path, which is each launch's longest thread: all but the annealing.
+
+
+def counts_of(case: Case, chains: int = CHAINS) -> Counts:
+    """Count over a real search."""
+    gpu = replace(open_gpu(0), launch_shape=FULL_WARPS)
+    encoded = encode(case.instance.problem)
+    with gpu.open(encoded.arrays, Workload("anneal", chains)) as population:
+        machine.longest_threads.clear()
         for program in machine.programs.values():
             program.take_counts()
-        search = bare_run(METHODS["anneal"], encoded, chains, CHAINS, Limits(None, STEPS))
-    counts = [program.take_counts() for program in machine.programs.values()]
-    issues = sum(each.issues for each in counts)
-    active = sum(each.issues * each.active_share for each in counts if each.issues) / issues * 32 / chains_per_warp
-    return f"{issues / search.moves_tried:,.1f}; {active:.0%}"
+        search = bare_run(METHODS["anneal"], encoded, population, chains, Limits(None, case.steps))
+    counts = {name: program.take_counts() for name, program in machine.programs.items()}
+    issues = sum(each.issues for each in counts.values())
+    path: Counter[str] = Counter()
+    for kernel, instructions in machine.longest_threads:
+        path[kernel] += instructions
+    annealing = f"{case.program}_anneal"
+    return Counts(
+        instructions=issues / search.moves_tried,
+        active_share=counts[annealing].active_share,
+        active_share_in_all=sum(each.issues * each.active_share for each in counts.values()) / issues,
+        other_share=1 - path[annealing] / path.total(),
+    )
 
 
 def main() -> None:
-    widths = (32, 8)
-    rows = [(label, *(counts_of(instance, width) for width in widths)) for label, instance in CLASSES.items()]
-    print("Instructions issued for each priced neighbour or place; the share of a warp's chains that are active.\n")
-    print(markdown(("Instance", *(f"{width} chains in a warp" for width in widths)), rows))
-    arrays = encode(CLASSES["quay, 50 tasks"].problem).arrays
-    print("\nRegisters:", {name: open_gpu(0).occupancy(arrays, name).registers for name in with_companions("anneal")})
+    rows = []
+    for label, case in CASES.items():
+        instructions, *shares = counts_of(case)
+        rows.append((label, case.program, f"{instructions:,.1f}", *(f"{share:.1%}" for share in shares)))
+    header = (
+        "Instance",
+        "Search",
+        "Instructions",
+        "Active, annealing",
+        "Active, in all",
+        "Longest path, not annealing",
+    )
+    print(markdown(header, rows))
+    arrays = encode(railgpu.generate_quay().problem).arrays
+    print("Registers:", {name: open_gpu(0).occupancy(arrays, name).registers for name in LANE_PROGRAMS})
 
 
 if __name__ == "__main__":

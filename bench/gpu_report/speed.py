@@ -13,10 +13,12 @@ from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.encodings import encoded_of, workload_of
 from railgpu.support.machine import usable_cores
-from railgpu.throughput.measures import ANNEAL, for_seconds, neighbour_rate, rate_of
-from railgpu_kernels.programs.registry import PARTS, SWEEPS, WINDOWS
+from railgpu.throughput.measures import ANNEAL, for_seconds, rate_of, speed
+from railgpu_kernels.instances.parts.program import PARTS
+from railgpu_kernels.instances.sweeps.program import SWEEPS
+from railgpu_kernels.programs.registry import WINDOWS
 
-CPU_CHAINS_PER_CORE = (1, 8, 64)  # the GPU is compared with the fastest of these
+CPU_CHAINS_PER_CORE = (1, 16, 256)  # the GPU is compared with the fastest of these
 MOST_TUNING = 3  # times the length of a measurement
 SHAPE_SHARE = 0.2  # of that length, for the likely shape; any other may take MOST_SLOWDOWN times as long
 MOST_SLOWDOWN = 4
@@ -29,12 +31,12 @@ def _classes(context: Context) -> dict[str, Encoded | EncodedDay]:
 def by_chains(context: Context) -> None:
     classes, cpu, seconds = _classes(context), Threads(usable_cores()), context.scale.seconds
     method = f"The first {seconds:g} s of a search, or its first round. The GPU's figures are after tuning, with the"
-    table(f"{method} multiple of the CPU's best and the chosen shapes.", "Hardware", "Chains", *classes)
+    table(f"{method} multiple of the CPU's best, its waiting and the chosen shapes.", "Hardware", "Chains", *classes)
     fastest = dict.fromkeys(classes, 0.0)
 
     def on_cpu(label: str, count: int) -> str:
         with cpu.open(classes[label].arrays, workload_of(classes[label], "anneal", count)) as chains:
-            rate = neighbour_rate(classes[label], chains, count, seconds, seed=0)
+            rate = speed(classes[label], chains, count, seconds, seed=0).neighbours_per_second
         fastest[label] = max(fastest[label], rate)
         return _millions(rate)
 
@@ -58,8 +60,9 @@ def _tuned_rate(context: Context, encoded: Encoded | EncodedDay, count: int) -> 
             return search.iterations > 0 and all(tuner.is_settled for tuner in chains.tuners.values())
 
         bare_run(ANNEAL, encoded, chains, count, Limits(MOST_TUNING * seconds, None, is_enough=is_tuned))
-        rate = neighbour_rate(encoded, chains, count, seconds, seed=0)
-        return rate, "; ".join(f"{kind}: {'/'.join(map(str, tuner.best))}" for kind, tuner in chains.tuners.items())
+        rate, waiting = speed(encoded, chains, count, seconds, seed=0)
+        shapes = [f"{kind}: {'/'.join(map(str, tuner.best))}" for kind, tuner in chains.tuners.items()]
+        return rate, "; ".join([f"waits {waiting:.0%}", *shapes])
 
 
 def by_shape(context: Context) -> None:
@@ -67,7 +70,7 @@ def by_shape(context: Context) -> None:
     steps = {label: _fitting_steps(context, encoded) for label, encoded in classes.items()}
     method = f"The same steps on {count:,} chains in each shape, unless it is over {MOST_SLOWDOWN} times as slow as the"
     table(
-        f"{method} likely best, marked *. A dash: it does not fit.", "Chains in a warp", "Threads", "Shared", *classes
+        f"{method} likely best, marked *. A dash: it does not apply.", "Chains in a warp", "Threads", "Shared", *classes
     )
     for shape in (shape for shape in EVERY_SHAPE if shape.shared != "moves"):  # which these kernels do not have
         context.row(shape, [partial(_shape_rate, context, classes[label], shape, steps[label]) for label in classes])
@@ -75,8 +78,9 @@ def by_shape(context: Context) -> None:
 
 def _occupancy(context: Context, encoded: Encoded | EncodedDay) -> Occupancy:
     """Of the kernel in which that class spends its time."""
-    program = WINDOWS if isinstance(encoded, EncodedDay) else SWEEPS if is_told_by_sweeps(encoded) else PARTS
-    return context.gpu.occupancy(encoded.arrays, program)
+    if isinstance(encoded, EncodedDay):
+        return context.gpu.occupancy(encoded.arrays, WINDOWS)
+    return context.gpu.occupancy(encoded.arrays, (SWEEPS if is_told_by_sweeps(encoded) else PARTS).name)
 
 
 def _fitting_steps(context: Context, encoded: Encoded | EncodedDay) -> int:

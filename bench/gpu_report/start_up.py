@@ -14,7 +14,7 @@ from bench.gpu_report.context import Context, table
 from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.methods.starts import paper_start
-from railgpu_kernels.programs.registry import PROGRAMS, with_companions
+from railgpu_kernels.programs.registry import LANE_PROGRAMS, PROGRAMS
 
 EMPTY_ROUNDS = 20
 
@@ -35,7 +35,7 @@ def _overhead(options: str) -> str:
     began = time.perf_counter()
     command = [sys.executable, "-m", "railgpu_cli", "solve", "--json", *options.split()]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode or "Warning" in done.stderr:
+    if done.returncode or "Warning: Using the CPU" in done.stderr:
         raise railgpu.BackendError(f"exit status {done.returncode}: {done.stderr}")
     run = json.loads(done.stdout)["run"]
     return f"{run['backend']}: {time.perf_counter() - began - run['seconds']:.1f}"
@@ -44,7 +44,7 @@ def _overhead(options: str) -> str:
 def _describe_kernel(context: Context) -> None:
     gpu, count, encoded = context.gpu, context.scale.chains, encode(railgpu.example().problem)
     arrays = encoded.arrays
-    for program in with_companions("anneal"):
+    for program in ("anneal", *LANE_PROGRAMS):
         occupancy = gpu.occupancy(arrays, program)
         print(
             f"- The {program} kernel takes {occupancy.registers} registers; the device holds {occupancy.warps:,} warps."

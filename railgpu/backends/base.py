@@ -1,30 +1,34 @@
 """The interface between a method and a back end."""
 
+import math
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from railgpu.encoding.sweeps import sweep_size
-from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS, WINDOWS
-from railgpu_kernels.state.layout import Array, Arrays, Cost
-from railgpu_kernels.state.parts import MOST_NODES, NODE, PART, PART_MOVE, PartTables
+from railgpu_kernels.core.arrays import Allocate, Array
+from railgpu_kernels.core.turns import Capacity, LaneProgram, Memory, subproblem_count
+from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
+from railgpu_kernels.state.layout import Arrays, Cost
 from railgpu_kernels.state.settings import PROPOSAL, REPORT, Population, Proposals
-from railgpu_kernels.state.sweeps import SWEEP_CRANE, SWEEP_JOB, SweepTables
 from railgpu_kernels.state.windows import EDIT, FORM, LEG, MOST_EDITS, REACH, STAND, WINDOW, DaySize, WindowTables
 
 MOST_STARTS = 8
-MOST_PARTS = 1024  # in a round; the host's work grows with them
-MOST_SWEEP_STARTS = 32
-MOST_TURNS_OF_FEW_CHAINS = 64  # in a round, over all chains; any more chains than that have one turn each
-FEW_EDITS = 40  # in a proposal for a window, where there are more turns than that
 
-BYTE = np.dtype(np.uint8)
+# The limits of a round in lanes. With more chains than MOST_TURNS, each has one turn.
+MOST_SUBPROBLEMS = 1024
+MOST_TURNS_PER_CHAIN = 32
+ROOM_FOR_TURNS = 256  # however few the chains are
+MOST_TURNS = 8192
 
-Tables = PartTables | SweepTables | WindowTables
+# The limits of a round on a day's windows.
+MOST_WINDOWS = 1024  # the host's work grows with them
+MOST_TURNS_OF_FEW_CHAINS = 64  # over all chains; any more chains than that have one turn each
+FEW_EDITS = 40  # in a proposal, where there are more turns than that
+
 Cancelled = Callable[[], bool]
-Allocate = Callable[[tuple[int, ...], np.dtype[Any]], Any]
 
 
 class Workload(NamedTuple):
@@ -47,58 +51,74 @@ class Workload(NamedTuple):
         )
 
     @property
-    def turns(self) -> int:
-        """The most in a round of proposals."""
-        proposes = PROGRAMS[self.program].companions or self.program == WINDOWS
-        return max(self.chains, MOST_TURNS_OF_FEW_CHAINS) if proposes else 1
+    def lane_programs(self) -> tuple[LaneProgram, ...]:
+        return PROGRAMS[self.program].lane_programs
+
+    @property
+    def capacity(self) -> Capacity:
+        """The largest round in lanes."""
+        turns = max(self.chains, ROOM_FOR_TURNS, min(MOST_TURNS_PER_CHAIN * self.chains, MOST_TURNS))
+        return Capacity(turns, min(turns, MOST_SUBPROBLEMS))
+
+    def allocate_lanes(self, arrays: Arrays, zeros: Allocate) -> dict[str, Memory]:
+        """Return the memory of each program in lanes, by its name."""
+        return {program.name: program.allocate(arrays, self.capacity, zeros) for program in self.lane_programs}
+
+    @property
+    def window_turns(self) -> int:
+        """The most in a round on windows."""
+        return max(self.chains, MOST_TURNS_OF_FEW_CHAINS) if self.program == WINDOWS else 1
 
     @property
     def edits(self) -> int:
         """The most in a proposal for a window."""
-        return max(FEW_EDITS, MOST_EDITS * MOST_TURNS_OF_FEW_CHAINS // self.turns)
+        return max(FEW_EDITS, MOST_EDITS * MOST_TURNS_OF_FEW_CHAINS // self.window_turns)
 
-    def allocate_parts(self, arrays: Arrays, zeros: Allocate) -> PartTables:
-        parts = min(self.turns, MOST_PARTS)
-        nodes, moves = zeros((parts * MOST_NODES,), NODE), zeros((2 * parts * MOST_NODES,), PART_MOVE)
-        return PartTables(zeros((parts,), PART), nodes, moves, arrays.quantiles, arrays.halt)
-
-    def allocate_tables(self, arrays: Arrays, zeros: Allocate) -> dict[str, Tables]:
-        """For each program that gives proposals."""
-        if self.program == WINDOWS:
-            return {WINDOWS: self._allocate_windows(arrays, zeros)}
-        return {PARTS: self.allocate_parts(arrays, zeros), SWEEPS: self._allocate_sweeps(arrays, zeros)}
-
-    def _allocate_sweeps(self, arrays: Arrays, zeros: Allocate) -> SweepTables:
-        jobs, cranes = max(1, sweep_size(arrays).jobs), max(1, arrays.crane_count)
-        starts = zeros((MOST_SWEEP_STARTS * (jobs + 1),), BYTE)
-        return SweepTables(
-            zeros((2 * jobs,), SWEEP_JOB), zeros((2 * cranes,), SWEEP_CRANE), starts, arrays.quantiles, arrays.halt
-        )
-
-    def _allocate_windows(self, arrays: Arrays, zeros: Allocate) -> WindowTables:
-        (forms, links, stands, cranes), windows, word = self.day, min(self.turns, MOST_PARTS), np.dtype(np.int32)
+    def allocate_windows(self, arrays: Arrays, zeros: Allocate) -> "Windows | None":
+        """None for a program on an instance."""
+        if self.program != WINDOWS:
+            return None
+        (forms, links, stands, cranes), turns, word = self.day, self.window_turns, np.dtype(np.int32)
+        windows = min(turns, MOST_WINDOWS)
         day = zeros((forms,), FORM), zeros((links,), word), zeros((stands,), STAND), zeros((cranes,), REACH)
         plan = zeros((forms // 3 * 2,), LEG), zeros((forms // 3 * 2,), word)
         cut = zeros((windows,), WINDOW), zeros((windows * 2 * cranes,), word)
-        return WindowTables(*day, *plan, *cut, arrays.quantiles, arrays.halt)
+        proposals = Proposals(zeros((turns,), PROPOSAL), zeros((turns * (self.edits + 1),), EDIT))
+        return Windows(WindowTables(*day, *plan, *cut, arrays.quantiles, arrays.halt), proposals)
 
-    def allocate_proposals(self, arrays: Arrays, zeros: Allocate) -> Proposals:
-        if self.program == WINDOWS:
-            return Proposals(zeros((self.turns,), PROPOSAL), zeros((self.turns * (self.edits + 1),), EDIT))
-        return Proposals(zeros((self.turns,), PROPOSAL), zeros((self.turns * _detail_bytes(arrays),), BYTE))
+    def total_bytes(self, arrays: Arrays) -> int:
+        """Return the size of all that a back end allocates for it, apart from its threads' scratch space."""
+        sizes: list[int] = []
 
-    def bytes_per_chain(self, arrays: Arrays) -> int:
-        details = (self.edits + 1) * EDIT.itemsize if self.program == WINDOWS else _detail_bytes(arrays)
-        return 3 * 2 * len(arrays.jobs) * 2 + 2 * REPORT.itemsize + PROPOSAL.itemsize + details
+        def count(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
+            sizes.append(math.prod(shape) * dtype.itemsize)
+
+        self.allocate(arrays, count)
+        self.allocate_lanes(arrays, count)
+        self.allocate_windows(arrays, count)
+        return sum(sizes)
 
 
-def contents_of(tables: Tables) -> tuple[Array, ...]:
+class Windows(NamedTuple):
+    """The memory of the search on a day."""
+
+    tables: WindowTables
+    proposals: Proposals
+
+
+def contents_of(tables: WindowTables) -> tuple[Array, ...]:
     """The arrays that change from round to round."""
     return tables[: tables._fields.index("quantiles")]
 
 
-def _detail_bytes(arrays: Arrays) -> int:
-    return max(MOST_NODES, sweep_size(arrays).jobs)
+def used_length(output_length: int, capacity: Capacity, settings: Any) -> int:
+    """Return how many elements a round in lanes writes of an output array of that length."""
+    return output_length // capacity.subproblems * subproblem_count(settings.turns)
+
+
+def most_that_fit(bytes_for: Callable[[int], int], free_bytes: int, most: int) -> int:
+    """Return the largest number of chains, up to `most`, for which there are enough free bytes."""
+    return bisect_right(range(1, most + 1), free_bytes, key=bytes_for)
 
 
 class Tally(NamedTuple):
@@ -130,6 +150,9 @@ def swapped(population: Population) -> Population:
 class Chains(ABC):
     """A population on a back end. Use it in a `with` block."""
 
+    busy_seconds = 0.0  # for which the back end has had work, in all rounds so far
+    deadline = math.inf  # by `time.perf_counter`: when the caller will cancel a round, at the latest
+
     @abstractmethod
     def set_starts(self, plans: Array) -> None:
         """Fill the first rows of `Population.starts`."""
@@ -142,8 +165,12 @@ class Chains(ABC):
         """
 
     @abstractmethod
-    def propose(self, tables: Tables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
-        """Run every chain for `steps` on parts, sweeps or windows. None if cancelled; else good until the next."""
+    def run_turns(self, program: LaneProgram, inputs: Any, settings: Any, cancelled: Cancelled) -> Any:
+        """Run a round in lanes, and return the program's outputs, which are good until the next; None if cancelled."""
+
+    @abstractmethod
+    def propose(self, tables: WindowTables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
+        """Run `settings.chains` chains for `steps` on a day's windows. None if cancelled; else good until the next."""
 
     @abstractmethod
     def leave_cores(self, count: int) -> None:

@@ -13,14 +13,14 @@ from multiprocessing.connection import Connection
 import numpy as np
 
 from railgpu.backends.base import Workload
-from railgpu.backends.cpu import Memory, Order, Share
+from railgpu.backends.cpu import Order, Share, SharedMemory
 from railgpu.backends.day_plan import compile_day_plan
-from railgpu.backends.workshop import Workshop
+from railgpu.backends.part_plan import compile_part_plan
 from railgpu.encoding.arrays import empty_arrays
 from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import end_with_parent, spawn
-from railgpu_kernels.programs.registry import PARTS, PROGRAMS, WINDOWS, with_companions
+from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
 from railgpu_kernels.targets import cpu
 from railgpu_kernels.targets.cache import cache_folder
 
@@ -28,7 +28,9 @@ log = logging.getLogger("railgpu")
 
 DAYS = "day"
 _SPOKEN_NAMES = {None: "dispatch", DAYS: "day dispatch", WINDOWS: "day search"}
-_SLOW_PARTS = {"anneal": (PARTS, "*join_proposals*.nbi"), WINDOWS: (WINDOWS, "*.windows-*.nbi")}  # each with its file
+IN_LANES = "lanes"
+# What a helper compiles of each program, and the last file that it leaves in the cache.
+_SLOW_PARTS = {"anneal": (IN_LANES, "*.sweeps_*.nbi"), WINDOWS: (WINDOWS, "*.windows-*.nbi")}
 
 
 def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: float) -> None:
@@ -85,17 +87,25 @@ def _help(connection: Connection, program: str) -> None:
 
 
 def _compile(program: str | None) -> None:
-    """By running it on nothing. PARTS comes last, for the helper's sake."""
-    arrays, workload = empty_arrays(), Workload(WINDOWS if program in (WINDOWS, DAYS) else "evaluate", 1)
-    memory = Memory.allocate(arrays, workload, np.zeros)
+    """By running it on nothing. The programs in lanes come last, for the helper's sake."""
+    arrays = empty_arrays()
+    workload = Workload(WINDOWS if program in (WINDOWS, DAYS) else "anneal", 1)
+    memory = SharedMemory.allocate(arrays, workload, np.zeros)
     if program == DAYS:
-        compile_day_plan(memory.tables[WINDOWS], memory.proposals)
-        return
-    if not program:
+        assert memory.windows is not None
+        compile_day_plan(*memory.windows)
+    elif program is None:
         cpu.dispatch_plan(arrays, cpu.new_work(arrays), memory.population.starts[0])
         cpu.add_up_reports(memory.population.reports, memory.population.old_reports)
-        return
-    for name in sorted(with_companions(program), key=PARTS.__eq__):
-        Share(memory).run_round(Order(name, PROGRAMS[name].sample_settings, 0, (0, 0)))
-        if name == PARTS:
-            Workshop(arrays, workload).compile(memory.proposals)
+    elif program == IN_LANES:
+        _compile_lanes(memory, workload)
+    else:
+        Share(memory).run_round(Order(program, PROGRAMS[program].sample_settings, 0, (0, 0)))
+        if PROGRAMS[program].lane_programs:
+            compile_part_plan(arrays)
+            _compile_lanes(memory, workload)
+
+
+def _compile_lanes(memory: SharedMemory, workload: Workload) -> None:
+    for program in workload.lane_programs:
+        Share(memory).run_round(Order(program.name, program.sample_settings, 0, (0, 0)))

@@ -7,11 +7,12 @@ import numpy as np
 from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.plans import Solution
 from railgpu.errors import SolverError
+from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.days.following import OldPlan
 from railgpu_kernels.days.joining import Joining
 from railgpu_kernels.days.wishes import Desk
 from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
-from railgpu_kernels.state.layout import NEVER, NONE, Array, Cost
+from railgpu_kernels.state.layout import NEVER, NONE, Cost
 from railgpu_kernels.state.settings import Proposals
 from railgpu_kernels.state.windows import FIRST, LAST, LEG, LOOSE, MOST_EDITS, WINDOW, Window, WindowRound, WindowTables
 from railgpu_kernels.targets import cpu_days

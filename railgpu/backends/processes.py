@@ -16,10 +16,11 @@ import numpy as np
 
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import HALT_SECONDS, POLL_SECONDS, CpuBackend, CpuChains, Memory, Order, Share
+from railgpu.backends.cpu import HALT_SECONDS, POLL_SECONDS, CpuBackend, CpuChains, Order, Share, SharedMemory
 from railgpu.errors import BackendError
 from railgpu.support.spawning import Worker, spawn
-from railgpu_kernels.state.layout import Array, Arrays
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import Arrays
 
 CACHE_LINE = 64
 SPARE_BYTES = 16 * 2**20  # of a pool that is kept: it has to start anew for a population that does not fit
@@ -94,8 +95,8 @@ class _Carver:
     def __init__(self, arena: Arena | None) -> None:
         self._arena, self.used = arena, 0
 
-    def views(self, arrays: Arrays, workload: Workload) -> Memory:
-        return Memory.allocate(arrays, workload, self._next)
+    def views(self, arrays: Arrays, workload: Workload) -> SharedMemory:
+        return SharedMemory.allocate(arrays, workload, self._next)
 
     def _next(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
         start, self.used = self.used, self.used + -(-prod(shape) * dtype.itemsize // CACHE_LINE) * CACHE_LINE
@@ -113,7 +114,7 @@ def _serve(connection: Connection, arena: Arena) -> None:
         else:
             share.run_round(order)
         connection.send(None)
-        if isinstance(order, Order) and range(*order.chains):  # one without chains has left its core to the bound
+        if isinstance(order, Order) and range(*order.span):  # one without chains has left its core to the bound
             _stay_awake(connection)
 
 
@@ -142,9 +143,7 @@ class _ProcessChains(CpuChains):
         count, measure = min(workload.chains, workers), _Carver(None)
         measure.views(arrays, workload)
         with _watching(pool):
-            super().__init__(
-                _Carver(pool.provide(measure.used, count)).views(arrays, workload), workload.program, workers
-            )
+            super().__init__(_Carver(pool.provide(measure.used, count)).views(arrays, workload), workload, workers)
         self._connections = [worker.connection for worker in pool.workers[:count]]
         self._send(count * [_Assignment(arrays, workload)])
         while not self._round_ends_within(POLL_SECONDS):

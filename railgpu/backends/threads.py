@@ -7,7 +7,7 @@ import numpy as np
 
 from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
-from railgpu.backends.cpu import CpuBackend, CpuChains, Memory, Order, Share
+from railgpu.backends.cpu import CpuBackend, CpuChains, Order, Share, SharedMemory
 from railgpu.errors import BackendError
 from railgpu_kernels.state.layout import Arrays
 
@@ -20,18 +20,18 @@ class Threads(CpuBackend):
     def open(self, arrays: Arrays, workload: Workload) -> Chains:
         self.require_room(arrays, workload)
         compile_for_cpu(workload.program)
-        return _ThreadChains(Memory.allocate(arrays, workload, np.zeros), workload.program, self.workers)
+        return _ThreadChains(SharedMemory.allocate(arrays, workload, np.zeros), workload, self.workers)
 
 
 class _ThreadChains(CpuChains):
     """Bare queues, as an executor's futures would double the cost of a short round."""
 
-    def __init__(self, memory: Memory, program: str, workers: int) -> None:
-        super().__init__(memory, program, workers)
+    def __init__(self, memory: SharedMemory, workload: Workload, workers: int) -> None:
+        super().__init__(memory, workload, workers)
         self._outcomes: SimpleQueue[Exception | None] = SimpleQueue()
         self._workers: list[tuple[Thread, Orders]] = []
         self._busy = 0
-        for _ in self._spans:
+        for _ in range(self._worker_count):
             orders: Orders = SimpleQueue()
             share = Share(memory)
             thread = Thread(target=self._serve, args=(share, orders), name="railgpu-worker", daemon=True)

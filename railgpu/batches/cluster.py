@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,6 +12,7 @@ from typing import Any
 from railgpu import version
 from railgpu.batches.tasks import Outcome, Pool, Task, perform, silence
 from railgpu.errors import BackendError
+from railgpu.solver.selection import Peers
 from railgpu.support.extras import require_extra
 from railgpu.support.text import printable
 from railgpu_kernels.targets.cache import source_hash
@@ -29,6 +30,8 @@ _FAILURES = (OSError, ValueError, RuntimeError, distributed.CancelledError)
 
 # Evaluated on the workers, so that the answer does not depend on what their railgpu has, or on their having it at all.
 _RELEASE = "__import__('railgpu').__version__"
+# Workers for which this is the same see the same GPUs under the same numbers.
+_GPU_VIEW = "__import__('socket').gethostname(), __import__('os').environ.get('CUDA_VISIBLE_DEVICES')"
 
 
 @dataclass
@@ -45,6 +48,8 @@ class ClusterPool(Pool):
         self._address, self._hang_seconds, self._topic = printable(address), hang_seconds, f"railgpu-{uuid.uuid4().hex}"
         self._running: dict[int, _Running] = {}
         self._size, self._counted_at, self._known = 0, 0.0, set[str]()
+        self._gpu_views: dict[str, object] = {}  # by worker, in the order in which they joined
+        self._peers: dict[str, Peers] = {}
         self._client: Any = None
         self._is_cut_off, self._has_news = False, threading.Event()
         try:
@@ -105,6 +110,7 @@ class ClusterPool(Pool):
     def _count(self) -> None:
         threads = self._client.nthreads()
         self._admit(threads.keys() - self._known)
+        self._peers = peers_of(self._gpu_views, threads)
         self._size, self._counted_at = sum(threads.values()), time.monotonic()
 
     def _admit(self, workers: set[str]) -> None:
@@ -119,6 +125,8 @@ class ClusterPool(Pool):
                 raise BackendError(
                     f"the worker {worker} has {theirs}, and this batch has {version.__version__}; {cure}"
                 )
+        views = self._client.run(eval, _GPU_VIEW, {}, workers=list(workers), on_error="return")
+        self._gpu_views |= sorted(views.items())
         self._known |= workers
 
     def submit(self, task: Task, is_retry: bool) -> None:
@@ -127,7 +135,9 @@ class ClusterPool(Pool):
         alone = task._replace(options=replace(task.options, workers=1, backend=backend))
         self._running[task.number] = running = _Running(None, time.monotonic() + START_UP_SECONDS)
         with self._talking():
-            running.future = self._client.submit(_perform, _Sealed(alone), self._topic, _release(), pure=False)
+            running.future = self._client.submit(
+                _perform, _Sealed(alone, self._peers), self._topic, _release(), pure=False
+            )
             running.future.add_done_callback(lambda _: self._has_news.set())
 
     def _note_pulse(self, event: tuple[float, Any]) -> None:
@@ -169,8 +179,22 @@ class ClusterPool(Pool):
 class _Sealed:
     """Keeps Dask from taking a task's tuples apart in search of futures."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, peers: dict[str, Peers]) -> None:
         self.task = task
+        self.peers = peers  # by worker, as the scheduler has yet to choose one
+
+
+def peers_of(gpu_views: Mapping[str, object], threads: Mapping[str, int]) -> dict[str, Peers]:
+    """Group the workers that still have `threads` by the GPUs that they see."""
+    groups: dict[object, list[str]] = {}
+    for worker, view in gpu_views.items():
+        if worker in threads:
+            groups.setdefault(view, []).append(worker)
+    peers: dict[str, Peers] = {}
+    for group in groups.values():
+        counts = tuple(threads[worker] for worker in group)
+        peers |= {worker: Peers(counts, index) for index, worker in enumerate(group)}
+    return peers
 
 
 def _release() -> str:
@@ -179,8 +203,8 @@ def _release() -> str:
 
 def _perform(sealed: _Sealed, topic: str, release: str) -> Outcome:
     """Runs on a worker. One that joined since the last look has not been admitted, so it checks for itself."""
-    task = sealed.task
     worker: Any = distributed.get_worker()
+    task = sealed.task._replace(peers=sealed.peers.get(worker.address, Peers((worker.state.nthreads,))))
     if release != _release():
         return Outcome(task.number, None, f"the worker {worker.address} has railgpu {_release()}, not {release}", True)
     key = worker.get_current_task()

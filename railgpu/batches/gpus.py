@@ -13,7 +13,7 @@ from multiprocessing.connection import Connection
 from railgpu.errors import BackendError
 from railgpu.solver.gpus import proven_gpu
 from railgpu.solver.options import Options
-from railgpu.solver.selection import candidate_gpus, falling_back, tell_of_failures
+from railgpu.solver.selection import candidate_gpus, falling_back, is_kept_on_cpu, tell_of_failures
 from railgpu.support.spawning import Worker, end_with_parent, spawn
 from railgpu.support.text import counted
 
@@ -23,7 +23,8 @@ PROOF_SECONDS = 600  # for compiling every kernel on a busy machine
 
 
 def usable_gpus(programs: Mapping[str, Options]) -> list[int]:
-    """Those that suit the options of every program, and have passed its test run."""
+    """Those that suit the options of every program that is to run on one, and have passed its test run."""
+    programs = {name: options for name, options in programs.items() if not is_kept_on_cpu(options, name)}
     if not (variants := list(programs.values())):
         return []
     with falling_back(variants[0]):

@@ -9,10 +9,12 @@ from railgpu.backends.compiling import compile_for_cpu
 from railgpu.batches.gpus import usable_gpus
 from railgpu.batches.tasks import Outcome, Pool, Task
 from railgpu.batches.workers import TaskWorker
+from railgpu.model.days.day import Day
 from railgpu.solver.options import Options
+from railgpu.solver.selection import is_kept_on_cpu
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import affordable
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
 
 # Each needs a core, to cut and join while the device works on the others. They share one interpreter.
 MOST_RUNS_PER_GPU = 4
@@ -64,7 +66,10 @@ class LocalPool(Pool):
         seat = min((seat for seat in self._seats if seat.has_room(is_retry)), key=lambda seat: seat.load)
         if seat.worker is None or seat.worker.has_ended:
             seat.worker = TaskWorker(self._hang_seconds)
-        seat.holds_retry, options = is_retry, replace(task.options, **seat.hardware)
+        seat.holds_retry = is_retry
+        options = replace(task.options, **seat.hardware)
+        if isinstance(task.instance, Day) and is_kept_on_cpu(task.options, WINDOWS):
+            options = replace(options, backend="threads", device=None)
         seat.worker.submit(task._replace(options=options, runs_per_gpu=1 if is_retry else seat.capacity))
 
     def outcomes(self, timeout: float) -> list[Outcome]:

@@ -10,7 +10,7 @@ from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, never
 from railgpu.solver.options import Options
-from railgpu.solver.selection import Sharing
+from railgpu.solver.selection import Peers, Sharing
 from railgpu.solver.solving import solve_with
 
 PULSE_SECONDS = 0.5
@@ -24,6 +24,7 @@ class Task(NamedTuple):
     options: Options
     start_from: Schedule | None
     runs_per_gpu: int = 1  # at once, this one included
+    peers: Peers = Peers()  # on a cluster, where only the worker can count its GPUs
 
 
 class Outcome(NamedTuple):
@@ -45,7 +46,8 @@ def perform(task: Task, pulse: Callable[[], object], is_cancelled: Callable[[], 
             pulse()
 
     try:
-        listeners, sharing = Listeners(on_progress, is_cancelled=is_cancelled), Sharing(runs_per_gpu=task.runs_per_gpu)
+        listeners = Listeners(on_progress, is_cancelled=is_cancelled)
+        sharing = Sharing(runs_per_gpu=task.runs_per_gpu, peers=task.peers)
         schedule = solve_with(task.instance, task.options, task.start_from, listeners, sharing)
     except RailgpuError as error:
         return Outcome(task.number, None, str(error), isinstance(error, BackendError))

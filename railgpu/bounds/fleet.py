@@ -12,7 +12,7 @@ from railgpu.bounds.flow import Relaxation, rounded_up
 from railgpu.bounds.highs import Constraint, Program, minimise
 from railgpu.bounds.network import DROP
 from railgpu.encoding.arrays import Encoded
-from railgpu_kernels.state.layout import Array
+from railgpu_kernels.core.arrays import Array
 
 
 class _Program(NamedTuple):

@@ -15,7 +15,8 @@ from railgpu.bounds.network import DROP, HIGHWAY, PICK, Network, build_network, 
 from railgpu.bounds.quick import shared_finish
 from railgpu.encoding.arrays import Encoded
 from railgpu.search.listeners import never
-from railgpu_kernels.state.layout import NEVER, NONE, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NEVER, NONE
 
 TOLERANCE = 1e-6
 MOST_NEW_CUTS = 200

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from railgpu.errors import SolverError
-from railgpu_kernels.state.layout import Array
+from railgpu_kernels.core.arrays import Array
 
 # Only bounds are wanted. HiGHS's heuristics look for solutions, and while they do it cannot be stopped.
 OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_heuristic_effort": 0.0} | {

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from railgpu.encoding.arrays import Encoded
-from railgpu_kernels.state.layout import NONE, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NONE
 
 DROP, PICK, HIGHWAY = range(3)
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from railgpu.encoding.arrays import Encoded
 from railgpu.support.precedence import feasible_order
-from railgpu_kernels.state.layout import NEVER, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NEVER
 
 
 def quick_bound(encoded: Encoded) -> int:

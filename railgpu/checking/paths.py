@@ -20,7 +20,7 @@ from railgpu.model.fields import milliseconds
 from railgpu.model.instance import Instance
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
-from railgpu_kernels.state.layout import Array
+from railgpu_kernels.core.arrays import Array
 
 INSTANT = 0.2  # milliseconds taken from each end of a move, for a crane that travels in no time at all
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from railgpu.model.problem import Job, Lift, Problem
 from railgpu.support.precedence import feasible_order, successors_of
-from railgpu_kernels.state.layout import JOB, MOVE, NEVER, NONE, Array, Arrays
-from railgpu_kernels.state.randomness import exponential_quantiles
+from railgpu_kernels.core.acceptance import exponential_quantiles
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import JOB, MOVE, NEVER, NONE, Arrays
 
 
 @dataclass(frozen=True)

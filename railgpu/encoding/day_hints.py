@@ -10,8 +10,9 @@ from railgpu.model.day_schedule import DayMove, DaySchedule
 from railgpu.model.fields import milliseconds
 from railgpu.model.problem import Problem
 from railgpu.support.precedence import feasible_order
+from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.decoding.legs import start_behind
-from railgpu_kernels.state.layout import NONE, Array
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.windows import DIRECT, FIRST, LAST
 
 

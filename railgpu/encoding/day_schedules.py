@@ -9,7 +9,8 @@ from railgpu.encoding.plans import Solution
 from railgpu.model.day_schedule import DayMove, DaySchedule, Point
 from railgpu.model.fields import seconds
 from railgpu.model.problem import Problem
-from railgpu_kernels.state.layout import NONE, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.windows import DIRECT, FIRST, LAST
 
 _ROWS = {DIRECT: (0, 2), FIRST: (0, 1), LAST: (1, 2)}  # of `Job.rows`

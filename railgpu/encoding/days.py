@@ -8,7 +8,8 @@ import numpy as np
 
 from railgpu.encoding.arrays import empty_arrays
 from railgpu.model.problem import End, Problem, Transfer
-from railgpu_kernels.state.layout import NEVER, NONE, Array, Arrays
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NEVER, NONE, Arrays
 from railgpu_kernels.state.windows import DIRECT, FIRST, FORM, LAST, LEG, REACH, STAND, DaySize, Terms
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from railgpu_kernels.state.layout import NOBODY, Array, Arrays, Cost
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NOBODY, Arrays, Cost
 from railgpu_kernels.state.plans import is_swept
 from railgpu_kernels.targets import cpu
 

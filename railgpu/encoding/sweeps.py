@@ -7,101 +7,132 @@ import numpy as np
 from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution, build_plans, evaluated
 from railgpu.support.precedence import feasible_order
-from railgpu_kernels.decoding.sweeps import lane_count
-from railgpu_kernels.state.layout import DOWNWARD, NONE, SWEPT, WAY_BACK, Array, Arrays
-from railgpu_kernels.state.sweeps import FARTHEST_RELATIVE, SWEEP_CRANE, SWEEP_JOB, SweepSize
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.instances.sweeps.sweep import (
+    CRANE,
+    FARTHEST_RELATIVE,
+    JOB,
+    NO_SWEEPS,
+    TIME_BITS,
+    Quay,
+    offset_count,
+    sweep_size,
+)
+from railgpu_kernels.state.layout import DOWNWARD, NONE, SWEPT, WAY_BACK
 
-MOST_JOBS = 1024
-MOST_CELLS = 1024  # cranes times lanes; with more, the cranes have room enough to keep out of each other's way
-TIME_BITS = 28
-NO_SWEEPS = SweepSize(0, 0, 0, 0, 0)
+# Cranes times offsets. With more, a terminal's cranes have room enough to keep out of each other's way.
+MOST_CROWDED = 1024
+FARTHEST_CRANE = 2  # A job is given to no crane that is further than this from the one in whose zone it lies.
 
 
-def sweep_size(arrays: Arrays) -> SweepSize:
-    """NO_SWEEPS where they are of no use: with one crane, under the paper's rule, or beyond the limits."""
-    if not (1 < arrays.job_count <= MOST_JOBS and arrays.crane_count > 1 and arrays.spacing):
-        return NO_SWEEPS
-    wagons = arrays.moves["wagon"].astype(np.int64)
-    _, counts = np.unique(wagons[: 2 * arrays.job_count : 2], return_counts=True)
-    family = min(int(counts.max()), FARTHEST_RELATIVE + 1)
-    size = SweepSize(arrays.job_count, arrays.crane_count, int(np.ptp(wagons)) + 1, arrays.spacing, family)
-    return size if size.cranes * lane_count(size) <= MOST_CELLS else NO_SWEEPS
+def are_sweeps_of_use(encoded: Encoded) -> bool:
+    size = sweep_size(encoded.arrays)
+    return size != NO_SWEEPS and (is_told_by_sweeps(encoded) or size.cranes * offset_count(size) <= MOST_CROWDED)
 
 
 def is_told_by_sweeps(encoded: Encoded) -> bool:
-    """Whether it has nothing that a sweep leaves out, as with quay cranes."""
+    """Tell whether it has nothing that a sweep leaves out, as with quay cranes."""
+    if encoded.track_time or encoded.arrays.timed:
+        return False
     wagons = encoded.plain_moves["wagon"].tolist()
-    crosses = any(wagons[other] != wagons[job] for job, after in enumerate(encoded.after) for other in after)
-    return not (encoded.track_time or encoded.arrays.timed or crosses)
-
-
-class Sweep(NamedTuple):
-    is_mirrored: bool
-    passes: Array  # of each job, as the tables number them
+    return all(wagons[other] == wagons[job] for job, after in enumerate(encoded.after) for other in after)
 
 
 class SweepEncoding:
-    """`jobs` and `cranes` hold the terminal and then its mirror image. Their times leave out `coarsening` bits."""
+    """The terminal or its mirror image, as the kernels see it. Its times leave out `coarsening` bits.
 
-    def __init__(self, encoded: Encoded) -> None:
-        self._encoded, self.size, arrays = encoded, sweep_size(encoded.arrays), encoded.arrays
-        moves, travel = encoded.plain_moves, 4 * lane_count(self.size) * arrays.wagon_time
-        horizon = int(moves["duration"].sum() + encoded.depots["release"].max()) + self.size.cranes * travel
-        self.coarsening = max(0, horizon.bit_length() - TIME_BITS)
-        self.wagon_time = arrays.wagon_time >> self.coarsening
-        self._orders = [np.argsort(sign * moves["wagon"], kind="stable") for sign in (1, -1)]
-        self.jobs = np.concatenate([self._job_table(mirrored) for mirrored in (False, True)])
-        self.cranes = np.concatenate([self._crane_table(mirrored) for mirrored in (False, True)])
+    `zones` has a crane for each job, the same throughout a wagon. A sweep is an array with the pass of each job.
+    """
 
-    def _wagons(self, moves: Array, is_mirrored: bool) -> Array:
+    def __init__(self, encoded: Encoded, zones: Array, is_mirrored: bool) -> None:
+        self._encoded = encoded
+        self._is_mirrored = is_mirrored
+        self.size = sweep_size(encoded.arrays)
+        work = int(encoded.plain_moves["duration"].sum() + encoded.depots["release"].max())
+        travel = 4 * self.size.cranes * offset_count(self.size) * encoded.arrays.wagon_time
+        self.coarsening = max(0, (work + travel).bit_length() - TIME_BITS)
+        self.wagon_time = encoded.arrays.wagon_time >> self.coarsening
+        self._order = np.argsort(self._wagons(encoded.plain_moves), kind="stable")
+        self._jobs = self._job_table(zones)
+        self._first_jobs = np.searchsorted(self._jobs["wagon"], np.arange(self.size.wagons + 1)).astype(np.int32)
+        self._crane_table = self._cranes_for(self._jobs)
+        self.first_sweep = (self.size.cranes - 1 - self._cranes(zones))[self._order].astype(np.uint8)
+
+    def quay(self, starts: list[Array]) -> Quay:
+        """Return the kernels' inputs for a round that starts from those sweeps."""
+        return Quay(self._jobs, self._first_jobs, self._crane_table, np.concatenate(starts))
+
+    def _wagons(self, moves: Array) -> Array:
         wagons = moves["wagon"].astype(np.int64) - int(self._encoded.arrays.moves["wagon"].min())
-        return self.size.wagons - 1 - wagons if is_mirrored else wagons
+        return self.size.wagons - 1 - wagons if self._is_mirrored else wagons
 
-    def _cranes(self, cranes: Array, is_mirrored: bool) -> Array:
-        return self.size.cranes - 1 - cranes if is_mirrored else cranes
+    def _cranes(self, cranes: Array) -> Array:
+        return self.size.cranes - 1 - cranes if self._is_mirrored else cranes
 
-    def _job_table(self, is_mirrored: bool) -> Array:
-        jobs, moves, table = self._encoded.jobs, self._encoded.plain_moves, np.zeros(self.size.jobs, SWEEP_JOB)
-        table["wagon"] = self._wagons(moves, is_mirrored)
+    def _job_table(self, zones: Array) -> Array:
+        jobs = self._encoded.jobs
+        moves = self._encoded.plain_moves
+        lowest = self._cranes(np.maximum(jobs["lowest_crane"], zones - FARTHEST_CRANE))
+        highest = self._cranes(np.minimum(jobs["highest_crane"], zones + FARTHEST_CRANE))
+        relatives = _relatives(self._encoded)
+        table = np.zeros(self.size.jobs, JOB)
+        table["wagon"] = self._wagons(moves)
         table["duration"] = np.maximum(1, moves["duration"] >> self.coarsening)
-        reach = [self._cranes(jobs[field], is_mirrored) for field in ("lowest_crane", "highest_crane")]
-        table["lowest_crane"], table["highest_crane"] = np.minimum(*reach), np.maximum(*reach)
-        table["ancestors"], table["descendants"] = _relatives(self._encoded)
-        return table[self._orders[is_mirrored]]
+        table["lowest_crane"] = np.minimum(lowest, highest)
+        table["highest_crane"] = np.maximum(lowest, highest)
+        table["ancestors"] = relatives.ancestors
+        table["descendants"] = relatives.descendants
+        return table[self._order]
 
-    def _crane_table(self, is_mirrored: bool) -> Array:
-        table = np.zeros(self.size.cranes, SWEEP_CRANE)
-        table["wagon"] = self._wagons(self._encoded.depot_moves, is_mirrored)
-        table["ready"] = self._encoded.depots["release"] >> self.coarsening
-        return table[::-1] if is_mirrored else table
+    def _cranes_for(self, jobs: Array) -> Array:
+        table = np.zeros(self.size.cranes, CRANE)
+        numbers = self._cranes(np.arange(self.size.cranes))
+        table["wagon"][numbers] = self._wagons(self._encoded.depot_moves)
+        table["ready"][numbers] = self._encoded.depots["release"] >> self.coarsening
+        for number, crane in enumerate(table):
+            wagons = jobs["wagon"][(jobs["lowest_crane"] <= number) & (number <= jobs["highest_crane"])]
+            crane["lowest_wagon"] = wagons.min() if len(wagons) else crane["wagon"]
+            crane["highest_wagon"] = wagons.max() if len(wagons) else crane["wagon"]
+        return table
 
-    def way_out(self, cranes: Array, is_mirrored: bool) -> Sweep:
-        """The sweep in which each job's crane, the same throughout a wagon, has no way back."""
-        passes = self.size.cranes - 1 - self._cranes(cranes, is_mirrored)
-        return Sweep(is_mirrored, passes[self._orders[is_mirrored]].astype(np.uint8))
-
-    def solution(self, sweep: Sweep) -> Solution:
-        """Its plan, with the true cost."""
-        encoded, count, passes = self._encoded, self.size.cranes, np.empty(self.size.jobs, np.int64)
-        passes[self._orders[sweep.is_mirrored]] = sweep.passes
-        is_back = passes >= count
-        cranes = self._cranes(np.where(is_back, passes - count, count - 1 - passes), sweep.is_mirrored)
-        is_downward, wagons = is_back != sweep.is_mirrored, encoded.plain_moves["wagon"].astype(np.int64)
-        keys = np.lexsort((passes, np.where(is_downward, -wagons, wagons), is_back))
-        plan = build_plans(encoded.arrays, [feasible_order(keys.tolist(), encoded.after)], [cranes], SWEPT)[0]
-        plan[len(encoded.arrays.jobs) :][: self.size.jobs] = SWEPT + DOWNWARD * is_downward + WAY_BACK * is_back
+    def solution(self, sweep: Array) -> Solution:
+        """Return the sweep's plan, with its true cost."""
+        encoded = self._encoded
+        crane_count = self.size.cranes
+        passes = np.empty(self.size.jobs, np.int64)
+        passes[self._order] = sweep
+        is_back = passes >= crane_count
+        is_downward = is_back != self._is_mirrored
+        cranes = self._cranes(np.where(is_back, passes - crane_count, crane_count - 1 - passes))
+        wagons = encoded.plain_moves["wagon"].astype(np.int64)
+        wanted_order = np.lexsort((passes, np.where(is_downward, -wagons, wagons), is_back))
+        plan = build_plans(encoded.arrays, [feasible_order(wanted_order.tolist(), encoded.after)], [cranes], SWEPT)[0]
+        priorities = plan[len(encoded.arrays.jobs) :]
+        priorities[: self.size.jobs] = SWEPT + DOWNWARD * is_downward + WAY_BACK * is_back
         return evaluated(encoded.arrays, plan)
 
 
-def _relatives(encoded: Encoded) -> tuple[list[int], list[int]]:
-    """Each job's ancestors and descendants at its wagon. To spare a re-handle, a load descends from its unload."""
-    wagons, jobs, count = encoded.plain_moves["wagon"].tolist(), encoded.jobs, encoded.arrays.job_count
-    ancestors, descendants = count * [0], count * [0]
-    for job, (after, partner, is_load) in enumerate(zip(encoded.after, jobs["partner"], jobs["inbound"], strict=True)):
-        for other in (*after, int(partner)) if is_load and partner != NONE else after:
-            if other < job and wagons[other] == wagons[job]:
-                ancestors[job] |= (ancestors[other] << 1 | 1) << (job - other - 1)
+class _Relatives(NamedTuple):
+    """By job, as the bits that `JOB` describes."""
+
+    ancestors: list[int]
+    descendants: list[int]
+
+
+def _relatives(encoded: Encoded) -> _Relatives:
+    """Return those at each job's own wagon. To spare a re-handle, a load descends from its slot's unload."""
+    wagons = encoded.plain_moves["wagon"].tolist()
+    partners = encoded.jobs["partner"].tolist()
+    is_inbound = encoded.jobs["inbound"].tolist()
+    ancestors = len(wagons) * [0]
+    descendants = len(wagons) * [0]
+    for job, parents in enumerate(encoded.after):
+        if is_inbound[job] and partners[job] != NONE:
+            parents = (*parents, partners[job])
+        for parent in parents:
+            if parent < job and wagons[parent] == wagons[job]:
+                ancestors[job] |= (ancestors[parent] << 1 | 1) << (job - parent - 1)
         ancestors[job] &= (1 << FARTHEST_RELATIVE) - 1
         for distance in range(ancestors[job].bit_length()):
             descendants[job - distance - 1] |= ancestors[job] & 1 << distance
-    return ancestors, descendants
+    return _Relatives(ancestors, descendants)

@@ -10,10 +10,10 @@ from railgpu.methods.setup import Setup
 from railgpu.methods.starts import paper_start
 from railgpu.methods.streams import stream_of
 from railgpu.search.running import Search
+from railgpu_kernels.core.acceptance import DEGREE
 from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
 from railgpu_kernels.programs.baselines.sa import COOLING_BITS
 from railgpu_kernels.state.layout import NOBODY
-from railgpu_kernels.state.randomness import DEGREE
 
 EXACT = Context(prec=28)  # decimal arithmetic has the same digits on every machine
 

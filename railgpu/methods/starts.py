@@ -6,7 +6,8 @@ from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution, build_plans, evaluated
 from railgpu.methods.streams import stream_of
 from railgpu.support.precedence import feasible_order
-from railgpu_kernels.state.layout import NOBODY, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NOBODY
 
 
 def wagon_zones(encoded: Encoded) -> Array:

@@ -8,7 +8,8 @@ import numpy as np
 from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution
 from railgpu.methods.starts import in_order_of
-from railgpu_kernels.state.layout import NEVER, NONE, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NEVER, NONE
 
 AMPLE = 6  # a truck can wait while it has time for so many of the moves that would go first
 

@@ -49,6 +49,8 @@ class Run(Record):
     version: str = ""
     history: tuple[tuple[float, float, float], ...] = Field((), repr=False)
     """Some of the best on the way: the seconds until each was found, its makespan or cost, and its lateness."""
+    waiting_share: float | None = None
+    """The share of `seconds`, from 0 to 1, in which the back end had no round to run and waited for the host."""
 
 
 class Schedule(Record):
@@ -94,7 +96,11 @@ class Schedule(Record):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as in the JSON file."""
-        return self.model_dump(mode="json", by_alias=True, exclude=None if self.state else {"state"})
+        values = self.model_dump(mode="json", by_alias=True, exclude=None if self.state else {"state"})
+        # A batch finds its runs by a hash of their warm start, which must stay the same for one without this field.
+        if self.run and self.run.waiting_share is None:
+            del values["run"]["waiting_share"]
+        return values
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the schedule atomically, in the format that the extension names."""

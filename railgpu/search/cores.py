@@ -48,7 +48,7 @@ class Cores:
     @contextmanager
     def turn(self, is_over: Callable[[], bool]) -> Iterator[None]:
         """For the search. It stops waiting once it is over, and then has nothing left to do in the block."""
-        while not (has_core := self._only_core.acquire(timeout=POLL_SECONDS)) and not is_over():
+        while not (has_core := self._only_core.acquire(timeout=2 * TURN_SECONDS)) and not is_over():
             pass
         try:
             yield

@@ -1,5 +1,6 @@
 """A running search: its limits, its clock and the best plan so far. Every method works through this."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -74,6 +75,7 @@ class Search:
         self.on_report: Callable[[], object] | None = None  # called whenever `on_progress` would be
         self._listeners, self._reported_at = listeners or Listeners(), 0.0
         self._steps = self._steps_to_best = 0
+        self._busy_seconds = 0.0
         self._interrupted = False
         self._bounding = threading.Lock()
 
@@ -130,7 +132,23 @@ class Search:
             return None
         with self.cores.turn(self.is_over):
             chains.leave_cores(self.cores.lent)
-            return run_round()
+            chains.deadline = self._deadline()
+            busy_before = chains.busy_seconds
+            try:
+                return run_round()
+            finally:
+                self._busy_seconds += chains.busy_seconds - busy_before
+
+    def _deadline(self) -> float:
+        """The time limit, by `time.perf_counter`."""
+        if self.limits.seconds is None:
+            return math.inf
+        return time.perf_counter() + self.limits.seconds - self.clock()
+
+    @property
+    def waiting_share(self) -> float:
+        """The share of the time so far in which the back end had no round to run, and waited for the host."""
+        return max(0.0, 1 - self._busy_seconds / max(self.clock(), 1e-9))
 
     def count_round(self, steps: int, chains: int, evaluated: int) -> None:
         """For a round that has finished, before its best plan is offered."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 
+from railgpu.backends.base import Workload
 from railgpu.backends.cpu import CpuBackend
 from railgpu.bounds.prover import THOROUGH, USUAL, proving
 from railgpu.encoding.plans import Solution
@@ -23,6 +24,7 @@ from railgpu.solver.selection import Opened, Sharing, open_chains, would_open_gp
 from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
 from railgpu.version import __version__
+from railgpu_kernels.state.layout import Arrays
 
 log = logging.getLogger("railgpu")
 
@@ -76,10 +78,21 @@ def find_schedule(
             opened, search.stopped_by = None, "interrupt"
         else:
             _run(search, method, options, opened, start, seeks_bound=not problem.yard)
+            if opened and search.stopped_by == "time" and not search.iterations and options.time_limit:
+                _warn_of_no_round(opened, workload, encoding.encoded.arrays)
         schedule = best_schedule()
         if announcer:
             announcer.announce(schedule)
         return schedule
+
+
+def _warn_of_no_round(opened: Opened, workload: Workload, arrays: Arrays) -> None:
+    cure = "Give a longer --time-limit"
+    if opened.size > (suitable := opened.backend.default_chains(arrays, workload.program)):
+        cure += f", or fewer --chains than {opened.size:,}; {suitable:,} suit this machine"
+    log.warning(
+        "The time ran out before the search had finished a round, so this is the plan that it began with. %s.", cure
+    )
 
 
 def _unless_easy(search: Search, options: Options, start: Solution | None) -> Options:
@@ -133,6 +146,7 @@ def _run_record(search: Search, options: Options, opened: Opened | None) -> Run:
         parameters=options.parameters,
         seconds=round(search.clock(), 4),
         moves_tried=search.moves_tried,
+        waiting_share=round(search.waiting_share, 4) if opened else None,
         stopped_by=search.stopped_by or "",
         version=__version__,
         history=tuple(

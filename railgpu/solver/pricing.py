@@ -13,8 +13,9 @@ from railgpu.errors import InputError
 from railgpu.formats.reading import AnyInstance, only_instance
 from railgpu.solver.options import Options
 from railgpu.solver.selection import open_chains
+from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.programs.batch import Batch
-from railgpu_kernels.state.layout import NEVER, Array
+from railgpu_kernels.state.layout import NEVER
 
 
 class Prices(NamedTuple):

@@ -18,6 +18,7 @@ from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import affordable
 from railgpu.support.text import counted
+from railgpu_kernels.programs.registry import WINDOWS
 from railgpu_kernels.state.layout import Arrays
 
 log = logging.getLogger("railgpu")
@@ -27,11 +28,28 @@ LEAST_GPU_CHAINS = 1024  # a GPU's chain is far slower than a core's, so only ma
 Result = TypeVar("Result")
 
 
+class Peers(NamedTuple):
+    """The worker processes that see the same GPUs as this one, and share them out in turn."""
+
+    threads: tuple[int, ...] = (1,)  # how many runs each has at once
+    own: int = 0  # this one's index
+
+    def by_preference(self, gpus: list[int]) -> list[int]:
+        """Return the GPUs with this worker's own first."""
+        first = self.own % max(1, len(gpus))
+        return gpus[first:] + gpus[:first]
+
+    def runs_on_own(self, gpu_count: int) -> int:
+        """Return how many runs share this worker's GPU."""
+        return sum(self.threads[self.own % gpu_count :: gpu_count])
+
+
 class Sharing(NamedTuple):
     """What a caller that runs many searches has arranged for them. It never changes their moves."""
 
     cpu: CpuBackend | None = None  # the back end to use on the CPU, which it keeps open
     runs_per_gpu: int = 1  # at once
+    peers: Peers = Peers()
 
 
 ALONE = Sharing()
@@ -76,10 +94,20 @@ def open_chains(
         count = workload.chains or backend.default_chains(arrays, workload.program)
         return Opened(backend, stack.enter_context(backend.open(arrays, workload._replace(chains=count))), count)
 
-    def on_gpu(number: int) -> Opened:
-        return opened(replace(proven_gpu(number, workload.program, arrays.crane_count), runs=sharing.runs_per_gpu))
+    def on_gpu(number: int, runs: int) -> Opened:
+        gpu = proven_gpu(number, workload.program, arrays.crane_count)
+        return opened(replace(gpu, runs=max(runs, sharing.runs_per_gpu)))
 
-    return _on_first_gpu(options, workload.chains, on_gpu) or opened(sharing.cpu or cpu_backend(options))
+    if is_kept_on_cpu(options, workload.program) and probe.has_driver():
+        log.info("Using the CPU: no GPU has been shown to plan a day better. To try one, use --backend cuda.")
+    elif on_device := _on_first_gpu(options, workload.chains, on_gpu, sharing.peers):
+        return on_device
+    return opened(sharing.cpu or cpu_backend(options))
+
+
+def is_kept_on_cpu(options: Options, program: str | None) -> bool:
+    """Tell whether `auto` leaves the GPUs alone. A day's chains branch apart, and use little of a warp."""
+    return program == WINDOWS and options.backend == "auto" and not _insists_on_gpu(options)
 
 
 def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
@@ -89,7 +117,7 @@ def usable_backends(names: Sequence[str] | None, workers: int | None, device: in
         options = Options(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
         if name not in ("auto", "cuda"):
             backends.append(cpu_backend(options))
-        elif gpu := _on_first_gpu(options, 0, lambda number: proven_gpu(number, "anneal", 1)):
+        elif gpu := _on_first_gpu(options, 0, lambda number, runs: proven_gpu(number, "anneal", 1), Peers()):
             backends.append(gpu)
     return backends or [cpu_backend(options)]
 
@@ -138,13 +166,17 @@ def tell_of_failures(failures: Mapping[int, str], has_other_gpu: bool) -> None:
         raise BackendError(". ".join(f"GPU {number}: {reason}" for number, reason in failures.items()))
 
 
-def _on_first_gpu(options: Options, chains: int, use: Callable[[int], Result]) -> Result | None:
-    """Only a GPU that is taken or too old is passed over: any other fault would recur, and leave every GPU open."""
+def _on_first_gpu(options: Options, chains: int, use: Callable[[int, int], Result], peers: Peers) -> Result | None:
+    """Call `use` with a GPU's number, and with how many of the peers' runs share it.
+
+    Only a GPU that is taken or too old is passed over: any other fault would recur, and leave every GPU open.
+    """
     result, failures = None, {}
     with falling_back(options):
-        for number in candidate_gpus(options, chains):
+        gpus = candidate_gpus(options, chains)
+        for number in peers.by_preference(gpus):
             try:
-                result = use(number)
+                result = use(number, peers.runs_on_own(len(gpus)))
                 break
             except UnavailableError as error:
                 failures[number] = str(error)

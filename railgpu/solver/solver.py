@@ -18,7 +18,7 @@ from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.options import ABOUT, Options, showing_options
 from railgpu.solver.replanning.replanning import AnyTime, Situation, replan_with
-from railgpu.solver.selection import Sharing, cpu_backend, open_chains
+from railgpu.solver.selection import Sharing, cpu_backend, is_kept_on_cpu, open_chains
 from railgpu.solver.solving import solve_with
 
 
@@ -45,16 +45,18 @@ class Solver:
         with suppress(InputError):  # it does not work on days
             methods.append(method_for(self.options.method, is_day=True))
         import_module("railgpu.bounds.fleet")
-        name = None
+        hardware: dict[str, Any] = {}
         for method, helpers in zip(methods, (None, DAYS), strict=False):
             method.load()
             compile_for_cpu(helpers)
             if method.program:
-                options = replace(self.options, backend=name) if name else self.options
                 with ExitStack() as stack:
                     workload = Workload(method.program, self.options.fixed_chains or 0)
+                    options = replace(self.options, **hardware)
                     name = open_chains(stack, options, empty_arrays(), workload, self._sharing).backend.name
-        return {} if name in (None, "cuda") else {"backend": name}
+                if name != "cuda" and not is_kept_on_cpu(options, method.program):
+                    hardware = {"backend": name}
+        return hardware
 
     def solve(
         self,

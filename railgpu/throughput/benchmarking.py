@@ -102,7 +102,7 @@ def _measurements(
             state = state_after(
                 bare_run(measures.ANNEAL, encoded, chains, count, Limits(None, AGREEMENT_STEPS)), chains
             )
-            rates = [measures.neighbour_rate(encoded, chains, count, seconds, seed) for seed in seeds]
+            speeds = [measures.speed(encoded, chains, count, seconds, seed) for seed in seeds]
             times = measures.times_to_quality(encoded, chains, count, target, QUALITY_TIME_FACTOR * seconds, seeds)
         batch_size, evaluations = batches.get(backend, (None, []))
         measurement = Measurement(
@@ -110,7 +110,8 @@ def _measurements(
             hardware=backend.description,
             containers=encoded.arrays.job_count,
             chains=count,
-            neighbours_per_second=Spread.of(rates),
+            neighbours_per_second=Spread.of([each.neighbours_per_second for each in speeds]),
+            waiting_share=Spread.of([each.waiting_share for each in speeds]),
             evaluations_per_second=Spread.of(evaluations) if evaluations else None,
             batch_size=batch_size,
             seconds_to_quality=Spread.of(times) if times else None,

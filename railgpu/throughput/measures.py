@@ -1,4 +1,4 @@
-"""The three figures of a back end: neighbours a second, evaluations a second, and the time to a quality."""
+"""The figures of a back end: neighbours and evaluations a second, its waiting, and the time to a quality."""
 
 import time
 from collections.abc import Iterable
@@ -20,8 +20,9 @@ from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.encodings import workload_of
 from railgpu.solver.options import MAX_CHAINS
 from railgpu.support.machine import usable_cores
+from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.programs.batch import Batch
-from railgpu_kernels.state.layout import NOBODY, Array, Cost
+from railgpu_kernels.state.layout import NOBODY, Cost
 
 ANNEAL = METHODS["anneal"]
 REFERENCE_CHAINS, REFERENCE_STEPS = 2, 2**21
@@ -74,8 +75,14 @@ def for_seconds(seconds: float, iterations: int | None = None) -> Limits:
     return Limits(None, iterations, is_enough=lambda search: search.iterations > 0 and search.clock() >= seconds)
 
 
-def neighbour_rate(encoded: Encoded | EncodedDay, chains: Chains, count: int, seconds: float, seed: int) -> float:
-    return rate_of(bare_run(ANNEAL, encoded, chains, count, for_seconds(seconds), seed))
+class Speed(NamedTuple):
+    neighbours_per_second: float
+    waiting_share: float
+
+
+def speed(encoded: Encoded | EncodedDay, chains: Chains, count: int, seconds: float, seed: int) -> Speed:
+    search = bare_run(ANNEAL, encoded, chains, count, for_seconds(seconds), seed)
+    return Speed(rate_of(search), search.waiting_share)
 
 
 def rate_of(search: Search) -> float:

@@ -46,6 +46,8 @@ class Measurement(Record):
     """The same for the lateness."""
     needs_search: bool = True
     """False if that run gained nothing, so that there is no time to measure."""
+    waiting_share: Spread | None = None
+    """The share of the time, from 0 to 1, in which the back end waited for the host. None in older files."""
 
     @property
     def key(self) -> tuple[str, int, int]:

@@ -10,7 +10,7 @@ import pytest
 from distributed import Client
 
 import railgpu
-from railgpu.batches.cluster import ClusterPool
+from railgpu.batches.cluster import ClusterPool, peers_of
 from railgpu.batches.tasks import Task
 from tests.support.batches import moves_in
 from tests.support.instances import morning
@@ -85,3 +85,11 @@ def test_a_scheduler_that_is_not_there(cli, morning_file, monkeypatch):
         ours.bind(("127.0.0.1", 0))
         printed = cli("batch", morning_file, "-o", "out", "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
     assert (printed.status, "cannot be reached" in printed.err) == (2, True)
+
+
+def test_workers_that_see_the_same_gpus_take_them_in_turn():
+    views = {"a": ("one", None), "b": ("two", None), "c": ("one", None), "gone": ("one", None), "d": ("one", None)}
+    peers = peers_of(views | {"pinned": ("one", "1")}, {"a": 1, "b": 8, "c": 2, "d": 4, "pinned": 3})
+    assert [peers[worker].by_preference([0, 1]) for worker in "acdb"] == [[0, 1], [1, 0], [0, 1], [0, 1]]
+    assert [peers[worker].runs_on_own(2) for worker in ("a", "c", "d", "b", "pinned")] == [5, 2, 5, 8, 3]
+    assert peers["c"].runs_on_own(1) == 7

@@ -17,7 +17,7 @@ def test_no_more_threads_than_workers_are_at_work_and_the_moves_stay_the_same(wo
     run_round = Share.run_round
 
     def watched(share, order):
-        if order.chains[1] > order.chains[0]:
+        if order.span[1] > order.span[0]:
             at_work.add(share)
             seen.append(len(at_work))
         run_round(share, order)

@@ -121,6 +121,29 @@ def test_a_batch_shares_every_free_gpu_among_runs_and_its_parent_opens_none(host
     assert any(schedule.run.iterations for schedule in schedules)
 
 
+ON_A_CLUSTER = """
+import distributed, railgpu
+if __name__ == "__main__":
+    instance = railgpu.generate_terminal(wagons=10, trucks=0.3)
+    options = {"n_workers": 2, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster:
+        cluster.wait_for_workers(2)
+        address = cluster.scheduler_address
+        railgpu.batch([instance], "night", seeds=range(8), backend="cuda", time_limit=1, scheduler=address)
+"""
+
+
+def test_dask_workers_on_one_host_share_out_its_gpus(host, tmp_path):
+    (tmp_path / "script.py").write_text(ON_A_CLUSTER)
+    environment = host.environment(gpus=2, multiprocessors=2)
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0 and "not used" not in done.stderr, done.stderr
+    assert {gpu: len(set(openers)) for gpu, openers in host.openers().items()} == {0: 1, 1: 1}
+    runs = [schedule.run for schedule in stored(tmp_path / "night")]
+    assert {run.hardware[:5] for run in runs} == {"GPU 0", "GPU 1"}
+    assert {run.chains for run in runs} == {8 * 20}  # in the warps of one multiprocessor, as two runs share a GPU
+
+
 def test_a_batch_that_insists_on_a_busy_gpu_says_so_before_it_begins(host, tmp_path):
     HARD.write(tmp_path / "instance.json")
     with host.taken(0):

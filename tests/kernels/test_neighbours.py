@@ -6,13 +6,14 @@ import pytest
 from railgpu.encoding.arrays import encode
 from railgpu.methods import starts
 from railgpu.methods.anneal.whole_plans import MIX
+from railgpu_kernels.core.acceptance import DEGREE, threshold
 from railgpu_kernels.decoding.estimate import calibrate, estimated_energy
 from railgpu_kernels.decoding.timing import travel
 from railgpu_kernels.neighbours.reordering import reorder
 from railgpu_kernels.programs.burst import make, search
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.state.layout import NEVER, NOBODY
-from railgpu_kernels.state.randomness import DEGREE, random_bits, threshold
+from railgpu_kernels.state.randomness import random_bits
 from railgpu_kernels.state.settings import BURST, Weights
 from railgpu_kernels.targets import cpu
 from tests.support.instances import morning, random_instance

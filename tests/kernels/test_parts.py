@@ -1,4 +1,4 @@
-"""Parts against the plans that they are cut from, prices against recomputing, and the join."""
+"""Parts against the plans that they are cut from, prices against timing every place, and the join."""
 
 import random
 
@@ -6,66 +6,51 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.backends.base import Workload
-from railgpu.backends.workshop import Workshop
 from railgpu.encoding.arrays import encode
-from railgpu.encoding.plans import evaluated
+from railgpu.encoding.plans import evaluated, timing_of
 from railgpu.encoding.schedules import schedule_of
-from railgpu.methods import starts
-from railgpu.methods.anneal.parts import WINDOWS
-from railgpu_kernels.decoding.routes import end_of, link, timed_energy, unlink
-from railgpu_kernels.neighbours.recreate import cheapest_insertion
-from railgpu_kernels.neighbours.ruin import restore, ruin
-from railgpu_kernels.parts.cutting import Cut
-from railgpu_kernels.parts.joining import Join
-from railgpu_kernels.parts.pricing import Adaptation
-from railgpu_kernels.programs.parts import load_part, part_at
+from railgpu_kernels.core.turns import Turns
+from railgpu_kernels.instances.parts.part import (
+    FIRST_FREE,
+    MOST_NODES,
+    MOST_POSITIONS,
+    NO_PROPOSAL,
+    PADDING,
+    TIME_BITS,
+    Rules,
+    Stop,
+    Weights,
+)
+from railgpu_kernels.instances.parts.recreate import Modes, cheapest_insertion, time_routes
+from railgpu_kernels.instances.parts.routes import energy_of
+from railgpu_kernels.instances.parts.ruin import remove_string
 from railgpu_kernels.state.layout import NEVER
-from railgpu_kernels.state.parts import TIME_BITS, PartRound, PartWeights
-from railgpu_kernels.state.randomness import random_bits
-from railgpu_kernels.targets import cpu
 from tests.support.instances import random_instance
+from tests.support.rounds import PartsOf
 
-pytestmark = pytest.mark.filterwarnings("ignore:overflow encountered")  # the random numbers wrap around on purpose
-
-LINEAR = PartWeights(busy=6, balance=0, spread=1, excess=8, target=0)
-WORKLOAD = Workload("anneal", 16)
-
-
-def cut(instance, seed=0, parts=4, start=starts.paper_start):
-    encoded = encode(instance.problem)
-    workshop = Workshop(encoded.arrays, WORKLOAD)
-    workshop.load(start(encoded))
-    return encoded, workshop, recut(workshop, seed, parts)
+# With floors so high that no finish is squared, the energy is linear and every price is exact.
+LINEAR = Weights(busy=6, balance_bits=1, excess=8, target=0)
+HIGH_FLOOR = 1 << TIME_BITS
 
 
-def recut(workshop, seed, parts):
-    return workshop.cut(Adaptation(16, 64, 0, 0, 0), Cut(seed, parts, WINDOWS.outline._replace(jobs=12), 0))
+def turns(parts, sharing_bits=0, steps=1000):
+    return Turns(parts << sharing_bits, 1, steps, sharing_bits)
 
 
-def loaded(tables, index):
-    part, work = part_at(tables, index), cpu.new_part_work()
-    load_part(part, work)
-    return part, work, timed_energy(part, work, LINEAR)
+def linear_round(parts, seed, division):
+    settings = parts.settings(seed, division)._replace(weights=LINEAR)
+    parts.plan.timed.floors[:] = HIGH_FLOOR
+    return settings, parts.run(settings)
 
 
-def route_of(work, route):
-    moves = [2 * route]
-    while (move := int(work.visits[moves[-1] >> 1]["next"])) != 2 * route:
-        assert work.visits[move >> 1]["previous"] == moves[-1]
-        moves.append(move)
-    return moves
+def stops_of(memory, settings, part):
+    """A part as it was cut. In plain Python a list does for a table."""
+    moves = memory.scratch.cut_moves[part * MOST_POSITIONS :][: settings.shape.positions]
+    return [Stop(*memory.scratch.stops[2 * part * MOST_NODES + move].item()) for move in moves]
 
 
-def proposed(encoded, tables, settings, spans):
-    proposals = WORKLOAD.allocate_proposals(encoded.arrays, np.zeros)
-    for span in spans:
-        cpu.kernel("parts")(tables, cpu.new_part_work(), settings, proposals, (0, settings.chains), span)
-    return proposals
-
-
-def round_of(tables, seed=0, turns=1):
-    return PartRound(seed, 0, 0, LINEAR, len(tables.parts), 16 // turns, turns, 1000)
+def rules_of(memory, part, node):
+    return Rules(*memory.scratch.rules[part * MOST_NODES + node].item())
 
 
 def unpaired(seed, due=False):
@@ -84,94 +69,148 @@ def unpaired(seed, due=False):
 
 def test_with_one_crane_a_part_ends_just_when_its_plan_does():
     for seed in range(30):
-        _, workshop, tables = cut(random_instance(seed, containers=30, cranes=1), seed)
-        for index in range(4):
-            part, work, _ = loaded(tables, index)
-            last = route_of(work, 0)[-1]
-            assert end_of(part.moves[last], work.visits[last >> 1]["arrival"]) == workshop.cost.makespan, seed
-            assert len(route_of(work, 0)) == part.size
+        parts = PartsOf(random_instance(seed, containers=30, cranes=1))
+        settings = parts.settings(seed, turns(4, steps=0))._replace(coarsening=0)
+        memory = parts.run(settings)
+        for part in range(4):
+            stops, times = stops_of(memory, settings, part), {}
+            time_routes(stops, times, len(stops), rules_of(memory, part, FIRST_FREE))
+            closing = [stop.node for stop in stops].index(1)
+            assert times[closing].arrival == parts.plan.current.cost.makespan, seed
+
+
+def test_a_part_stands_for_every_job_of_its_cranes_once_and_is_nearly_full():
+    padding = 0
+    for seed in range(30):
+        parts = PartsOf(random_instance(seed, containers=60, cranes=1 + seed % 6))
+        settings = parts.settings(seed, turns(4, steps=0))
+        memory, positions = parts.run(settings), parts.plan.timed.visits["position"]
+        for part in range(4):
+            nodes = [stop.node for stop in stops_of(memory, settings, part) if stop.node != PADDING]
+            origins = memory.scratch.origins[part * MOST_NODES :][nodes]
+            assert len(set(nodes)) == len(nodes) and origins["first_job"][[0, -1]].min() >= 60
+            assert (positions[origins["first_job"][1:]] == positions[origins["last_job"][:-1]] + 1).all(), seed
+            padding += settings.shape.positions - len(nodes)
+    assert padding < 2 * 30 * 4
 
 
 @pytest.mark.parametrize("due", [False, True])
 def test_the_cheapest_place_is_the_one_that_timing_every_place_finds(due):
     """With one due time, that is, as the penalties of several are only estimated."""
     for seed in range(12):
-        part, work, _ = loaded(cut(unpaired(seed, due), seed)[2], 0)
-        for node in range(1, 1 + part.free, 3):
-            old = int(work.visits[node]["previous"])
-            unlink(work, 2 * node)
-            rises, without = [], timed_energy(part, work, LINEAR)
-            insertion, places = cheapest_insertion(part, work, LINEAR, node, 0), route_of(work, 0)
-            for previous in places:
-                link(part, work, 2 * node, previous)
-                rises.append(timed_energy(part, work, LINEAR) - without)
-                unlink(work, 2 * node)
-            assert (insertion.rise, insertion.evaluated) == (min(rises), len(places)), seed
-            assert rises[places.index(insertion.previous)] == insertion.rise
-            link(part, work, 2 * node, old)
+        settings, memory = linear_round(PartsOf(unpaired(seed, due)), seed, turns(1, steps=0))
+        whole = stops_of(memory, settings, 0)
+        for job in whole:
+            if not FIRST_FREE <= job.node < FIRST_FREE + memory.scratch.free_counts[0]:
+                continue
+            stops, times, rules = [stop for stop in whole if stop != job], {}, rules_of(memory, 0, job.node)
+            bounds = time_routes(stops, times, len(stops), rules)
+            found = cheapest_insertion(stops, times, len(stops), LINEAR, Modes(job, job, 0, 0), rules, bounds, 0)
+            places = range(1, [stop.node for stop in stops].index(1) + 1)
+            energies = {place: energy_of([*stops[:place], job, *stops[place:]], len(whole), LINEAR) for place in places}
+            assert (energies[found.position], found.places) == (min(energies.values()), len(places)), seed
 
 
-def test_restoring_undoes_a_ruin_however_far_it_was_recreated():
-    flips = 0
-    for seed in range(40):
-        part, work, energy = loaded(cut(random_instance(seed, containers=30), seed)[2], 0)
-        before = [route_of(work, route) for route in range(part.routes)]
-        count = ruin(part, work, random_bits(seed, 1), random_bits(seed, 2))
-        assert 0 < count == part.size - sum(len(route_of(work, route)) for route in range(part.routes))
-        for removal in work.removals[: seed % (count + 1)]:
-            link(part, work, int(removal["move"]) ^ 1, 0)
-            flips += 1
-        restore(part, work, count)
-        assert [route_of(work, route) for route in range(part.routes)] == before, seed
-        assert timed_energy(part, work, LINEAR) == energy
-    assert flips > 20
+def test_a_ruin_takes_the_nearest_string_of_free_jobs_and_keeps_the_order():
+    free = [FIRST_FREE + rank for rank in range(6)]
+    nodes = [0, free[0], free[5], FIRST_FREE + 6, free[2], free[1], free[3], 1, free[4], 2]
+    stops = [Stop(node, *8 * [0]) for node in nodes]
+
+    def ruined(wanted, count):
+        rest, removed = {}, {}
+        is_valid = remove_string(stops, rest, len(stops), 6, wanted, count, removed, 0)
+        assert [stop.node for stop in rest.values()] == [node for node in nodes if node not in removed.values()]
+        return list(removed.values()) if is_valid else None
+
+    assert ruined(free[4], 1) == [free[4]]
+    assert ruined(free[4], 2) == [free[2], free[1]]  # neither across a depot, nor across a fixed segment
+    assert ruined(free[0], 3) == [free[2], free[1], free[3]]
+    assert ruined(free[0], 4) is None
 
 
 def test_with_one_crane_a_proposal_gains_just_what_it_says():
     for seed in range(20):
-        encoded, workshop, tables = cut(unpaired(seed), seed, parts=1)
-        settings = round_of(tables, seed)
-        proposals = proposed(encoded, tables, settings, [(0, 1000)])
+        parts = PartsOf(unpaired(seed))
+        settings, memory = linear_round(parts, seed, turns(1, sharing_bits=4))
 
-        def energy(crane=workshop.work.cranes[0]):
-            return LINEAR.busy * (crane["free"] - crane["idle"]) + LINEAR.excess * crane["free"]
+        def energy(visits=parts.plan.timed.visits[:40]):
+            return LINEAR.busy * visits["busy"].sum() + LINEAR.excess * visits["end"].max()
 
         before = energy()
-        assert workshop.join(Join(settings, 0, 0, 0), proposals) <= 16 * 1000
-        assert energy() - before == proposals.outcomes["value"][:16].min() < 0, seed
+        parts.plan.join(settings, 0, memory.outputs)
+        assert energy() - before == memory.outputs.proposals["rise"][0] == memory.scratch.rises.min() < 0, seed
+        assert 0 < memory.outputs.proposals["places"][0] <= 16 * (1000 + 8 * 20)
 
 
 def test_the_gains_of_several_parts_add_up():
-    encoded, workshop, tables = cut(railgpu.generate_terminal(cranes=1, wagons=120), parts=16)
-    before, settings = workshop.cost.makespan, round_of(tables)
-    proposals = proposed(encoded, tables, settings, [(0, 1000)])
-    workshop.join(Join(settings, 0, 0, 0), proposals)
-    best_alone = -proposals.outcomes["value"][:16].min() / (LINEAR.busy + LINEAR.excess)
-    assert before - workshop.cost.makespan > 3 * best_alone > 0
+    parts = PartsOf(railgpu.generate_terminal(cranes=1, wagons=120))
+    before = parts.plan.current.cost.makespan
+    settings, memory = linear_round(parts, 0, turns(16))
+    parts.plan.join(settings, 0, memory.outputs)
+    best_alone = -memory.outputs.proposals["rise"].min() / (LINEAR.busy + LINEAR.excess)
+    assert before - parts.plan.current.cost.makespan > 3 * best_alone > 0
 
 
-@pytest.mark.parametrize("is_local", [0, 1])
-def test_whatever_is_joined_is_a_valid_plan_with_its_true_cost(is_local):
+def joined_rounds(instance, seed):
+    """Yield the plan after each of a few hot rounds."""
+    parts = PartsOf(instance, temperature=10**5)
+    for number in range(4):
+        settings = parts.settings(10 * seed + number, turns(16))
+        parts.plan.join(settings, 10**6, parts.run(settings).outputs)
+        yield parts
+
+
+def test_whatever_is_joined_is_a_valid_plan_with_its_true_cost():
     improved = 0
-    for seed in range(40):
+    for seed in range(60):
         instance = random_instance(seed, containers=40, cranes=1 + seed % 6)
-        encoded, workshop, _ = cut(instance, seed)
-        opening = workshop.cost
-        for number in range(3):
-            settings = round_of(tables := recut(workshop, seed + number, 16), seed)
-            workshop.join(Join(settings, 10**6, 0, is_local), proposed(encoded, tables, settings, [(0, 1000)]))
-            assert workshop.cost.lateness != NEVER
-        assert evaluated(encoded.arrays, workshop.best.plan).cost == workshop.best_cost <= workshop.cost, seed
-        assert railgpu.check(instance, schedule_of(instance.problem, encoded, workshop.best)) == [], seed
-        improved += workshop.best_cost < opening
-    assert improved > 30
+        opening = PartsOf(instance).plan.current.cost
+        *_, parts = joined_rounds(instance, seed)
+        for solution in (parts.plan.best, parts.plan.current):
+            assert evaluated(parts.arrays, solution.plan).cost == solution.cost < (NEVER, NEVER), seed
+            assert railgpu.check(instance, schedule_of(instance.problem, parts.encoded, solution)) == [], seed
+        improved += parts.plan.best.cost < min(opening, parts.plan.current.cost._replace(makespan=NEVER))
+    assert improved > 45
 
 
-def test_splitting_a_round_between_turns_changes_nothing():
-    encoded, _, tables = cut(railgpu.generate_terminal(trucks=0.3))
-    settings = round_of(tables, turns=4)._replace(temperature=10**5)
-    whole, split = (proposed(encoded, tables, settings, spans) for spans in ([(0, 4000)], [(0, 1000), (1000, 4000)]))
-    assert whole.outcomes.tolist() == split.outcomes.tolist() and (whole.details == split.details).all()
+def estimated_and_true_ends(parts):
+    estimated = parts.plan.timed.visits["end"][: parts.arrays.job_count]
+    return estimated, timing_of(parts.arrays, parts.plan.current.plan).end
+
+
+def test_with_one_crane_the_joins_times_are_the_dispatchs():
+    """That covers modes and precedences, and taking back the proposals that were refused."""
+    for seed in range(60):
+        for parts in joined_rounds(random_instance(seed, containers=40, cranes=1), seed):
+            estimated, true = estimated_and_true_ends(parts)
+            assert estimated.tolist() == true.tolist(), seed
+
+
+def test_with_cranes_in_each_others_way_the_joins_times_are_mostly_the_dispatchs():
+    shares, waits = [], 0
+    for seed in range(10):
+        for parts in joined_rounds(railgpu.generate_terminal(cranes=4, wagons=24, trucks=0.3, seed=seed), seed):
+            estimated, true = estimated_and_true_ends(parts)
+            shares.append((estimated == true).mean())
+            visits = parts.plan.timed.visits[parts.plan.timed.order]
+            is_released = visits["start"] == parts.arrays.jobs["release"][parts.plan.timed.order]
+            waits += ((np.diff(visits["end"]) > visits["busy"][1:]) & ~is_released[1:]).sum()
+    assert np.mean(shares) > 0.8 and waits > 40
+
+
+def test_a_proposal_whose_arcs_have_gone_is_passed_over():
+    parts = PartsOf(railgpu.generate_terminal(cranes=2))
+    settings = parts.settings(0, turns(1, sharing_bits=3))
+    found = parts.run(settings).outputs
+    assert found.proposals["rise"][0] not in (0, NO_PROPOSAL)
+    parts.plan.join(settings, 0, found)
+    once = parts.plan.current.plan.tolist()
+    parts.plan.join(parts.settings(0, settings.turns), 10**9, found)
+    assert (
+        parts.plan.current.plan.tolist()
+        == once
+        != PartsOf(railgpu.generate_terminal(cranes=2)).plan.current.plan.tolist()
+    )
 
 
 def test_times_that_have_to_be_rounded_are_searched_as_well_as_short_ones():

@@ -8,11 +8,11 @@ from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import evaluated
 from railgpu.methods import starts
 from railgpu.methods.anneal.whole_plans import MIX, TOURNAMENTS
+from railgpu_kernels.core.acceptance import DEGREE
 from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
 from railgpu_kernels.programs.baselines.sa import cooled
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.state.layout import NEVER
-from railgpu_kernels.state.randomness import DEGREE
 from railgpu_kernels.state.settings import Weights
 from railgpu_kernels.targets import cpu
 from tests.support.instances import random_instance

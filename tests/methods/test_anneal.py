@@ -51,7 +51,7 @@ def test_quality_at_a_realistic_size(instance, most):
 
 def test_more_chains_add_up_on_a_large_plan():
     instance = railgpu.generate_terminal(cranes=4, trains=4, wagons=120, trucks=0.3, seed=5)
-    few, some, many = (railgpu.solve(instance, chains=chains, iterations=60_000) for chains in (4, 64, 1024))
+    few, some, many = (railgpu.solve(instance, chains=chains, iterations=150_000) for chains in (2, 16, 1024))
     assert railgpu.Objective.of(many) < railgpu.Objective.of(some) < railgpu.Objective.of(few)
     assert many.lateness == 0
 

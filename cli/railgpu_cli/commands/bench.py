@@ -69,7 +69,16 @@ def bench(
 def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> str:
     from railgpu.throughput.benchmarking import QUALITY_TIME_FACTOR
 
-    header = ["Back end", "Class", "Containers", "Chains", "M neighbours/s", "k evaluations/s", "ms to quality"]
+    header = [
+        "Back end",
+        "Class",
+        "Containers",
+        "Chains",
+        "M neighbours/s",
+        "k evaluations/s",
+        "ms to quality",
+        "% waiting",
+    ]
     rows: list[list[object]] = [[*header, *(["Neighbours/s vs earlier"] if earlier else [])]]
     hardware = {}
     for name, measurements in result.by_class.items():
@@ -82,16 +91,17 @@ def _table(result: "railgpu.Benchmark", earlier: "railgpu.Benchmark | None") -> 
     method = [
         f"Median (least-most) of {result.repeats} repeats after a warm-up. Evaluations are in full batches.",
         f"Quality: 99% of what a fixed run gains on the first plan, within {QUALITY_TIME_FACTOR * result.seconds:g} s.",
+        "Waiting: the share of a run in which the back end had no round, while the host prepared or joined one.",
     ]
     if earlier and earlier.version != result.version:
         method.append("The earlier run is of another release, whose neighbours may be larger or smaller changes.")
     return "\n".join([*hardware.values(), "", console.table(rows, 2), "", *method, _AGREEMENT[result.backends_agree]])
 
 
-def _figures(m: "Measurement") -> tuple[str, str, str]:
+def _figures(m: "Measurement") -> tuple[str, ...]:
     quality = _spread(m.seconds_to_quality, 1e3) if m.needs_search else "needs no search"
     evaluations = _spread(m.evaluations_per_second, 1e-3) if m.evaluations_per_second else "-"
-    return _spread(m.neighbours_per_second, 1e-6), evaluations, quality
+    return _spread(m.neighbours_per_second, 1e-6), evaluations, quality, _spread(m.waiting_share, 100)
 
 
 def _spread(spread: "Spread | None", scale: float) -> str:

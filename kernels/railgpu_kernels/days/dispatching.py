@@ -7,11 +7,11 @@ Job j's first leg, if it has one, is number cranes + jobs + j.
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.days.wishes import LAST_CALL, Desk, Wish, crane_for, storage_place, wish_for
 from railgpu_kernels.decoding.legs import Timed, time_leg
 from railgpu_kernels.decoding.windows import set_times
 from railgpu_kernels.state.layout import NEVER, NONE
-from railgpu_kernels.state.portable import int64, portable
 from railgpu_kernels.state.windows import DIRECT, FIRST, LAST, LOOSE, Window, WindowWork, clamp, leg_of
 
 MOST_OPEN = 512  # jobs that are looked at for one decision

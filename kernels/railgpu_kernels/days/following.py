@@ -5,12 +5,13 @@ Keeping the old order would stop every crane for as long as one is out. This fin
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.days.dispatching import FINAL_CALL, MOST_BLOCKED, MOST_OPEN
 from railgpu_kernels.days.wishes import crane_for
 from railgpu_kernels.decoding.legs import Timed, awaited_end, leg_at_end, stop_of_waits, time_leg
 from railgpu_kernels.decoding.windows import set_times
-from railgpu_kernels.state.layout import NEVER, NONE, Array, Row
-from railgpu_kernels.state.portable import int64, portable
+from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.windows import LOOSE, Window, WindowWork, form_of, leg_of, listed
 
 HEAD_START = 2  # typical moves, at most, for an overdue leg that a truck or a leaving train waits for

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.acceptance import DEGREE
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.decoding.legs import leg_at_end
 from railgpu_kernels.decoding.windows import retime
 from railgpu_kernels.neighbours.reinsertion import room_for
-from railgpu_kernels.state.layout import NEVER, NONE, Array, Row
-from railgpu_kernels.state.portable import int64, portable
-from railgpu_kernels.state.randomness import DEGREE
+from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.settings import Proposals
 from railgpu_kernels.state.trials import (
     begin_trial,

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.decoding.legs import time_leg
 from railgpu_kernels.decoding.windows import closing_cost, set_times, sort_by_start
-from railgpu_kernels.state.layout import NONE, Array
-from railgpu_kernels.state.portable import int64, portable
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.trials import find_last_legs
 from railgpu_kernels.state.windows import FIRST, LAST, Outlook, Window, WindowWork, copy_leg, form_of, leg_of, listed
 

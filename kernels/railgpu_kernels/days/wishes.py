@@ -6,9 +6,10 @@ train goes to storage. Job j's main leg is number cranes + j.
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.decoding.legs import leg_at_end
-from railgpu_kernels.state.layout import NEVER, NONE, Array, Row
-from railgpu_kernels.state.portable import int64, portable
+from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.windows import DIRECT, FIRST, LAST, LOOSE, Window, WindowWork, clamp, leg_of
 
 LAST_CALL = 40  # typical moves before its departure, a train is cleared into storage

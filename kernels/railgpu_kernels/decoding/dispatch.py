@@ -7,8 +7,10 @@ It is a serial schedule generation scheme (Kolisch 1996): the moves are taken in
 The cost is (Σ max(0, end − due), max end).
 """
 
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.decoding.timing import clear_of, lane_of, travel
-from railgpu_kernels.state.layout import NEVER, NONE, SWEPT, UNDONE, Array, Arrays, Cost, Work
+from railgpu_kernels.state.layout import NEVER, NONE, SWEPT, UNDONE, Arrays, Cost, Work
 from railgpu_kernels.state.plans import (
     crane_of,
     crane_state,
@@ -20,7 +22,6 @@ from railgpu_kernels.state.plans import (
     sweep_rank,
     wagon_at,
 )
-from railgpu_kernels.state.portable import int64, portable, uint64
 
 
 @portable

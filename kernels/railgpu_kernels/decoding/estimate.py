@@ -6,10 +6,11 @@
 The makespan alone would not change with most neighbours; this sum, which is our own, slopes towards a shorter one.
 """
 
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import portable, uint64
 from railgpu_kernels.decoding.timing import travel
-from railgpu_kernels.state.layout import NEVER, Arrays, Row, Work
+from railgpu_kernels.state.layout import NEVER, Arrays, Work
 from railgpu_kernels.state.plans import crane_state, depot_of, move_at
-from railgpu_kernels.state.portable import portable, uint64
 from railgpu_kernels.state.settings import Weights
 
 MOST_LATENESS = 1 << 42  # counted in an energy, so that the weighted sum over 32 cranes cannot overflow

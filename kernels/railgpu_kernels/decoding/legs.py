@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from railgpu_kernels.state.layout import NEVER, NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.windows import LAST, OUTSIDE, Window, WindowWork, form_of, leg_of, number_at, trip
 
 

@@ -7,9 +7,9 @@ Two moves of positive depth are parted by depth · clearing time: the rule of Bi
 spacing and no clearing time the paper's Eq. 7.
 """
 
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.state.layout import Arrays, Work
 from railgpu_kernels.state.plans import crane_state, job_at, wagon_at
-from railgpu_kernels.state.portable import int64, portable, uint64
 
 
 @portable

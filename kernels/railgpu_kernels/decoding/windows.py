@@ -1,8 +1,9 @@
 """A window's times: loading them from the plan, and finding them again after a change."""
 
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.decoding.legs import Timed, time_leg
-from railgpu_kernels.state.layout import NEVER, NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.trials import find_last_legs, mark, saved, shift
 from railgpu_kernels.state.windows import (
     OUTSIDE,

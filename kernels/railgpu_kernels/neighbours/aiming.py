@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from railgpu_kernels.state.layout import NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.trials import mark, saved
 from railgpu_kernels.state.windows import FIRST, LAST, LOOSE, Window, WindowWork, clamp, form_of, leg_of
 

@@ -12,8 +12,9 @@ Half of the time the last four take a leg from where they go to as well, to make
 
 from typing import NamedTuple
 
-from railgpu_kernels.state.layout import NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.windows import FIRST, Window, WindowWork, clamp, form_of, leg_of, listed
 

@@ -3,10 +3,10 @@
 Each function gets 53 random bits. Jobs are numbered by wagon, so a job with a close number is a nearby one.
 """
 
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.neighbours.exchange import Exchange, Segment, no_exchange
 from railgpu_kernels.state.layout import NONE, Arrays, Work
 from railgpu_kernels.state.plans import crane_of, depot_of, job_at, move_at, plan_size, position_of
-from railgpu_kernels.state.portable import int64, portable
 from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.settings import Round
 

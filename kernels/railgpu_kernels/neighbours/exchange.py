@@ -8,10 +8,10 @@ moves before and after a place, putting segment S where R was changes the busy t
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.decoding.timing import travel
 from railgpu_kernels.state.layout import NONE, Arrays, Work
 from railgpu_kernels.state.plans import crane_of, crane_state, job_at, move_at, position_of, put
-from railgpu_kernels.state.portable import int64, portable, uint64
 
 
 class Segment(NamedTuple):

@@ -4,6 +4,8 @@ A leg that would have to pass one that it waits for, or one that waits for it, t
 out, but moves a truck or a place in storage along the rails.
 """
 
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.decoding.legs import awaited_end, leg_at_end
 from railgpu_kernels.neighbours.aiming import aim, freedom_of, is_possible, set_places
 from railgpu_kernels.neighbours.choosing import (
@@ -18,8 +20,7 @@ from railgpu_kernels.neighbours.choosing import (
     want,
 )
 from railgpu_kernels.neighbours.reinsertion import following_end, put_back
-from railgpu_kernels.state.layout import NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.randomness import below, random_bits
 from railgpu_kernels.state.trials import drop_leg, new_leg, saved, saved_number, take_out
 from railgpu_kernels.state.windows import (

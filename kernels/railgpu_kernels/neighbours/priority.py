@@ -1,9 +1,9 @@
 """The neighbour that changes who goes first where cranes are in each other's way."""
 
+from railgpu_kernels.core.portable import portable, uint64
 from railgpu_kernels.neighbours.drawing import nearby
 from railgpu_kernels.state.layout import NOBODY, Arrays, Work
 from railgpu_kernels.state.plans import crane_of, job_at, position_of
-from railgpu_kernels.state.portable import portable, uint64
 from railgpu_kernels.state.randomness import below
 
 

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.decoding.legs import Lift, around_breaks, awaited_end, end_time, leg_at_end, stop_of_waits
 from railgpu_kernels.neighbours.aiming import aim, freedom_of, set_places
-from railgpu_kernels.state.layout import NEVER, NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NEVER, NONE
 from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.trials import find_last_legs, put_after, slide_before
 from railgpu_kernels.state.windows import (

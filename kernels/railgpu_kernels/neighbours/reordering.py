@@ -3,9 +3,9 @@
 Such a list with a crane for each job is the shortest way to say any schedule, which counts among a dozen jobs.
 """
 
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.state.layout import NOBODY, Arrays, Work
 from railgpu_kernels.state.plans import crane_of, put
-from railgpu_kernels.state.portable import int64, portable, uint64
 from railgpu_kernels.state.randomness import below
 
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.decoding.dispatch import evaluate_plan
 from railgpu_kernels.state.layout import Arrays, Work
-from railgpu_kernels.state.portable import portable
 from railgpu_kernels.state.settings import Population
 
 

@@ -7,6 +7,8 @@ are separate phases, so that the lanes of a GPU's warp go through each together.
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.acceptance import threshold
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.decoding.estimate import estimate_route, least_rise, route_energy
 from railgpu_kernels.neighbours.drawing import draw
 from railgpu_kernels.neighbours.exchange import (
@@ -19,8 +21,7 @@ from railgpu_kernels.neighbours.exchange import (
 )
 from railgpu_kernels.state.layout import NEVER, Arrays, Work
 from railgpu_kernels.state.plans import crane_state, plan_size
-from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.randomness import below, random_bits, threshold
+from railgpu_kernels.state.randomness import below, random_bits
 from railgpu_kernels.state.settings import BURST, Round, Weights
 
 

@@ -6,15 +6,17 @@ Dispatching a plan costs as much as evaluating many neighbours by their routes. 
 compound exchange on that estimate, which a dispatch then keeps or rolls back.
 """
 
+from railgpu_kernels.core.acceptance import threshold
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.decoding.dispatch import dispatch
 from railgpu_kernels.decoding.estimate import calibrate, dispatched_energy, estimated_energy, restore_estimates
 from railgpu_kernels.neighbours.priority import change_priority
 from railgpu_kernels.neighbours.reordering import reorder
 from railgpu_kernels.programs.burst import make, search
-from railgpu_kernels.state.layout import NEVER, Array, Arrays, Cost, Row, Work
+from railgpu_kernels.state.layout import NEVER, Arrays, Cost, Work
 from railgpu_kernels.state.plans import load_plan, store_plan
-from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.randomness import chain_stream, random_bits, threshold
+from railgpu_kernels.state.randomness import chain_stream, random_bits
 from railgpu_kernels.state.records import is_record, record
 from railgpu_kernels.state.settings import BLOCK, BURST, Round
 

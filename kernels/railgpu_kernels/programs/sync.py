@@ -3,10 +3,11 @@
 Selection is a binary tournament (Goldberg and Deb 1991), which only `tournaments` chains in 256 enter.
 """
 
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.programs.chain import anneal
-from railgpu_kernels.state.layout import Array, Arrays, Row, Work
+from railgpu_kernels.state.layout import Arrays, Work
 from railgpu_kernels.state.plans import copy_plan
-from railgpu_kernels.state.portable import portable
 from railgpu_kernels.state.randomness import below, random_bits
 from railgpu_kernels.state.records import open_report
 from railgpu_kernels.state.settings import Population, Round

@@ -4,12 +4,14 @@ A step is one neighbour. In a turn the temperature falls, and the chain proposes
 it has seen, if that is better than the one that it was given.
 """
 
+from railgpu_kernels.core.acceptance import threshold
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.decoding.windows import load_window, retime, sort_by_start, window_at
 from railgpu_kernels.neighbours.choosing import Focus
 from railgpu_kernels.neighbours.journeys import make_neighbour
-from railgpu_kernels.state.layout import NEVER, NONE, Array, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
-from railgpu_kernels.state.randomness import chain_stream, random_bits, threshold
+from railgpu_kernels.state.layout import NEVER, NONE
+from railgpu_kernels.state.randomness import chain_stream, random_bits
 from railgpu_kernels.state.settings import Proposals
 from railgpu_kernels.state.trials import begin_trial, take_back
 from railgpu_kernels.state.windows import Window, WindowRound, WindowTables, WindowWork, leg_of, listed, number_at

@@ -15,13 +15,11 @@ time: in an upward sweep, the crane that is further up goes first wherever two a
 Narrow values are widened with `int64` as they are loaded, so that plain Python computes what compiled code does.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-Row = Any  # one element of a record array
+from railgpu_kernels.core.arrays import Array, record_type
 
 NEVER = 1 << 61  # later than any time
 UNDONE = -1  # the end of a job that is not dispatched yet
@@ -33,11 +31,6 @@ DOWNWARD = 1  # flags of SWEPT
 WAY_BACK = 2  # after all the jobs without this flag
 
 MAX_CRANES = 32
-
-
-def record_type(**fields: type) -> np.dtype[Any]:
-    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
-
 
 # `pick` and `drop` are rows times the track time.
 MOVE = record_type(duration=np.int64, wagon=np.int32, pick=np.int32, drop=np.int32)
@@ -83,7 +76,7 @@ class Arrays(NamedTuple):
     moves: Array
     jobs: Array
     precedences: Array
-    quantiles: Array  # quantiles of the exponential distribution; see `randomness.threshold`
+    quantiles: Array  # quantiles of the exponential distribution; see `core.acceptance`
     halt: Array  # one byte, which the host sets to abandon a round
     job_count: int
     crane_count: int

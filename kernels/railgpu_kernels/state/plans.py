@@ -1,7 +1,8 @@
 """Reading a chain's working plan, and copying plans in and out of it."""
 
-from railgpu_kernels.state.layout import DOWNWARD, SWEPT, WAY_BACK, Array, Arrays, Row, Work
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import DOWNWARD, SWEPT, WAY_BACK, Arrays, Work
 
 # Indexes are cast to unsigned in the accessors below: a signed index costs a test for wrap-around.
 

@@ -1,8 +1,9 @@
 """A chain's report, and the best plan that it has seen."""
 
-from railgpu_kernels.state.layout import Array, Arrays, Cost, Row, Work
+from railgpu_kernels.core.arrays import Array, Row
+from railgpu_kernels.core.portable import portable
+from railgpu_kernels.state.layout import Arrays, Cost, Work
 from railgpu_kernels.state.plans import store_plan
-from railgpu_kernels.state.portable import portable
 
 
 @portable

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgpu_kernels.state.layout import Array, record_type
+from railgpu_kernels.core.arrays import Array, record_type
 
 BURST = 16  # steps in which a chain makes at most one exchange
 BLOCK = 4 * BURST  # and at most one dispatch
@@ -75,15 +75,14 @@ class Population(NamedTuple):
 
 
 PROPOSAL = record_type(
-    value=np.int64,  # a part's rise in energy, or a sweep's makespan; NEVER for no proposal
-    origin=np.int32,  # the part or the start that the turn was given
+    value=np.int64,  # the rise in cost; NEVER for no proposal
+    origin=np.int32,  # the window that the turn was given
     evaluated=np.int32,
 )
 
 
 class Proposals(NamedTuple):
-    """One for each *turn*: one chain's run on one part or sweep. The turns of one origin are consecutive."""
+    """One for each *turn*: one chain's run on one window of a day. The turns of one origin are consecutive."""
 
     outcomes: Array
-    # For a part MOST_NODES bytes, the move that follows each node; for a sweep each job's pass; for a window its edits.
-    details: Array
+    details: Array  # the edits of each

@@ -1,7 +1,8 @@
 """Changing a window's list and routes on trial: every change is noted, so that all can be taken back."""
 
-from railgpu_kernels.state.layout import NONE, Row
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.windows import LOOSE, Window, WindowWork, copy_leg, leg_of, listed
 
 

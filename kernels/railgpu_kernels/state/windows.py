@@ -18,8 +18,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgpu_kernels.state.layout import Array, Row, record_type
-from railgpu_kernels.state.portable import int64, portable, uint64
+from railgpu_kernels.core.arrays import Array, Row, record_type
+from railgpu_kernels.core.portable import int64, portable, uint64
 
 DIRECT, FIRST, LAST = range(3)
 OUTSIDE = -2  # a leg that is not in the window

@@ -7,21 +7,14 @@ from typing import Any
 import numba
 import numpy as np
 
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.portable import Function
 from railgpu_kernels.decoding.dispatch import evaluate_plan
-from railgpu_kernels.parts.choosing import Chosen
-from railgpu_kernels.parts.cutting import Cut, cut_parts
-from railgpu_kernels.parts.joining import Join, Joined, join
-from railgpu_kernels.parts.pricing import Adaptation, adapt
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.programs.sync import add_up
-from railgpu_kernels.state.layout import CRANE, Array, Arrays, Cost, Work
-from railgpu_kernels.state.parts import MOST_NODES, MOST_REMOVALS, REMOVAL, VISIT, PartTables, PartWork, Prices
-from railgpu_kernels.state.portable import Function
-from railgpu_kernels.state.settings import Proposals
-from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepSize, SweepWork
+from railgpu_kernels.state.layout import CRANE, Arrays, Cost, Work
 from railgpu_kernels.targets.cache import QuickCache, own_cache
 from railgpu_kernels.targets.storage import make_safe
-from railgpu_kernels.targets.tiles import sweep_words, sweep_work_in
 
 Span = tuple[int, int]
 
@@ -40,17 +33,6 @@ def new_work(arrays: Arrays) -> Work:
     sequence, priority, position, crane_of, spare = np.zeros((5, size), np.uint16)
     cranes = np.zeros(arrays.crane_count + 2, CRANE)[1:-1]
     return Work(sequence, priority, position, crane_of, spare, np.zeros(size, np.int64), cranes)
-
-
-def new_part_work() -> PartWork:
-    return PartWork(np.zeros(MOST_NODES + 16, VISIT)[8:], np.zeros(MOST_REMOVALS + 64, REMOVAL)[32:])
-
-
-def new_sweep_work(size: SweepSize) -> SweepWork:
-    words = np.zeros(sweep_words(size) + 32, np.int32)[16:]
-    return sweep_work_in(
-        size, words, 1, np.zeros(2 * size.cranes + 16, PASS)[8:], np.zeros(size.cranes + 8, SWEEPER)[4:]
-    )
 
 
 @cache
@@ -77,19 +59,3 @@ def dispatch_plan(arrays: Arrays, work: Work, plan: Array) -> Cost:
 @compiled
 def add_up_reports(reports: Array, total: Array) -> None:
     add_up(reports, 0, 1, total[0])
-
-
-@compiled
-def cut_plan(
-    arrays: Arrays, work: Work, prices: Prices, adaptation: Adaptation, cut: Cut, chosen: Chosen, tables: PartTables
-) -> int:
-    """Adapt the prices to the dispatched plan in `work`, and cut its parts. Returns how many nodes they have."""
-    adapt(arrays, work, adaptation, prices)
-    return cut_parts(arrays, work, prices, cut, chosen, tables)
-
-
-@compiled
-def join_proposals(
-    arrays: Arrays, work: Work, prices: Prices, settings: Join, tables: PartTables, proposals: Proposals, joined: Joined
-) -> Cost:
-    return join(arrays, work, prices, settings, tables, proposals, joined)

@@ -2,13 +2,14 @@
 
 import numpy as np
 
+from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.days.dispatching import dispatch_day
 from railgpu_kernels.days.following import OldPlan, follow_plan
 from railgpu_kernels.days.joining import Joining, join_edits
 from railgpu_kernels.days.plans import Stored, store_plan
 from railgpu_kernels.days.wishes import Desk
 from railgpu_kernels.decoding.windows import load_window
-from railgpu_kernels.state.layout import MAX_CRANES, Array
+from railgpu_kernels.state.layout import MAX_CRANES
 from railgpu_kernels.state.settings import Proposals
 from railgpu_kernels.state.windows import (
     LEG,

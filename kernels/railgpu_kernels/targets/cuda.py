@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numba import config, cuda
 
-from railgpu_kernels.programs.registry import PARTS, PROGRAMS, SWEEPS, WINDOWS
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.lanes import WARP
+from railgpu_kernels.core.portable import int64, portable
+from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
 from railgpu_kernels.programs.sync import add_up
-from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, NONE, Array, Arrays
-from railgpu_kernels.state.parts import MOST_NODES, MOST_REMOVALS, MOST_ROUTES, REMOVAL, VISIT, PartTables, PartWork
-from railgpu_kernels.state.portable import int64, portable
+from railgpu_kernels.state.layout import CRANE, MAX_CRANES, MOVE, NONE, Arrays
 from railgpu_kernels.state.settings import Population, Proposals
-from railgpu_kernels.state.sweeps import PASS, SWEEPER, SweepTables
 from railgpu_kernels.state.windows import (
     MOST_LEGS,
     MOST_TAKEN,
@@ -33,12 +33,9 @@ from railgpu_kernels.targets.cache import own_cache
 from railgpu_kernels.targets.storage import make_safe
 from railgpu_kernels.targets.tiles import (
     MOST_THREADS,
-    WARP,
     Placement,
     Scratch,
     shared_scratch,
-    sweep_words,
-    sweep_work_in,
     work_in,
 )
 
@@ -47,18 +44,21 @@ Kernel = Callable[..., None]
 
 # The driver reserves local memory for every thread that the device could hold, so most terminals get a small array.
 CRANE_CAPACITIES = (8, MAX_CRANES)
+PAUSE_NAPS = 20
+NAP_NANOSECONDS = 100_000
 SIMULATED = bool(config.ENABLE_CUDASIM)
 
 # numba-cuda 0.30 looks this alias up before it compiles anything, and NumPy 2.5 has removed it.
 vars(np).setdefault("row_stack", np.vstack)
 
 
-def _compiled(function: Kernel) -> Any:
+def compiled(function: Kernel, blocks: int = 1) -> Any:
+    """Compile it with so few registers that a multiprocessor holds that many of the largest `blocks`."""
     if SIMULATED:
         return cuda.jit(function)
     # Without LTO the machine code comes from the PTX that the tests check; `jit(lto=False)(f)` drops that option.
-    # Asking for only one block on each multiprocessor lets ptxas take the registers that it needs, and not spill.
-    dispatcher = cuda.jit(function, lto=False, launch_bounds=(MOST_THREADS, 1))
+    # Asking for only one block lets ptxas take the registers that it needs, and not spill.
+    dispatcher = cuda.jit(function, lto=False, launch_bounds=(MOST_THREADS, blocks))
     # A cached kernel is a pickle of these packages' objects, and numba does not look at their versions.
     with own_cache("-".join(f"{name}-{version(name)}" for name in ("numba-cuda", "cuda-core"))) as cached:
         if cached:
@@ -70,16 +70,14 @@ def _compiled(function: Kernel) -> Any:
 @cache
 def kernel(program: str, capacity: int) -> Any:
     """The kernel that runs a span of a round's steps on a span of chains, for up to `capacity` cranes."""
-    run_chains = {PARTS: _on_parts, SWEEPS: _on_sweeps, WINDOWS: _on_windows}.get(program, _on_plans)(
-        PROGRAMS[program].run, capacity
-    )
+    wrap = _on_windows if program == WINDOWS else _on_plans
+    run_chains = wrap(PROGRAMS[program].run, capacity)
     run_chains.__qualname__ = f"{program}_{capacity}"  # a cache file of its own
-    return _compiled(run_chains)
+    return compiled(run_chains)
 
 
-def capacity_for(program: str, cranes: int) -> int:
-    """A part has a few routes, whatever the terminal."""
-    return MOST_ROUTES if program == PARTS else min(size for size in CRANE_CAPACITIES if size >= cranes)
+def capacity_for(cranes: int) -> int:
+    return min(size for size in CRANE_CAPACITIES if size >= cranes)
 
 
 def _on_plans(run_chain: Kernel, capacity: int) -> Kernel:
@@ -102,65 +100,13 @@ def _on_plans(run_chain: Kernel, capacity: int) -> Kernel:
             _copy_moves(moves, shared, thread, cuda.blockDim.x)
             moves = shared
         cuda.syncthreads()
-        chain, tile, lane = _seat(place, chains, thread, int64(cuda.grid(1)))
+        chain, tile, lane = place_of_thread(place, chains, thread, int64(cuda.grid(1)))
         if chain == NONE:
             return
         if place.shares_work:  # all dynamic shared arrays begin at one address
             scratch = shared_scratch(arrays, cuda.shared.array(0, np.int64), cuda.shared.array(0, np.uint16))
         work = work_in(arrays, scratch, tile, lane, place.chains_per_warp, cranes)
         run_chain(Arrays(moves, *arrays[1:]), work, settings, population, chain, steps[0], steps[1])
-
-    return run_chains
-
-
-def _on_parts(run_chain: Kernel, capacity: int) -> Kernel:
-    def run_chains(
-        tables: PartTables,
-        visits: Array,
-        place: Placement,
-        settings: Any,
-        results: Proposals,
-        chains: Span,
-        steps: Span,
-    ) -> None:
-        chain, tile, lane = _seat(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
-        if chain == NONE:
-            return
-        if place.shares_work:
-            visits = cuda.shared.array(0, VISIT) if SIMULATED else cuda.shared.array(0, VISIT, alignment=8)
-        lanes, removals = place.chains_per_warp, cuda.local.array(MOST_REMOVALS, REMOVAL)
-        work = PartWork(visits[tile * lanes * MOST_NODES + lane :: lanes], removals)
-        run_chain(tables, work, settings, results, chain, steps[0], steps[1])
-
-    return run_chains
-
-
-def _on_sweeps(run_chain: Kernel, capacity: int) -> Kernel:
-    pass_count = 2 * capacity
-
-    def run_chains(
-        tables: SweepTables,
-        words: Array,
-        place: Placement,
-        settings: Any,
-        results: Proposals,
-        chains: Span,
-        steps: Span,
-    ) -> None:
-        if SIMULATED:
-            passes, cranes = cuda.local.array(pass_count, PASS), cuda.local.array(capacity, SWEEPER)
-        else:
-            passes = cuda.local.array(pass_count, PASS, alignment=8)
-            cranes = cuda.local.array(capacity, SWEEPER, alignment=8)
-        chain, tile, lane = _seat(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
-        if chain == NONE:
-            return
-        if place.shares_work:
-            words = cuda.shared.array(0, np.int32)
-        lanes = place.chains_per_warp
-        own = words[tile * lanes * sweep_words(settings.size) + lane :]
-        work = sweep_work_in(settings.size, own, lanes, passes, cranes)
-        run_chain(tables, work, settings, results, chain, steps[0], steps[1])
 
     return run_chains
 
@@ -184,7 +130,7 @@ def _on_windows(run_chain: Kernel, capacity: int) -> Kernel:
                 cuda.local.array(MOST_TAKEN, TAKEN, alignment=8),
             )
             cranes, trials = cuda.local.array(capacity, TRACE, alignment=8), cuda.local.array(1, TRIAL, alignment=8)
-        chain, tile, lane = _seat(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
+        chain, tile, lane = place_of_thread(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
         if chain == NONE:
             return
         # They are too many for shared memory. Each lane's lie together, since lanes seldom read the same leg at once.
@@ -196,7 +142,7 @@ def _on_windows(run_chain: Kernel, capacity: int) -> Kernel:
 
 
 @portable
-def _seat(place: Placement, chains: Span, thread_in_block: int, thread: int) -> tuple[int, int, int]:
+def place_of_thread(place: Placement, chains: Span, thread_in_block: int, thread: int) -> tuple[int, int, int]:
     """A thread's chain, or NONE if it is idle; its tile, in global or in shared memory; and its lane."""
     warp, lane = thread // WARP, thread % WARP
     chain = chains[0] + warp * place.chains_per_warp + lane
@@ -204,12 +150,19 @@ def _seat(place: Placement, chains: Span, thread_in_block: int, thread: int) -> 
     return NONE if is_idle else chain, thread_in_block // WARP if place.shares_work else warp, lane
 
 
-@_compiled
+@compiled
 def add_up_reports(reports: Array, totals: Array) -> None:
     """Add the reports up into fewer, a thread for each total."""
     index = cuda.grid(1)
     if index < len(totals):
         add_up(reports, index, len(totals), totals[index])
+
+
+@compiled
+def pause() -> None:
+    """Keep the device's queue waiting for about two milliseconds, which is longer than Python needs for a launch."""
+    for _ in range(0 if SIMULATED else PAUSE_NAPS):
+        cuda.nanosleep(NAP_NANOSECONDS)
 
 
 @portable

@@ -3,17 +3,15 @@
 Each warp has a *tile* of memory, in which its chains' arrays are interleaved: the items of one index lie side by side,
 however few chains the warp has. For whole plans a tile holds `end` and then the 16-bit arrays. The few records for each
 crane are in local memory, which the hardware interleaves. A launch keeps nothing in its tiles, so the next may place
-them otherwise.
+them otherwise. A program in lanes lays out its tiles itself; see `core.lanes`.
 """
 
 from typing import NamedTuple
 
-from railgpu_kernels.decoding.sweeps import lane_count
-from railgpu_kernels.state.layout import MOVE, Array, Arrays, Work
-from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.sweeps import LONGEST_CHAIN, SweepSize, SweepWork
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.portable import portable
+from railgpu_kernels.state.layout import MOVE, Arrays, Work
 
-WARP = 32
 MOST_THREADS = 128  # in a block
 
 WORD_BYTES = 8
@@ -64,18 +62,3 @@ def work_in(arrays: Arrays, scratch: Scratch, tile: int, lane: int, lanes: int, 
         scratch.words[first + lane : first + items : lanes],
         cranes,
     )
-
-
-@portable
-def sweep_words(size: SweepSize) -> int:
-    """The 32-bit values of one chain on sweeps."""
-    return size.jobs + 2 * size.cranes * size.wagons + lane_count(size) + LONGEST_CHAIN * size.largest_family
-
-
-@portable
-def sweep_work_in(size: SweepSize, words: Array, lanes: int, passes: Array, cranes: Array) -> SweepWork:
-    """The work of the chain that has the first of every `lanes` words."""
-    loads = lanes * size.jobs
-    wakes = loads + lanes * 2 * size.cranes * size.wagons
-    undoing = wakes + lanes * lane_count(size)
-    return SweepWork(words[::lanes], words[loads::lanes], words[wakes::lanes], words[undoing::lanes], passes, cranes)

@@ -4,16 +4,20 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from typing import Any, TypeVar
 
-from railgpu.backends.base import Cancelled, Chains, Tables, Tally, Workload
+from railgpu.backends.base import Cancelled, Chains, Tally, Workload
 from railgpu.backends.cuda.device import Device
 from railgpu.backends.cuda.failures import device_errors
-from railgpu.backends.cuda.launching import Launcher
+from railgpu.backends.cuda.launching import Extent, Launcher
 from railgpu.backends.cuda.population import DevicePopulation, Kernel
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
-from railgpu_kernels.programs.registry import program_for
-from railgpu_kernels.state.layout import Array, Arrays
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.turns import LaneProgram
+from railgpu_kernels.programs.registry import WINDOWS
+from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.state.settings import Proposals
+from railgpu_kernels.state.windows import WindowTables
+from railgpu_kernels.targets import cuda_lanes
 
 Result = TypeVar("Result")
 
@@ -30,7 +34,7 @@ class CudaChains(Chains):
         launch_shape: LaunchShape | None,
         is_alone: bool,
     ) -> None:
-        self._device, self._program = device, workload.program
+        self._device, self._program, self._count = device, workload.program, workload.chains
         self._launchers: dict[str, Launcher] = {}
         with ExitStack() as stack:
             self._population = population = DevicePopulation(device, arrays, workload, stack)
@@ -60,16 +64,31 @@ class CudaChains(Chains):
 
     def run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
         self._population.swap()
-        return self._run(self._program, settings, steps, grain, cancelled, self._population.add_up)
+        return self._run(self._program, settings, Extent(self._count, steps, grain), cancelled, self._population.add_up)
 
-    def propose(self, tables: Tables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
-        program = program_for(settings)
+    def run_turns(self, program: LaneProgram, inputs: Any, settings: Any, cancelled: Cancelled) -> Any:
+        launcher = self._launchers[program.name]
+        stages = cuda_lanes.kernels(program, cuda_lanes.resident_blocks(self._device.capability))
+
+        def select() -> Any:
+            launcher.launch_stage(stages.select, settings)
+            return self._population.outputs(program.name, settings)
+
         with device_errors("searching"), self._device.current():
-            self._population.write_tables(program, tables)
-        return self._run(program, settings, steps, settings.turn_steps, cancelled, self._population.proposals)
+            self._population.write_inputs(program.name, inputs)
+            launcher.launch_stage(stages.prepare, settings)
+        turns = settings.turns
+        extent = Extent(turns.chains, turns.per_chain * turns.steps, turns.steps)
+        return self._run(program.name, settings, extent, cancelled, select)
+
+    def propose(self, tables: WindowTables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
+        with device_errors("searching"), self._device.current():
+            self._population.write_windows(tables)
+        extent = Extent(settings.chains, steps, settings.turn_steps)
+        return self._run(WINDOWS, settings, extent, cancelled, self._population.proposals)
 
     def _run(
-        self, program: str, settings: Any, steps: int, grain: int, cancelled: Cancelled, fetch: Callable[[], Result]
+        self, program: str, settings: Any, extent: Extent, cancelled: Cancelled, fetch: Callable[[], Result]
     ) -> Result | None:
         launcher, result = self._launchers[program], None
         callback_errors: list[Exception] = []
@@ -83,9 +102,10 @@ class CudaChains(Chains):
                 return True
 
         with device_errors("searching"), self._device.current():
-            if launcher.launch_round(settings, steps, grain, is_cancelled):
+            if launcher.launch_round(settings, extent, is_cancelled):
                 result = fetch()
                 launcher.wait()
+        self.busy_seconds = sum(each.device_seconds for each in self._launchers.values())
         for error in callback_errors:
             raise error
         return result

@@ -9,11 +9,12 @@ of CuPy's are avoided:
 - anything for which it compiles a kernel, which needs CUDA's headers and a cache in the home folder.
 """
 
+import atexit
 import os
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -22,9 +23,10 @@ import numpy as np
 from numba import cuda
 
 from railgpu.backends.cuda.shapes import Multiprocessors
-from railgpu_kernels.state.layout import Array
+from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.targets.cache import cache_folder
 
+_until_the_end = ExitStack()  # never closed
 _filtering_warnings = threading.Lock()  # the filters belong to the whole process
 
 
@@ -57,6 +59,10 @@ class DeviceArray:
     def read(self) -> Array:
         return self._device.download(self._bytes).view(self._dtype).reshape(self._stored, order="F")[: self._shape[0]]
 
+    def read_first(self, count: int) -> Array:
+        """Return the first elements of a flat array. Only they cross the bus."""
+        return self._device.download(self._bytes[: count * self._dtype.itemsize]).view(self._dtype)
+
     def read_row(self, row: int) -> Array:
         """Only that row crosses the bus."""
         return self._device.download_every(self._bytes, self._dtype, row, self._stored[0])
@@ -85,6 +91,8 @@ class Device:
         cuda.cudadrv.driver.driver.cuDevicePrimaryCtxRetain(number)
         with self._gpu:
             self._stream = cuda.per_thread_default_stream()
+            # At exit numba-cuda would unload each kernel, and after a device's fault print a traceback for each.
+            atexit.register(_until_the_end.enter_context, cuda.current_context().deallocations.disable())
         self._runtime = self._cupy.cuda.runtime
         self._spare_events: list[Any] = []
         self.number, self.model = number, str(self._gpu.name)

@@ -10,10 +10,19 @@ from railgpu.backends.cuda.pacing import Pacer
 from railgpu.backends.cuda.population import DevicePopulation, Kernel, Span
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.tuning import Tuner
+from railgpu_kernels.targets import cuda as kernels
 
 MOST_WAVES = 4  # in one launch: more would only make it longer
 MOST_QUEUED = 2  # launches: the device has the next one at hand, and a cancelled round still ends soon
 DUEL_SHARE = 0.25  # of a launch's length, for each timing
+
+
+class Extent(NamedTuple):
+    """Of a round."""
+
+    chains: int  # the first so many take part
+    steps: int
+    grain: int  # the steps may be split at its multiples
 
 
 class _Queued(NamedTuple):
@@ -40,39 +49,53 @@ class Launcher:
         self._occupancy, self._count, self.shape = occupancy, chains, shape
         self._pacer, self._queued = Pacer(), deque[_Queued]()
         self.has_run = False
+        self.device_seconds = 0.0  # of all launches that have ended
 
-    def launch_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> bool:
+    def launch_round(self, settings: Any, extent: Extent, cancelled: Cancelled) -> bool:
         """False once `cancelled()` is true. The last launches may still be running."""
-        shape = self._chosen_shape(settings, (0, min(steps, self._pacer.steps(grain, DUEL_SHARE))), cancelled)
+        count, steps, grain = extent
+        if count == self._count and self.has_run:  # the first round only warms the device up
+            self._tune(settings, (0, min(steps, self._pacer.steps(grain, DUEL_SHARE))), cancelled)
+        shape = self.shape if isinstance(self.shape, LaunchShape) else self.shape.best
         self.has_run = True
-        for chains in self._slices(shape):
+        for chains in self._slices(shape, count):
+            # Only the last slice may be narrower, and so faster, than the others.
+            is_typical = count == self._count and (chains[0] == 0 or chains[1] < count)
             for span in self._pacer.spans(steps, grain):
                 if cancelled():
                     return False
-                # Only the last slice may be narrower, and so faster, than the others.
-                self._enqueue(shape, settings, chains, span, is_typical=chains[0] == 0 or chains[1] < self._count)
+                self._enqueue(shape, settings, chains, span, is_typical)
         return True
 
-    def _chosen_shape(self, settings: Any, trial: Span, cancelled: Cancelled) -> LaunchShape:
-        """The best so far, after a duel on the steps of `trial`. The first round only warms the device up."""
-        if isinstance(self.shape, LaunchShape):
-            return self.shape
-        if self.has_run and not self.shape.is_settled:
+    def launch_stage(self, function: Any, settings: Any) -> None:
+        """Launch the stage before or after the annealing of a program in lanes."""
+        before = self._device.mark()
+        self._population.launch_stage(self._kernel.program, function, settings)
+        self._queued.append(_Queued(before, self._device.mark(), 0))
+
+    def _tune(self, settings: Any, trial: Span, cancelled: Cancelled) -> None:
+        """Hold a duel on the steps of `trial`, unless the shape is settled."""
+        if isinstance(self.shape, Tuner) and not self.shape.is_settled:
             self.shape.duel(lambda shape: self._seconds_of(shape, settings, trial, cancelled))
-        return self.shape.best
 
     def _seconds_of(self, shape: LaunchShape, settings: Any, steps: Span, cancelled: Cancelled) -> float | None:
+        """Return the device's own time for those steps.
+
+        An idle device would pass the first mark at once, and so count the time that Python needs to launch. So it is
+        given a pause to run first, during which the marks and the launch line up behind it.
+        """
         self.wait()
+        self._device.launch(kernels.pause, 1, 1, 0)
         seconds = 0.0
-        for chains in self._slices(shape):
+        for chains in self._slices(shape, self._count):
             if cancelled():
                 return None
             seconds += self._enqueue(shape, settings, chains, steps, is_typical=False)
         return seconds + self.wait()
 
-    def _slices(self, shape: LaunchShape) -> Iterator[Span]:
+    def _slices(self, shape: LaunchShape, count: int) -> Iterator[Span]:
         width = MOST_WAVES * self._occupancy.resident_chains(shape)
-        return ((first, min(first + width, self._count)) for first in range(0, self._count, width))
+        return ((first, min(first + width, count)) for first in range(0, count, width))
 
     def _enqueue(self, shape: LaunchShape, settings: Any, chains: Span, steps: Span, is_typical: bool) -> float:
         """Returns the seconds of the earlier launches for which it had to wait."""
@@ -90,4 +113,5 @@ class Launcher:
             seconds = self._device.seconds_between(launch.before, launch.after)
             self._pacer.learn(launch.steps, seconds)
             total += seconds
+        self.device_seconds += total
         return total

@@ -6,14 +6,11 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple, Self
 
-import numpy as np
-
-from railgpu.encoding.sweeps import sweep_size
-from railgpu_kernels.programs.registry import PARTS, SWEEPS, WINDOWS
+from railgpu_kernels.core.lanes import WARP
+from railgpu_kernels.programs.registry import LANE_PROGRAMS, WINDOWS
 from railgpu_kernels.state.layout import Arrays
-from railgpu_kernels.state.parts import MOST_NODES, VISIT
 from railgpu_kernels.state.windows import LEG, MOST_LEGS
-from railgpu_kernels.targets.tiles import MOST_THREADS, WARP, WORD_BYTES, Placement, sweep_words, words_per_chain
+from railgpu_kernels.targets.tiles import MOST_THREADS, WORD_BYTES, Placement, words_per_chain
 
 CHAINS_PER_WARP = (1, 2, 4, 8, 16, WARP)
 THREADS = (WARP, 2 * WARP, MOST_THREADS)
@@ -35,12 +32,10 @@ class Footprint(NamedTuple):
 
     @classmethod
     def of(cls, program: str, arrays: Arrays) -> Self:
-        if program == PARTS:
-            return cls(0, MOST_NODES * VISIT.itemsize)
+        if program in LANE_PROGRAMS:  # its tiles are too large
+            return cls(0, 0)
         if program == WINDOWS:
             return cls(0, 2 * MOST_LEGS * LEG.itemsize)
-        if program == SWEEPS:
-            return cls(0, sweep_words(sweep_size(arrays)) * np.dtype(np.int32).itemsize)
         return cls(arrays.moves.nbytes, words_per_chain(arrays) * WORD_BYTES)
 
 
@@ -82,6 +77,7 @@ class Occupancy:
     multiprocessors: Multiprocessors
     registers: int
     footprint: Footprint
+    in_lockstep: bool = False  # whether a warp's lanes never wait for each other, so that it should be full
 
     @property
     def warps(self) -> int:
@@ -93,6 +89,8 @@ class Occupancy:
     @cached_property
     def shapes(self) -> list[LaunchShape]:
         """All that can be launched, and differ for this kernel."""
+        if self.in_lockstep:
+            return [LaunchShape(WARP, threads, "nothing") for threads in THREADS]
         distinct = [shape for shape in EVERY_SHAPE if self.footprint.moves or shape.shared != "moves"]
         return [shape for shape in distinct if self.fits(shape)]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from railgpu.backends.cuda.device import Device
 from railgpu.backends.cuda.shapes import LaunchShape, Multiprocessors
-from railgpu_kernels.state.layout import Array
-from railgpu_kernels.targets.tiles import WARP
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.lanes import WARP
 
 SIMULATED_SHAPE = LaunchShape(WARP, WARP, "nothing")  # it starts a thread for each lane, so none should be idle
 

@@ -1,100 +1,132 @@
-"""A round on parts: cut them out of one plan, let the chains improve them, and join all that they have gained."""
+"""A round on parts: the back end cuts them out of one plan and improves them, and the host joins what was gained."""
 
 from typing import NamedTuple
 
-from railgpu.backends.base import MOST_PARTS, MOST_TURNS_OF_FEW_CHAINS, Chains, Workload
-from railgpu.backends.workshop import Workshop
-from railgpu.methods.anneal.strategy import WEIGHT, job_time, travel_temperature
+from railgpu.backends.base import Chains
+from railgpu.backends.part_plan import PartPlan
+from railgpu.encoding.plans import Solution
+from railgpu.methods.anneal.strategy import WEIGHT, job_time, run_turns, travel_temperature
 from railgpu.search.running import Search
-from railgpu_kernels.parts.choosing import Outline
-from railgpu_kernels.parts.cutting import Cut
-from railgpu_kernels.parts.joining import Join
-from railgpu_kernels.parts.pricing import RATE_BITS, Adaptation
-from railgpu_kernels.state.parts import MOST_NODES, TIME_BITS, PartRound, PartWeights
+from railgpu_kernels.core.acceptance import DEGREE
+from railgpu_kernels.core.random import LOW_31_BITS
+from railgpu_kernels.core.turns import Turns, subproblem_count
+from railgpu_kernels.instances.parts.part import (
+    JOB_TIME_BITS,
+    MOST_POSITIONS,
+    MOST_ROUTES,
+    TIME_BITS,
+    PartRound,
+    PartShape,
+    Weights,
+)
+from railgpu_kernels.instances.parts.penalties import RATE_BITS, Adaptation
+from railgpu_kernels.instances.parts.program import PARTS
+from railgpu_kernels.instances.parts.ruin import LONGEST_RUIN
 
-LATE_HEAT = 3  # a part at a late job may make it later by so many typical trips
+LATE_HEAT = 3  # A part at a late job may make it later by so many typical trips.
+PARTS_PER_LATE_JOB = 8  # More would only get in each other's way.
 
-# Percent, for each time that the parts cover the plan; but a round counts as three times at most.
-PENALTY_GROWTH, PENALTY_DECAY = 10, 2
-MOST_COVERAGE = 3
-
-# More chains than parts of that size would cover the plan four times over rather share the parts.
-LEAST_TURNS_PER_PART, LEAST_JOBS_PER_PART = 4, 6
-MOST_CRANES_JOINED_WHOLE = 8  # with more, two dispatches of a few cranes take less time than one of all
+MOST_COVERAGE = 8  # However often a round's parts cover the plan, it adapts the energy as for so many times at most.
+FREE_PERCENT = 75  # About so many of a part's positions hold free jobs.
 
 
-class Aim(NamedTuple):
-    """The weights of the energy, and how soon a crane's floor follows its finish."""
+class Energy(NamedTuple):
+    """The weights of the energy, and how they adapt: in percent, for each time that a round's parts cover the plan."""
 
     busy: int
-    balance: int
     excess: int
-    handicap_gain: int  # percent, like PENALTY_GROWTH
+    handicap_gain: int  # Of a crane's distance from the mean finish, by which its floor moves.
+    penalty_growth: int = 10  # While a job is late,
+    penalty_decay: int = 2  # and while it is not.
 
 
-class Climate(NamedTuple):
-    """What a cycle sets for one of its rounds."""
+class RoundParameters(NamedTuple):
+    """What a cycle sets for one of its rounds. Temperatures are in DEGREEs."""
 
-    outline: Outline
-    aim: Aim
-    temperature: int  # of the chains
+    shape: PartShape
+    energy: Energy
+    temperature: int  # Of the chains.
     join_temperature: int
     least_penalty: int
 
 
 class PartRounds:
-    def __init__(self, search: Search, chains: Chains, count: int) -> None:
-        self._search, self._chains, self._count = search, chains, count
-        self._arrays, moves = search.encoded.arrays, search.encoded.arrays.moves
-        self.workshop = Workshop(self._arrays, Workload("anneal", count))
-        trolley, gantry = max(moves["pick"].max(), moves["drop"].max()), moves["wagon"].max()
-        self._longest_job = int(moves["duration"].max()) + max(int(trolley), int(gantry) * self._arrays.wagon_time)
-        self._tolerance = 1 << (2 * job_time(search.encoded)).bit_length()
-        self._late_heat = LATE_HEAT * travel_temperature(search.encoded) // WEIGHT
+    """Runs rounds on `plan`."""
 
-    def run(self, stream: int, turns: int, turn_steps: int, climate: Climate) -> bool:
-        """False if the search is over."""
-        search, workshop = self._search, self.workshop
-        steps = search.steps_allowed(turns * turn_steps)
-        # No time in a part can pass this: each of its nodes may come after the present end.
-        horizon = 2 * workshop.cost.makespan + MOST_NODES * self._longest_job
-        bits = max(0, horizon.bit_length() - TIME_BITS)
-        settings = self._settings(stream, -(-steps // turn_steps), turn_steps, climate, bits)
-        join = Join(
-            settings, climate.join_temperature >> bits, bits, int(self._arrays.crane_count > MOST_CRANES_JOINED_WHOLE)
-        )
+    def __init__(self, search: Search, chains: Chains, start: Solution) -> None:
+        encoded = search.encoded
+        moves = encoded.arrays.moves
+        trolley_time = int(max(moves["pick"].max(), moves["drop"].max()))
+        gantry_time = int(moves["wagon"].max()) * encoded.arrays.wagon_time
+        self._search = search
+        self._chains = chains
+        self._arrays = encoded.arrays
+        self._job_time = job_time(encoded)
+        self._longest_job = int(moves["duration"].max()) + max(trolley_time, gantry_time)
+        self._latest_release = int(encoded.arrays.jobs["release"].max())
+        self._tolerance = 1 << (2 * self._job_time).bit_length()
+        self._late_heat = LATE_HEAT * travel_temperature(encoded) // WEIGHT
+        self.plan = PartPlan(encoded.arrays, start)
 
-        def run_round() -> int | None:
-            cut = Cut(stream, settings.parts, climate.outline, bits)
-            tables = workshop.cut(self._adaptation(settings.parts, climate), cut)
-            proposals = self._chains.propose(tables, settings, steps, search.is_over)
-            return None if proposals is None else workshop.join(join, proposals)
+    def run(self, stream: int, turns: Turns, parameters: RoundParameters) -> bool:
+        """Run one round. Returns false if the search is over."""
+        return bool(self._search.attempt(self._chains, lambda: self._run(stream, turns, parameters)))
 
-        if (evaluated := search.attempt(self._chains, run_round)) is None:
+    def _run(self, stream: int, turns: Turns, parameters: RoundParameters) -> bool:
+        search = self._search
+        settings = self.prepare(stream, turns, parameters)
+        finished = run_turns(search, self._chains, PARTS, self.plan.timed, settings)
+        if finished is None:
             return False
-        search.count_round(steps, self._count, evaluated)
-        if workshop.best_cost < search.best.cost:
-            search.offer(workshop.best)
+        found = finished.outputs
+        self.plan.join(settings, parameters.join_temperature, found)
+        search.count_round(finished.steps, turns.chains, int(found.proposals["places"].sum()))
+        search.offer(self.plan.best)
         return True
 
-    def _settings(self, stream: int, turns: int, turn_steps: int, climate: Climate, bits: int) -> PartRound:
-        all_turns, target = turns * self._count, (self.workshop.best_cost.makespan - 1) >> bits
-        shared = min(all_turns // LEAST_TURNS_PER_PART, self._arrays.job_count // LEAST_JOBS_PER_PART, MOST_PARTS)
-        aim, spread = climate.aim, max(1, self._tolerance.bit_length() - bits)
+    def _coarsening(self) -> int:
+        """Return how many bits to drop from each time, so that all of a part's figures fit 32 bits."""
+        # No time in a part can pass this: each of its nodes may come after the present end.
+        end = max(self.plan.current.cost.makespan, self._latest_release)
+        horizon = 2 * end + MOST_POSITIONS * self._longest_job
+        return max(0, horizon.bit_length() - TIME_BITS, self._job_time.bit_length() - JOB_TIME_BITS)
+
+    def prepare(self, stream: int, turns: Turns, parameters: RoundParameters) -> PartRound:
+        """Make the plan ready for a round, and return that round's settings."""
+        late_count = self.plan.prepare(self._adaptation(subproblem_count(turns), parameters))
+        jobs = self._arrays.job_count
+        coarsening = self._coarsening()
+        all_of_plan = jobs + 2 * min(self._arrays.crane_count, MOST_ROUTES) + 1
+        enough_at_late_jobs = 256 * PARTS_PER_LATE_JOB * late_count // subproblem_count(turns)
+        shape = parameters.shape._replace(
+            positions=min(parameters.shape.positions, all_of_plan),
+            at_late_job=min(parameters.shape.at_late_job, 1 + enough_at_late_jobs),
+        )
+        weights = Weights(
+            busy=parameters.energy.busy,
+            balance_bits=max(1, self._tolerance.bit_length() - coarsening - 2),
+            excess=parameters.energy.excess,
+            target=min((self.plan.best.cost.makespan - 1) >> coarsening, 1 << TIME_BITS),
+        )
         return PartRound(
-            stream=stream,
-            temperature=climate.temperature >> bits,
-            late_heat=self._late_heat >> bits,
-            weights=PartWeights(aim.busy, aim.balance, spread, aim.excess, min(target, 1 << TIME_BITS)),
-            parts=max(shared, min(all_turns, MOST_TURNS_OF_FEW_CHAINS)),
-            chains=self._count,
+            seed=stream & LOW_31_BITS,
             turns=turns,
-            turn_steps=turn_steps,
+            shape=shape,
+            weights=weights,
+            coarsening=coarsening,
+            longest_ruin=max(1, min(LONGEST_RUIN, jobs // 2)),
+            temperature=(parameters.temperature >> coarsening) // DEGREE,
+            late_heat=self._late_heat >> coarsening,
+            late_count=late_count,
         )
 
-    def _adaptation(self, parts: int, climate: Climate) -> Adaptation:
-        coverage = min(
-            MOST_COVERAGE << RATE_BITS, (parts * climate.outline.jobs << RATE_BITS) // self._arrays.job_count
+    def _adaptation(self, parts: int, parameters: RoundParameters) -> Adaptation:
+        free_jobs = parts * parameters.shape.positions * FREE_PERCENT // 100
+        coverage = min(MOST_COVERAGE << RATE_BITS, (free_jobs << RATE_BITS) // self._arrays.job_count)
+        return Adaptation(
+            least_penalty=parameters.least_penalty,
+            tolerance=self._tolerance,
+            growth=coverage * parameters.energy.penalty_growth // 100,
+            decay=coverage * parameters.energy.penalty_decay // 100,
+            gain=coverage * parameters.energy.handicap_gain // 100,
         )
-        rates = (coverage * percent // 100 for percent in (PENALTY_GROWTH, PENALTY_DECAY, climate.aim.handicap_gain))
-        return Adaptation(climate.least_penalty, self._tolerance, *rates)

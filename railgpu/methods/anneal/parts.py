@@ -5,58 +5,101 @@ from typing import NamedTuple
 from railgpu.backends.base import Chains, Workload
 from railgpu.encoding.plans import Solution, evaluated, with_priority
 from railgpu.methods import starts
-from railgpu.methods.anneal.part_rounds import Aim, Climate, PartRounds
-from railgpu.methods.anneal.strategy import Strategy, cooled, luby, travel_temperature
+from railgpu.methods.anneal.part_rounds import Energy, PartRounds, RoundParameters
+from railgpu.methods.anneal.strategy import Strategy, cooled, job_time, luby, sharing_bits, travel_temperature
 from railgpu.methods.setup import Setup
 from railgpu.search.running import Search
-from railgpu_kernels.parts.choosing import Outline
+from railgpu_kernels.core.turns import Turns
+from railgpu_kernels.instances.parts.part import PartShape
 from railgpu_kernels.state.layout import NOBODY
+from railgpu_kernels.targets.cpu_lanes import WIDEST
 
-# Steps are counted over all chains, except for those of a turn.
 MOST_JOBS_TO_RESTART = 300
-SHAKE = 15  # percent of a zone, by which a restart moves its borders
-ROUNDS, LEAST_ROUNDS = 64, 16
-FIRST_ROUND_STEPS, LATER_ROUND_STEPS = 16_000, 400_000  # at least, or the host's own work would show
-LEAST_TURN_STEPS, MOST_TURN_STEPS = 1000, 32_000
-# Short turns search best, but each costs the host a dispatch, and so in proportion to the jobs.
-TURN_STEPS_PER_JOB, USUAL_TURN_STEPS = 10, range(4000, 16_000)
-LEAST_PENALTY_BITS = range(2, 9)  # lateness is cheap until late in a cycle
+SHAKE = 15  # The percent of a zone by which a restart moves its borders.
+REPAIR_SHARE = 4  # A cycle that ends late may go on for this fraction of its rounds.
+JOBS_PER_LATE_JOB = 20  # A plan is overloaded if its lateness amounts to more than one job's time for so many jobs.
+
+
+class Pace(NamedTuple):
+    """How a cycle is divided. Steps are counted over all chains, except for those of a turn."""
+
+    rounds: int = 64  # In a cycle, if they are neither too short nor too long.
+    fewest_rounds: int = 16
+    least_round: int = 500_000  # Or the host's own work would show beside that of a few cores.
+    least_round_per_job: int = 500  # The same for a large plan, in which the host has more to do.
+    shortest_turn: int = 1000  # The first rounds have such turns, so that a short run finishes some.
+    least_turn: int = 8000  # Later ones have so many steps,
+    least_turn_per_job: int = 6  # or more in a large plan, so that the host's work stays small beside a GPU's.
+    ample_turn_per_job: int = 200  # A tiny plan needs no more.
+    ample_turns: int = 4096  # A round with more turns than this may have shorter ones.
+    usual_turn: int = 15_000  # A chain takes several turns rather than much longer ones.
+    longest_turn: int = 32_000
+
+
+PACE = Pace()
 
 
 class Preset(NamedTuple):
-    outline: Outline
-    aim: Aim
-    hot: int  # percent of `travel_temperature`
-    cold: int
-    join: int  # percent of the chains' temperature
-    steps_per_job: int  # of the first cycle; each further one is twice as long, so that a long one has just ended
+    """The parameters for one class of instances."""
+
+    shape: PartShape
+    energy: Energy
+    hot: int  # At the beginning of a cycle, in percent of `travel_temperature`.
+    cold: int  # At its end.
+    join: int  # In percent of the chains' temperature.
+    steps_per_job: int  # Of the first cycle. Each further one is twice as long, so that a long one has just ended.
+    first_penalty_bits: int = 2  # Every job's penalty is at least 2^bits. Lateness is cheap until late in a cycle.
+    last_penalty_bits: int = 9
 
 
 # Releases and due times make the landscape far rougher.
-WINDOWS = Preset(
-    Outline(32, 10, 6, at_late_job=128, at_turn=160, with_neighbour=60, late_with_neighbour=192, with_tail=38),
-    Aim(busy=6, balance=4, excess=8, handicap_gain=6),
+WITH_TIMES = Preset(
+    shape=PartShape(
+        positions=44,
+        long_string=10,
+        short_string=6,
+        at_late_job=128,
+        at_reversal=160,
+        with_neighbour=60,
+        late_with_neighbour=192,
+        with_route_end=38,
+    ),
+    energy=Energy(busy=6, excess=8, handicap_gain=6),
     hot=2000,
     cold=60,
     join=30,
     steps_per_job=10_000,
 )
-ROUTES = Preset(
-    WINDOWS.outline._replace(jobs=24, short_string=4), WINDOWS.aim, hot=120, cold=50, join=60, steps_per_job=300
+# Where many jobs have to be late, making some of them dear only moves the lateness to others.
+OVERLOADED = WITH_TIMES._replace(
+    shape=WITH_TIMES.shape._replace(long_string=22, at_late_job=230, late_with_neighbour=256),
+    energy=WITH_TIMES.energy._replace(penalty_growth=0),
+    first_penalty_bits=7,
+    last_penalty_bits=8,
+)
+WITHOUT_TIMES = Preset(
+    shape=WITH_TIMES.shape._replace(positions=34, short_string=4),
+    energy=WITH_TIMES.energy,
+    hot=120,
+    cold=50,
+    join=60,
+    steps_per_job=300,
 )
 # The same for a small plan, in which the last tick of balance counts.
-RESTARTS = ROUTES._replace(
-    outline=WINDOWS.outline._replace(jobs=18, long_string=7, short_string=3, at_turn=60, with_tail=128),
-    aim=Aim(busy=4, balance=4, excess=12, handicap_gain=60),
+WITH_RESTARTS = WITHOUT_TIMES._replace(
+    shape=WITH_TIMES.shape._replace(positions=28, long_string=7, short_string=3, at_reversal=60, with_route_end=128),
+    energy=Energy(busy=4, excess=12, handicap_gain=60),
 )
 
 
-class Division(NamedTuple):
-    """Of a cycle's steps."""
-
+class Cycle(NamedTuple):
     rounds: int
-    turns: int  # of each chain in a round
-    turn_steps: int
+    turns: Turns
+
+    @property
+    def steps(self) -> int:
+        """Of each chain."""
+        return self.rounds * self.turns.per_chain * self.turns.steps
 
 
 class Parts(Strategy):
@@ -64,51 +107,100 @@ class Parts(Strategy):
 
     def __init__(self, search: Search, chains: Chains, setup: Setup, start: Solution) -> None:
         super().__init__(search, chains, setup, start)
-        self._encoded, self._jobs = search.encoded, search.encoded.arrays.job_count
+        self._encoded = search.encoded
+        self._jobs = search.encoded.arrays.job_count
         self._restarts = not self._encoded.arrays.timed and self._jobs <= MOST_JOBS_TO_RESTART
-        self._preset = WINDOWS if self._encoded.arrays.timed else RESTARTS if self._restarts else ROUTES
-        self._rounds = PartRounds(search, chains, setup.chains)
-        self._rounds.workshop.load(start)
-        self._cycles, self._last_steps = 0, 0
+        self._temperature = travel_temperature(self._encoded)
+        self._rounds = PartRounds(search, chains, start)
+        self._cycles = 0
+        self._last_steps = 0
+        self._overload = job_time(self._encoded) * self._jobs // JOBS_PER_LATE_JOB
+        self._preset = self._fitting_preset()
 
     @property
     def next_effort(self) -> int:
-        rounds, turns, turn_steps = self._division()
-        return rounds * turns * turn_steps
+        return self._next_cycle().steps
 
     def run_cycle(self, leading: Solution) -> None:
         self._choose_start(leading)
-        (rounds, turns, turn_steps), preset, workshop = self._division(), self._preset, self._rounds.workshop
-        hot, cold = (travel_temperature(self._encoded) * percent // 100 for percent in (preset.hot, preset.cold))
-        for index in range(rounds):
-            temperature = cooled(hot, cold, index, rounds - 1)
-            bits = LEAST_PENALTY_BITS.start + len(LEAST_PENALTY_BITS) * index**3 // (rounds - 1) ** 3
-            climate = Climate(preset.outline, preset.aim, temperature, temperature * preset.join // 100, 1 << bits)
-            if not self._rounds.run(self._next_stream(), turns, turn_steps, climate):
+        cycle = self._next_cycle()
+        last = cycle.rounds - 1
+        for index in range(cycle.rounds):
+            turns = cycle.turns
+            if self._cycles == 0:
+                turns = turns._replace(steps=min(turns.steps, PACE.shortest_turn << 2 * index))
+            if not self._rounds.run(self._next_stream(), turns, self._parameters(index, last)):
                 return
-        self._offer(workshop.best)
-        self._cycles, self._last_steps = self._cycles + 1, rounds * turns * turn_steps
-        self.effort += self._last_steps
+        self._repair(cycle, self._parameters(last, last))
+        self._offer(self._rounds.plan.best)
+        self._cycles += 1
+        self._last_steps = cycle.steps
+        self.effort += cycle.steps
+        self._preset = self._fitting_preset()
+
+    def _fitting_preset(self) -> Preset:
+        if not self._encoded.arrays.timed:
+            return WITH_RESTARTS if self._restarts else WITHOUT_TIMES
+        # A first plan may be far later than it has to be.
+        overload = self._overload if self._cycles else JOBS_PER_LATE_JOB * self._overload
+        return OVERLOADED if self.best.cost.lateness > overload else WITH_TIMES
+
+    def _repair(self, cycle: Cycle, coldest: RoundParameters) -> None:
+        """Go on for a while with a plan that is still late, since otherwise all its gains in makespan are lost."""
+        for _ in range(cycle.rounds // REPAIR_SHARE):
+            if not self._rounds.plan.current.cost.lateness:
+                return
+            if not self._rounds.run(self._next_stream(), cycle.turns, coldest):
+                return
+
+    def _parameters(self, index: int, last: int) -> RoundParameters:
+        """Return those for the round with that index, in a cycle that ends with the `last`."""
+        preset = self._preset
+        hot = self._temperature * preset.hot // 100
+        cold = self._temperature * preset.cold // 100
+        temperature = cooled(hot, cold, index, last)
+        penalty_bits = preset.first_penalty_bits
+        penalty_bits += (preset.last_penalty_bits - preset.first_penalty_bits) * index**3 // last**3
+        return RoundParameters(
+            preset.shape, preset.energy, temperature, temperature * preset.join // 100, 1 << penalty_bits
+        )
 
     def _choose_start(self, leading: Solution) -> None:
         """Unless it loads another, a cycle goes on with the plan as the last one left it."""
-        workshop = self._rounds.workshop
-        if not workshop.cost.lateness:  # else the jobs that are hard to get done in time stay dear
-            workshop.prices.penalties[:] = 0
+        plan = self._rounds.plan
+        # While the plan is late, the jobs that are hard to get done in time stay dear.
+        if not plan.current.cost.lateness or not self._preset.energy.penalty_growth:
+            plan.forget_penalties()
         if self._restarts and self._cycles % 4:
-            workshop.load(starts.sweep(self._encoded, starts.shaken_zones(self._encoded, self._next_stream(), SHAKE)))
+            plan.load(starts.sweep(self._encoded, starts.shaken_zones(self._encoded, self._next_stream(), SHAKE)))
         elif leading.cost < self.best.cost and self._cycles % 2 == 0:
-            workshop.load(evaluated(self._encoded.arrays, with_priority(leading.plan, NOBODY)))
+            plan.load(evaluated(self._encoded.arrays, with_priority(leading.plan, NOBODY)))
         elif self._restarts:
-            workshop.load(self.best)
+            plan.load(self.best)
 
-    def _division(self) -> Division:
-        chains, first = self._setup.chains, self._preset.steps_per_job * self._jobs // self._setup.chains
-        steps = first * luby(1 + self._cycles // 4) if self._restarts else max(first, 2 * self._last_steps)
-        least = max(FIRST_ROUND_STEPS, min(self.effort * chains // LEAST_ROUNDS, LATER_ROUND_STEPS))
-        most = max(LATER_ROUND_STEPS, LATER_ROUND_STEPS * self._jobs // 4000, MOST_TURN_STEPS * chains)
-        each = max(LEAST_TURN_STEPS, least // chains, min(steps // ROUNDS, most // chains))
-        usual = max(USUAL_TURN_STEPS.start, min(TURN_STEPS_PER_JOB * self._jobs, USUAL_TURN_STEPS.stop))
-        turns = max(1, min(each // usual, Workload("anneal", chains).turns // chains))
-        turn_steps = min(each // turns, MOST_TURN_STEPS)
-        return Division(max(LEAST_ROUNDS, steps // (turns * turn_steps)), turns, turn_steps)
+    def _next_cycle(self) -> Cycle:
+        chains = self._setup.chains
+        first_steps = self._preset.steps_per_job * self._jobs
+        if self._restarts:
+            steps = first_steps * luby(1 + self._cycles // 4)
+        else:
+            steps = max(first_steps, 2 * self._last_steps * chains)
+        # The first cycles are short, so that a short run finishes one; but not where many chains make rounds long.
+        for_few_chains = max(PACE.least_round, PACE.least_round_per_job * self._jobs)
+        for_few_chains = min(for_few_chains, 2 * self.effort * chains // PACE.fewest_rounds)
+        least_turn = max(PACE.least_turn, min(PACE.least_turn_per_job * self._jobs, PACE.longest_turn))
+        least_turn = min(least_turn, PACE.ample_turn_per_job * self._jobs)
+        least = max(for_few_chains, min(least_turn, PACE.ample_turns * least_turn // chains) * chains)
+        most = max(least, PACE.longest_turn * chains)
+        turns = self._turns(max(least, min(steps // PACE.rounds, most)))
+        return Cycle(max(PACE.fewest_rounds, steps // (chains * turns.per_chain * turns.steps)), turns)
+
+    def _turns(self, round_steps: int) -> Turns:
+        """Divide a round of about so many steps. Few chains take several turns each, and so fill a CPU's lanes."""
+        chains = self._setup.chains
+        capacity = Workload("anneal", chains).capacity
+        filling = -(-WIDEST // chains)
+        per_chain = min(round_steps // (chains * PACE.usual_turn), capacity.turns // chains)
+        per_chain = max(1, per_chain // filling) * filling
+        steps = max(PACE.shortest_turn, min(round_steps // (chains * per_chain), PACE.longest_turn))
+        return Turns(chains, per_chain, steps, sharing_bits(chains * per_chain))

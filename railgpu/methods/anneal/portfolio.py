@@ -3,7 +3,7 @@
 from railgpu.backends.base import Chains
 from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution, cheapest, evaluated, with_priority
-from railgpu.encoding.sweeps import NO_SWEEPS, is_told_by_sweeps, sweep_size
+from railgpu.encoding.sweeps import are_sweeps_of_use, is_told_by_sweeps
 from railgpu.methods import starts
 from railgpu.methods.anneal.parts import Parts
 from railgpu.methods.anneal.strategy import Strategy
@@ -23,7 +23,7 @@ OUTDONE = 12  # on top of those, for sweeps that fall behind because of what the
 class Portfolio:
     def __init__(self, search: Search, chains: Chains, setup: Setup) -> None:
         encoded, first = search.encoded, _first_plan(search.encoded, setup.start)
-        self._jobs, has_sweeps = encoded.arrays.job_count, sweep_size(encoded.arrays) != NO_SWEEPS
+        self._jobs, has_sweeps = encoded.arrays.job_count, are_sweeps_of_use(encoded)
         self.strategies: list[Strategy] = []
         if not (has_sweeps and is_told_by_sweeps(encoded)):
             self.strategies.append(Parts(search, chains, setup, first))
@@ -42,7 +42,7 @@ class Portfolio:
     def _effort_weight(self, strategy: Strategy) -> int:
         """A strategy's effort weighs the more, the further its best plan is behind."""
         if isinstance(strategy, WholePlans):
-            return max(1, self._jobs // 2 - 5)  # it seldom finds what the others miss, except among a dozen jobs
+            return max(1, 2 * (self._jobs - 12))  # it seldom finds what the others miss, except among a dozen jobs
         others = [each.best.cost for each in self.strategies if not isinstance(each, WholePlans)]
         best, own = min(others), strategy.best.cost
         if own == best:

@@ -1,14 +1,16 @@
 """A strategy is one line of search: it keeps its own best plan, and runs a cycle whenever it is asked to."""
 
 from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
 
-from railgpu.backends.base import Chains
+from railgpu.backends.base import MOST_SUBPROBLEMS, Chains
 from railgpu.encoding.arrays import Encoded
 from railgpu.encoding.plans import Solution, cheapest
 from railgpu.methods.setup import Setup
 from railgpu.methods.streams import stream_of
 from railgpu.search.running import Search
-from railgpu_kernels.state.randomness import DEGREE
+from railgpu_kernels.core.acceptance import DEGREE
+from railgpu_kernels.core.turns import LaneProgram
 
 WEIGHT = 16  # about the energy of one tick by which the last crane finishes later
 
@@ -36,6 +38,33 @@ class Strategy(ABC):
     def _offer(self, solution: Solution) -> None:
         self.best = cheapest([solution, self.best])  # of equals the newer, to keep moving
         self._search.offer(solution)
+
+
+class Finished(NamedTuple):
+    """A round in lanes that has run to its end."""
+
+    outputs: Any
+    steps: int  # That count for each chain.
+
+
+def run_turns(search: Search, chains: Chains, program: LaneProgram, inputs: Any, settings: Any) -> Finished | None:
+    """Run a round in lanes, or return None if the search ends before it. Call it within `Search.attempt`.
+
+    Where fewer steps are left than the round has, its turns are made shorter. They all stay equally long, since they
+    run in lockstep.
+    """
+    turns = settings.turns
+    steps = search.steps_allowed(turns.per_chain * turns.steps)
+    if steps < turns.per_chain * turns.steps:
+        per_chain = max(1, -(-steps // turns.steps))
+        settings = settings._replace(turns=turns._replace(per_chain=per_chain, steps=steps // per_chain))
+    outputs = chains.run_turns(program, inputs, settings, search.is_over)
+    return None if outputs is None else Finished(outputs, steps)
+
+
+def sharing_bits(turns: int) -> int:
+    """Return the fewest `Turns.sharing_bits` for a round of so many turns. Each subproblem costs the host some work."""
+    return ((turns - 1) // MOST_SUBPROBLEMS).bit_length()
 
 
 def luby(index: int) -> int:

@@ -11,8 +11,8 @@ from railgpu.methods import starts
 from railgpu.methods.anneal.strategy import WEIGHT, Strategy, cooled, job_time, travel_temperature
 from railgpu.methods.setup import Setup
 from railgpu.search.running import Search
+from railgpu_kernels.core.acceptance import DEGREE
 from railgpu_kernels.state.layout import NEVER, Cost
-from railgpu_kernels.state.randomness import DEGREE
 from railgpu_kernels.state.settings import BLOCK, Mix, Round, Weights
 
 STEP_EFFORT = 3

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railgpu.backends.base import MOST_PARTS, MOST_TURNS_OF_FEW_CHAINS, Chains, Workload
+from railgpu.backends.base import MOST_TURNS_OF_FEW_CHAINS, MOST_WINDOWS, Chains, Workload
 from railgpu.backends.day_plan import DayPlan
 from railgpu.methods.days.rule import by_the_rule
 from railgpu.methods.days.scales import Scales
@@ -47,6 +47,9 @@ LEAST_TURN = 24  # steps, which are worth loading a window for
 MOST_SHARING = 4  # windows that overlap at a leg
 WIDE_FOCUS = 24
 
+# A turn cannot be much shorter, so the first rounds leave some of very many chains idle, and a short run finishes some.
+FIRST_CHAINS, DOUBLINGS = 128, 16
+
 LARGEST_SHAKEN = 240  # legs
 PATIENCE = 15  # steps without gain before a shake, times the square of the legs
 SHAKE_HEAT, SHAKE_EFFORT = 2000, 20
@@ -77,7 +80,8 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
 
 class _Annealer:
     def __init__(self, search: Search, chains: Chains, setup: Setup) -> None:
-        self._search, self._chains, self._seed, self._count = search, chains, setup.seed, setup.chains
+        self._search, self._chains, self._seed = search, chains, setup.seed
+        self._all_chains = setup.chains
         self._plan, self._edits = DayPlan(search.day), Workload(WINDOWS, setup.chains).edits
         search.offer(by_the_rule(self._plan))
         if setup.start and search.best is setup.start:
@@ -88,8 +92,13 @@ class _Annealer:
         self._began = self._improved = 0  # the steps of all chains when the plan was last shaken, and last got better
 
     @property
+    def _count(self) -> int:
+        """The chains that take part in the next round."""
+        return min(self._all_chains, FIRST_CHAINS << min(self._rounds + self._shakes, DOUBLINGS))
+
+    @property
     def _steps(self) -> int:
-        return self._search.iterations * self._count
+        return self._search.iterations * self._all_chains
 
     @property
     def _stream(self) -> int:
@@ -135,7 +144,7 @@ class _Annealer:
         focus = max(1, min(self._cutter.size, climate.focus, WIDE_FOCUS if self._is_wide else self._edits))
         tiles = self._cutter.tiles(focus)
         turns = self._turns_for(tiles)
-        windows = min(turns * self._count, MOST_PARTS, tiles * MOST_SHARING)
+        windows = min(turns * self._count, MOST_WINDOWS, tiles * MOST_SHARING)
         turn_steps = max(LEAST_TURN, self._effort * focus * min(windows, tiles) // (turns * self._count))
         cut = self._cutter.tiling(windows, focus, regime.margin, self._stream)
         self._propose(cut, turns, turn_steps, climate.hot // (2 if self._is_wide else 1))

@@ -15,7 +15,8 @@ from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
 from railgpu.model.schedule import Schedule
 from railgpu.search.running import Search
-from railgpu_kernels.state.layout import NEVER, NONE, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NEVER, NONE
 
 
 def run(search: Search, chains: Chains | None, setup: Setup) -> None:

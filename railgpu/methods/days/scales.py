@@ -7,7 +7,7 @@ import numpy as np
 from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.plans import Solution
 from railgpu.methods.days.rule import move_time
-from railgpu_kernels.state.randomness import DEGREE
+from railgpu_kernels.core.acceptance import DEGREE
 from railgpu_kernels.state.windows import Outlook
 
 LATENESS_WEIGHTS = (30, 300)  # times the sum of the objective's, in turn; the second only while the plan is late

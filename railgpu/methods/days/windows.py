@@ -6,7 +6,8 @@ import numpy as np
 
 from railgpu.backends.day_plan import DayPlan
 from railgpu.methods.streams import stream_of
-from railgpu_kernels.state.layout import NONE, Array
+from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.state.layout import NONE
 from railgpu_kernels.state.windows import LAST, MOST_LEGS, WINDOW
 
 LEAST_GUARD, GUARD_PER_CRANE = 8, 3  # legs at a window's end that only show what a change does to those that follow

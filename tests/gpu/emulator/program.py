@@ -43,6 +43,11 @@ class Program:
         if self._library.run(*map(ctypes.c_uint64, arguments)):
             raise IllegalAccessError("an illegal memory access was encountered")
 
+    @property
+    def longest_thread(self):
+        """The most instructions that one thread of the last launch has run."""
+        return ctypes.c_uint64.in_dll(self._library, "longest_thread").value
+
     def take_counts(self):
         """The counts since the last call."""
         issues, lanes, loads, sectors = (int(self.block_counts[name].sum()) for name in COUNTS.names)

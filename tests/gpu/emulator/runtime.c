@@ -11,7 +11,7 @@
 #define GARBAGE 0xA5   /* local and shared memory do not start as zeros */
 
 typedef struct {
-    uint64_t registers[REGISTERS], thread;
+    uint64_t registers[REGISTERS], thread, instructions;
     _Alignas(16) unsigned char local[LOCAL_BYTES];
     int next, waits, loads;
 } Lane;
@@ -22,6 +22,7 @@ extern Step steps[];
 extern const int sizes[];
 Counts counts[BLOCKS];
 const int block_count = BLOCKS;
+uint64_t longest_thread; /* the most instructions that one thread of the last launch has run */
 
 static struct {
     uint64_t blocks, threads, block, shared_bytes, *parameters, *allocations, allocation_count, faults;
@@ -75,6 +76,7 @@ static int issue(Lane *lanes, int count) {
         lanes[i].loads = 0;
         lanes[i].next = steps[block](&lanes[i]);
         counts[block].lanes += sizes[block];
+        if ((lanes[i].instructions += sizes[block]) > longest_thread) longest_thread = lanes[i].instructions;
     }
     counts[block].issues += sizes[block];
     for (int load = 0; load < loads_in_block; load++) {
@@ -89,7 +91,7 @@ static int issue(Lane *lanes, int count) {
 static void run_block(Lane *lanes, int threads) {
     memset(launch.shared, GARBAGE, sizeof launch.shared);
     memset(lanes, GARBAGE, threads * sizeof(Lane));
-    for (int i = 0; i < threads; i++) lanes[i].thread = i, lanes[i].next = ENTRY, lanes[i].waits = 0;
+    for (int i = 0; i < threads; i++) lanes[i].thread = i, lanes[i].next = ENTRY, lanes[i].waits = lanes[i].instructions = 0;
     for (int at_barrier = 1; at_barrier && !launch.faults;) {
         for (int first = 0; first < threads; first += WARP)
             while (issue(lanes + first, threads - first < WARP ? threads - first : WARP)) {}
@@ -103,6 +105,7 @@ uint64_t run(uint64_t blocks, uint64_t threads, uint64_t shared_bytes, uint64_t 
              uint64_t allocation_count) {
     Lane *lanes = aligned_alloc(16, threads * sizeof(Lane));
     launch.blocks = blocks, launch.threads = threads, launch.shared_bytes = shared_bytes, launch.faults = 0;
+    longest_thread = 0;
     launch.parameters = parameters, launch.allocations = allocations, launch.allocation_count = allocation_count;
     for (launch.block = 0; launch.block < blocks; launch.block++) run_block(lanes, threads);
     free(lanes);

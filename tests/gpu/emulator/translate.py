@@ -96,6 +96,8 @@ class Translator:
             return "return DONE;"
         if name in ("bar", "barrier"):
             return "lane->waits = 1;"
+        if name == "nanosleep":
+            return ""
         if name in ("ld", "st"):
             return self._access(instruction)
         return f"{self._name(operands[0])} = {self._expression(instruction)};"

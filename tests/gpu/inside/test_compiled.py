@@ -13,14 +13,15 @@ from cuda.core import Linker, LinkerOptions, ObjectCode
 from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
 from railgpu.encoding.arrays import encode
 from railgpu.solver.gpus import open_gpu
-from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS, with_companions
+from railgpu_kernels.programs.registry import LANE_PROGRAMS, PROGRAMS, WINDOWS
 from railgpu_kernels.targets.cuda import capacity_for
+from railgpu_kernels.targets.cuda_lanes import resident_blocks
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
 from tests.support.instances import random_instance
 
 EVERY_KERNEL = bool(os.environ.get("EVERY_KERNEL"))
-THOROUGHLY_TRIED = list(PROGRAMS if EVERY_KERNEL else (*with_companions("anneal"), WINDOWS))
+THOROUGHLY_TRIED = list(PROGRAMS if EVERY_KERNEL else ("anneal", WINDOWS))
 LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)] if EVERY_KERNEL else [(12, 0)]
 MOST_PARAMETER_BYTES = 4096
 
@@ -48,21 +49,33 @@ def require_clean(ptx, architecture):
 def test_a_kernel_for_the_stand_ins_architecture(gpu, program):
     loaded(gpu, program, 2)
     with open_gpu(0).device.current():
-        require_clean(libraries[f"{program}_{capacity_for(program, 2)}"].get_asm_str(), (9, "0a"))
+        require_clean(libraries[f"{program}_{capacity_for(2)}"].get_asm_str(), (9, "0a"))
 
 
 def require_clean_elsewhere(name):
     """The PTX for the oldest architecture assembles for all; NVVM's own for each one is tried for parts."""
     oldest = OLDEST_CAPABILITIES[open_gpu(0).device.compiler_version()[0]]
     for architecture in (oldest, *LATER_ARCHITECTURES):
-        require_clean(libraries[name].get_asm_str(cc=architecture if name == "parts_4" else oldest), architecture)
+        ptx = libraries[name].get_asm_str(cc=architecture if name == "parts_anneal" else oldest)
+        # It was compiled with the stand-in's limit on registers.
+        ptx = ptx.replace(f".minnctapersm {resident_blocks((9, 0))}", f".minnctapersm {resident_blocks(architecture)}")
+        require_clean(ptx, architecture)
 
 
 @pytest.mark.parametrize("cranes", [2, 9])
 @pytest.mark.parametrize("program", THOROUGHLY_TRIED)
 def test_a_kernel_for_other_architectures(gpu, program, cranes):
     loaded(gpu, program, cranes)
-    require_clean_elsewhere(f"{program}_{capacity_for(program, cranes)}")
+    require_clean_elsewhere(f"{program}_{capacity_for(cranes)}")
+
+
+@pytest.mark.parametrize("program", LANE_PROGRAMS)
+def test_the_stages_of_a_program_in_lanes(gpu, program):
+    assert loaded(gpu, program, 2).registers <= 96
+    for stage in ("prepare", "anneal", "select"):
+        with open_gpu(0).device.current():
+            require_clean(libraries[f"{program}_{stage}"].get_asm_str(), (9, "0a"))
+        require_clean_elsewhere(f"{program}_{stage}")
 
 
 def test_the_kernel_that_adds_up(gpu):
@@ -73,5 +86,5 @@ def test_the_kernel_that_adds_up(gpu):
 def test_the_host_knows_the_registers_that_the_assembler_gave_the_kernel(gpu):
     registers = loaded(gpu, "parts", 2).registers
     with open_gpu(0).device.current():
-        log = assemble(libraries["parts_4"].get_asm_str(), (9, "0a"))
+        log = assemble(libraries["parts_anneal"].get_asm_str(), (9, "0a"))
     assert registers == int(re.search(r"[Uu]sed (\d+) registers", log)[1])

@@ -6,13 +6,14 @@ from dataclasses import replace
 import pytest
 
 import railgpu
+from bench import warps
 from bench.gpu_report.equality import SEEDS, small_instance
 from bench.random_days import random_day
 from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import encode
-from railgpu.encoding.sweeps import NO_SWEEPS, sweep_size
+from railgpu.encoding.sweeps import are_sweeps_of_use
 from railgpu.methods import METHODS
 from railgpu.search.running import Limits
 from railgpu.solver.bare_runs import bare_run, fingerprint
@@ -45,8 +46,8 @@ def test_the_instances_use_every_rule():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_thousand_chains_equal_the_cpus_bit_for_bit(gpu, seed):
     assert len(states("anneal", small_instance(seed), 1003, 3300)) == 1
-    has_sweeps = sweep_size(encode(small_instance(seed).problem).arrays) != NO_SWEEPS
-    assert {launch.kernel for launch in gpu.launches} >= {"parts_4", "anneal_8", *has_sweeps * ["sweeps_8"]}
+    has_sweeps = are_sweeps_of_use(encode(small_instance(seed).problem))
+    assert {launch.kernel for launch in gpu.launches} >= {"parts_anneal", "anneal_8", *has_sweeps * ["sweeps_anneal"]}
 
 
 def test_every_launch_shape_equals_the_cpu(gpu):
@@ -54,8 +55,9 @@ def test_every_launch_shape_equals_the_cpu(gpu):
     assert len(EVERY_SHAPE) == 54
     instance = railgpu.generate_terminal(trains=2, wagons=9, containers=12, trucks=0.3)
     assert len(states("anneal", instance, 131, 384, EVERY_SHAPE)) == 1
-    # Some look alike from outside, and only whole plans have a table of moves to share.
-    assert min(len(shapes_of(gpu, kernel)) for kernel in ("parts_4", "sweeps_8", "anneal_8")) >= 28
+    # Some look alike from outside, and only whole plans use shared memory.
+    assert len(shapes_of(gpu, "anneal_8")) >= 28
+    assert min(len(shapes_of(gpu, kernel)) for kernel in ("parts_anneal", "sweeps_anneal")) == 18
 
 
 @pytest.mark.parametrize("method", ["sa", "psa", "grasp", "dabc"])
@@ -79,7 +81,7 @@ def test_many_cranes_and_a_table_too_large_for_shared_memory(gpu):
     assert len(states("anneal", railgpu.generate_terminal(cranes=9, wagons=200, containers=1100), 9, 1200)) == 1
     assert {shared_bytes for _, _, shared_bytes in shapes_of(gpu, "anneal_32")} == {0}
     assert len(states("anneal", railgpu.generate_quay(cranes=9, wagons=30), 9, 600)) == 1
-    assert shapes_of(gpu, "sweeps_32")
+    assert shapes_of(gpu, "sweeps_anneal")
 
 
 def test_a_block_may_fill_its_shared_memory(gpu):
@@ -97,23 +99,30 @@ def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu
 
 
 @pytest.mark.parametrize(
-    "instance",
-    [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay()],
+    ("instance", "steps"),
+    [(railgpu.generate_terminal(trucks=0.3), 6000), (railgpu.generate_quay(), 700)],
     ids=["parts", "sweeps"],
 )
-def test_every_chains_proposal_equals_the_cpus(instance, monkeypatch):
+def test_every_chains_proposal_equals_the_cpus(instance, steps, monkeypatch):
     encoded, seen = encode(instance.problem), []
     for backend in (Threads(2), open_gpu(0)):
         with backend.open(encoded.arrays, Workload("anneal", 70)) as chains:
 
-            def recorded(*arguments, propose=chains.propose):
-                proposals = propose(*arguments)
-                seen.append((proposals.outcomes.tolist(), proposals.details.tobytes()))
-                return proposals
+            def recorded(*arguments, run_turns=chains.run_turns):
+                outputs = run_turns(*arguments)
+                seen.append([array.tolist() for array in outputs])
+                return outputs
 
-            monkeypatch.setattr(chains, "propose", recorded)
-            bare_run(METHODS["anneal"], encoded, chains, 70, Limits(None, 2500))
+            monkeypatch.setattr(chains, "run_turns", recorded)
+            bare_run(METHODS["anneal"], encoded, chains, 70, Limits(None, steps))
     assert len(seen) >= 6 and seen[: len(seen) // 2] == seen[len(seen) // 2 :]
+
+
+@pytest.mark.parametrize("label", ["trucks, 168 containers", "quay, 50 tasks"])
+def test_a_warps_lanes_stay_together_and_annealing_is_most_of_the_longest_path(label):
+    case = warps.CASES[label]
+    counts = warps.counts_of(case._replace(steps=case.steps // 2), chains=32)
+    assert counts.active_share >= 0.9 and 0 < counts.other_share <= 0.2
 
 
 def test_batched_prices_equal_the_cpus():

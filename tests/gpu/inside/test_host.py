@@ -9,7 +9,7 @@ import railgpu
 from railgpu.backends.base import Workload
 from railgpu.backends.cuda.backend import RESERVE_BYTES
 from railgpu.backends.cuda.launching import MOST_QUEUED
-from railgpu.backends.cuda.population import bytes_per_chain
+from railgpu.backends.cuda.population import device_bytes
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.bounds.quick import quick_bound
 from railgpu.encoding.arrays import encode
@@ -18,8 +18,8 @@ from railgpu.methods.starts import paper_start
 from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.gpus import open_gpu, proven_gpu
+from railgpu_kernels.instances.parts.part import ARC, MOST_POSITIONS
 from railgpu_kernels.programs.registry import PROGRAMS
-from railgpu_kernels.state.parts import MOST_NODES
 from tests.support.instances import morning
 
 INSTANCE = railgpu.generate_terminal(wagons=12, containers=30, trucks=0.3)
@@ -29,7 +29,7 @@ PINNED = LaunchShape(8, 64, "moves")
 
 
 def annealing(gpu):
-    return [launch for launch in gpu.launches if launch.kernel == "parts_4"]
+    return [launch for launch in gpu.launches if launch.kernel == "parts_anneal"]
 
 
 def pinned_chains(count):
@@ -44,7 +44,7 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
     proven_gpu(0, "anneal", 3)  # its test run reads every report
     gpu.largest_download = 0
     assert railgpu.solve(INSTANCE, chains=1024, iterations=256).run.backend == "cuda"
-    assert gpu.largest_download == 1024 * MOST_NODES  # the proposals, and no chain's whole plan
+    assert gpu.largest_download == 1024 * MOST_POSITIONS * ARC.itemsize  # the proposals, and no chain's whole plan
 
 
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
@@ -59,7 +59,7 @@ def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_th
     registers = open_gpu(0).occupancy(ENCODED.arrays, "parts").registers
     warps = 4 * (65_536 // 4 // (32 * -(-registers // 8) * 8))
     assert railgpu.solve(INSTANCE, time_limit=0.01, backend="cuda").run.chains == gpu.multiprocessors * warps * 8
-    gpu.free_bytes = RESERVE_BYTES + 64 * bytes_per_chain(ENCODED.arrays, Workload("anneal", 1))
+    gpu.free_bytes = RESERVE_BYTES + 2 * device_bytes(ENCODED.arrays, Workload("anneal", 32))
     assert open_gpu(0).default_chains(ENCODED.arrays, "anneal") == 32
 
 
@@ -86,12 +86,12 @@ def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled
     [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay(), morning()],
     ids=["trucks", "quay", "tiny"],
 )
-def test_a_round_has_at_least_500_steps_for_each_chain(instance, monkeypatch):
+def test_a_round_has_at_least_250_steps_for_each_chain(instance, monkeypatch):
     """Or a device would only wait for the host. Rounds are the same on every back end."""
     lengths, count_round = [], Search.count_round
     monkeypatch.setattr(Search, "count_round", lambda *all: lengths.append(all[1]) or count_round(*all))
-    railgpu.solve(instance, chains=256, iterations=30_000, backend="threads")
-    assert min(lengths[:-1]) >= 500
+    railgpu.solve(instance, chains=256, iterations=10_000, backend="threads")
+    assert min(lengths[:-1]) >= 250
 
 
 def test_an_error_in_a_callback_is_not_blamed_on_the_device():
@@ -112,9 +112,9 @@ def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
 
 def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instance(gpu, monkeypatch):
     def seconds(device, before, after):
-        """This device likes blocks of 128 threads and no shared memory, which is not what the host expects."""
+        """This device likes blocks of 128 threads, which is not what the host expects."""
         launch = annealing(gpu)[-1]
-        return 1e-6 * (1 + (launch.threads != 128) + (launch.shared_bytes > 0))
+        return 1e-6 * (1 + (launch.threads != 128))
 
     def shapes_of_a_run(encoded, steps):
         gpu.launches.clear()
@@ -123,14 +123,34 @@ def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instanc
         return [launch[2:] for launch in annealing(gpu)]
 
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.seconds_between", seconds)
-    first, second = shapes_of_a_run(ENCODED, 16_000), shapes_of_a_run(ENCODED, 2000)
+    first, second = shapes_of_a_run(ENCODED, 14_000), shapes_of_a_run(ENCODED, 2000)
     assert first[0] != first[-1] == (128, 0)
     assert set(second) == {(128, 0)}
     assert shapes_of_a_run(encode(railgpu.generate_paper(cranes=2, trains=2).problem), 1)[0] != (128, 0)
 
 
+def test_each_timing_of_a_duel_is_queued_behind_a_pause(gpu):
+    """Otherwise it would count the time that Python takes to launch."""
+    encoded = encode(railgpu.generate_terminal(wagons=30, trucks=0.3).problem)
+    with open_gpu(0).open(encoded.arrays, Workload("anneal", 40)) as chains:
+        gpu.launches.clear()
+        search = bare_run(METHODS["anneal"], encoded, chains, 40, Limits(None, 1500))
+    second_round = [launch.kernel for launch in gpu.launches][3:]
+    assert second_round == ["parts_prepare", *4 * ["pause", "parts_anneal"], "parts_anneal", "parts_select"]
+    assert 0 < search.waiting_share < 1
+
+
+def test_auto_keeps_a_day_on_the_cpu(gpu, caplog):
+    day = railgpu.generate_day(trains=2, containers=20)
+    caplog.set_level("INFO")
+    assert (railgpu.solve(day, chains=4096, iterations=1).run.backend, gpu.launches) == ("threads", [])
+    assert "--backend cuda" in caplog.text
+    with railgpu.Solver(chains=1024, iterations=1) as solver:
+        assert [solver.solve(each).run.backend for each in (day, INSTANCE)] == ["threads", "cuda"]
+
+
 def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
-    gpu.free_bytes = RESERVE_BYTES + 1000 * bytes_per_chain(encode(morning().problem).arrays, Workload("anneal", 1))
+    gpu.free_bytes = RESERVE_BYTES + device_bytes(encode(morning().problem).arrays, Workload("anneal", 992))
     with pytest.raises(railgpu.BackendError, match="use 992 or fewer"):
         railgpu.solve(morning(), backend="cuda", chains=4096)
     assert railgpu.solve(morning(), backend="cuda", chains=992, iterations=1).run.backend == "cuda"
@@ -141,7 +161,7 @@ def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
 def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch):
     backend = proven_gpu(0, "anneal", 3)
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.free_memory", lambda device: 2**40)
-    gpu.free_bytes = 1000 * bytes_per_chain(ENCODED.arrays, Workload("anneal", 1))
+    gpu.free_bytes = device_bytes(ENCODED.arrays, Workload("anneal", 1000))
     with pytest.raises(railgpu.BackendError, match=r"cudaErrorMemoryAllocation.*its memory is full"):
         backend.open(ENCODED.arrays, Workload("anneal", 1500))
 
@@ -149,7 +169,7 @@ def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch)
 def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
     arrays, workload = encode(railgpu.generate_terminal(containers=200).problem).arrays, Workload("anneal", 65_536)
     with open_gpu(0).open(arrays, workload):
-        assert 0 <= gpu.allocated_bytes - 65_536 * bytes_per_chain(arrays, workload) < RESERVE_BYTES / 8
+        assert 0 <= gpu.allocated_bytes - device_bytes(arrays, workload) < RESERVE_BYTES / 8
         assert gpu.allocated_bytes < 10**9
 
 

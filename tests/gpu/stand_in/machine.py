@@ -41,13 +41,15 @@ class Machine(ctypes.Structure):
         self.executes = True
         self.fails_at_launch, self.failure = None, LAUNCH_FAILED
         self.alteration = None  # a text in the PTX, and what to put in its place
-        self.launches, self.programs = [], {}
+        self.launches = []
+        self.longest_threads = []  # for each launch that has run: its kernel, and that thread's instructions
         for name, value in settings.items():
             getattr(self, name)
             setattr(self, name, value)
 
 
 machine = Machine.in_dll(driver, "machine")
+machine.programs = {}  # the emulator's program for each kernel that has run, by the kernel's name
 machine.reset(**json.loads(os.environ["STAND_IN_SETTINGS"]))
 libraries = {}  # numba-cuda's code for each kernel that has been launched, by the kernel's name
 
@@ -68,6 +70,7 @@ def _launch(entry, blocks, threads, shared_bytes, values, device):
             program = machine.programs[library.name] = _program_of(library, *machine.alteration or ())
             parameters = [ctypes.string_at(values[i], size) for i, size in enumerate(program.parameter_sizes)]
             program.run(blocks, threads, shared_bytes, parameters, _own_allocations(device))
+            machine.longest_threads.append((library.name, program.longest_thread))
     except IllegalAccessError:
         return ILLEGAL_ADDRESS
     except BaseException:  # ctypes would swallow it

@@ -2,13 +2,14 @@
 
 from typing import NamedTuple
 
+from railgpu_kernels.core.arrays import Row
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.decoding.dispatch import dispatch_fully
 from railgpu_kernels.decoding.estimate import MOST_LATENESS
 from railgpu_kernels.neighbours.drawing import boundary_transfer, is_within_route
 from railgpu_kernels.neighbours.exchange import Exchange, Segment, apply_exchange, is_allowed, no_exchange
-from railgpu_kernels.state.layout import NEVER, Arrays, Cost, Row, Work
+from railgpu_kernels.state.layout import NEVER, Arrays, Cost, Work
 from railgpu_kernels.state.plans import copy_plan, crane_of, depot_of, position_of
-from railgpu_kernels.state.portable import portable
 from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.records import open_report, record
 from railgpu_kernels.state.settings import Population

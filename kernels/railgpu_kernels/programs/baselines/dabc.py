@@ -4,12 +4,12 @@ Even steps are its employed bee's. Odd steps are onlookers', who come only if it
 A source that has not improved for too long is abandoned, and a scout shakes up the best source in its place.
 """
 
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.neighbours.drawing import boundary_transfer, nearby
 from railgpu_kernels.neighbours.exchange import Exchange, Segment, apply_exchange, no_exchange
 from railgpu_kernels.programs.baselines.common import Baseline, attempt, begin, evaluate, place_of, swap_of, was_made
 from railgpu_kernels.state.layout import NEVER, Arrays, Work
 from railgpu_kernels.state.plans import load_plan, store_plan
-from railgpu_kernels.state.portable import portable
 from railgpu_kernels.state.randomness import below, chain_stream, random_bits
 from railgpu_kernels.state.settings import Population
 

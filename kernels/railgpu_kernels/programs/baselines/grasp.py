@@ -4,13 +4,13 @@ The restricted candidate list has the jobs with delay ≤ least + α · (most �
 `report.cursor` is the next exchange to try, and `report.failures` the number tried since the last that helped.
 """
 
+from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.decoding.timing import travel
 from railgpu_kernels.neighbours.drawing import boundary_transfer
 from railgpu_kernels.neighbours.exchange import Exchange, Segment, apply_exchange, is_allowed, no_exchange
 from railgpu_kernels.programs.baselines.common import Baseline, attempt, begin, evaluate, swap_of, was_made
 from railgpu_kernels.state.layout import NEVER, NONE, Arrays, Work
 from railgpu_kernels.state.plans import depot_of, load_plan, move_at, position_of, store_plan, wagon_at
-from railgpu_kernels.state.portable import int64, portable
 from railgpu_kernels.state.randomness import below, chain_stream, random_bits
 from railgpu_kernels.state.settings import Population
 

@@ -5,12 +5,13 @@ Of a round's accepted neighbours, the one that passed the Metropolis test by the
 plan. A lane reports minus its widest margin as its energy, so that the leader is the lane which holds that neighbour.
 """
 
+from railgpu_kernels.core.acceptance import DEGREE, threshold
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.neighbours.exchange import apply_exchange
 from railgpu_kernels.programs.baselines.common import Baseline, attempt, begin, evaluate, paper_neighbour, was_made
 from railgpu_kernels.state.layout import NEVER, Arrays, Work
 from railgpu_kernels.state.plans import load_plan, store_plan
-from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.randomness import DEGREE, chain_stream, random_bits, threshold
+from railgpu_kernels.state.randomness import chain_stream, random_bits
 from railgpu_kernels.state.settings import Population
 
 

@@ -3,12 +3,13 @@
 At step n a rise ΔQ in cost is accepted with probability exp(−ΔQ / (T · πⁿ)).
 """
 
+from railgpu_kernels.core.acceptance import threshold
+from railgpu_kernels.core.portable import portable
 from railgpu_kernels.neighbours.exchange import apply_exchange
 from railgpu_kernels.programs.baselines.common import Baseline, attempt, begin, evaluate, paper_neighbour, was_made
 from railgpu_kernels.state.layout import Arrays, Work
 from railgpu_kernels.state.plans import load_plan, store_plan
-from railgpu_kernels.state.portable import portable
-from railgpu_kernels.state.randomness import chain_stream, random_bits, threshold
+from railgpu_kernels.state.randomness import chain_stream, random_bits
 from railgpu_kernels.state.settings import Population
 
 COOLING_BITS = 31

@@ -1,0 +1,1 @@
+"""What every search is built from: portable functions, lanes, random numbers and the acceptance rule."""
