@@ -10,7 +10,7 @@ from tests.gpu.emulator.building import shared_library
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.emulator.translate import Translator
 
-COUNTS = np.dtype([(name, np.uint64) for name in ("issues", "lanes", "loads", "sectors")])
+COUNTS = np.dtype([(name, np.uint64) for name in ("issues", "lanes")])
 
 
 class IllegalAccessError(RuntimeError):
@@ -20,7 +20,6 @@ class IllegalAccessError(RuntimeError):
 class Counts(NamedTuple):
     issues: int  # instructions, over all warps
     active_share: float  # of a warp's 32 lanes, over all instructions issued
-    sectors_per_load: float  # of 32 bytes, over a warp's loads from global and local memory
 
 
 class Program:
@@ -50,6 +49,6 @@ class Program:
 
     def take_counts(self):
         """The counts since the last call."""
-        issues, lanes, loads, sectors = (int(self.block_counts[name].sum()) for name in COUNTS.names)
+        issues, lanes = (int(self.block_counts[name].sum()) for name in COUNTS.names)
         self.block_counts[:] = 0
-        return Counts(issues, lanes / max(1, 32 * issues), sectors / max(1, loads))
+        return Counts(issues, lanes / max(1, 32 * issues))

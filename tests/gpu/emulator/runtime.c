@@ -6,17 +6,15 @@
 
 #define WARP 32
 #define DONE BLOCKS
-#define SECTOR 32
-#define MOST_LOADS 256 /* in one basic block */
-#define GARBAGE 0xA5   /* local and shared memory do not start as zeros */
+#define GARBAGE 0xA5 /* local and shared memory do not start as zeros */
 
 typedef struct {
     uint64_t registers[REGISTERS], thread, instructions;
     _Alignas(16) unsigned char local[LOCAL_BYTES];
-    int next, waits, loads;
+    int next, waits;
 } Lane;
 typedef int (*Step)(Lane *);
-typedef struct { uint64_t issues, lanes, loads, sectors; } Counts;
+typedef struct { uint64_t issues, lanes; } Counts;
 
 extern Step steps[];
 extern const int sizes[];
@@ -28,41 +26,28 @@ static struct {
     uint64_t blocks, threads, block, shared_bytes, *parameters, *allocations, allocation_count, faults;
     _Alignas(16) unsigned char shared[48 * 1024], nowhere[16];
 } launch;
-static uint64_t touched[MOST_LOADS][2 * WARP];
-static int touched_count[MOST_LOADS], loads_in_block;
 
-static int is_within(uint64_t address, uint64_t size, uint64_t start, uint64_t length) {
+static inline int is_within(uint64_t address, uint64_t size, uint64_t start, uint64_t length) {
     return address >= start && address - start + size <= length;
 }
 
-static __attribute__((noinline)) void *checked(Lane *lane, uint64_t address, uint64_t size) {
-    int is_valid = is_within(address, size, (uint64_t)lane->local, LOCAL_BYTES - 16) ||
+static inline int is_allocated(uint64_t address, uint64_t size, uint64_t i) {
+    return i < launch.allocation_count &&
+           is_within(address, size, launch.allocations[2 * i], launch.allocations[2 * i + 1]);
+}
+
+/* `hint` is the allocation that this instruction has last used. Trying it first saves most of the emulator's time. */
+static __attribute__((noinline)) void *checked(Lane *lane, uint64_t address, uint64_t size, uint64_t *hint) {
+    int is_valid = is_allocated(address, size, *hint) ||
+                   is_within(address, size, (uint64_t)lane->local, LOCAL_BYTES - 16) ||
                    is_within(address, size, (uint64_t)launch.shared, launch.shared_bytes);
-    for (uint64_t i = 0; i < launch.allocation_count && !is_valid; i++)
-        is_valid = is_within(address, size, launch.allocations[2 * i], launch.allocations[2 * i + 1]);
-    if (is_valid && address % size == 0) return (void *)address;
+    for (uint64_t i = 0; i < launch.allocation_count && !is_valid; i++) {
+        is_valid = is_allocated(address, size, i);
+        *hint = i;
+    }
+    if (is_valid && (address & (size - 1)) == 0) return (void *)address;
     launch.faults++;
     return launch.nowhere;
-}
-
-static void touch(int load, uint64_t sector) {
-    for (int i = 0; i < touched_count[load]; i++)
-        if (touched[load][i] == sector) return;
-    if (touched_count[load] < 2 * WARP) touched[load][touched_count[load]++] = sector;
-}
-
-static __attribute__((noinline)) void *loaded(Lane *lane, uint64_t address, uint64_t size) {
-    int load = lane->loads++ % MOST_LOADS;
-    if (load >= loads_in_block) loads_in_block = load + 1;
-    if (is_within(address, size, (uint64_t)lane->local, LOCAL_BYTES)) {
-        /* A warp's local memory is interleaved in words of four bytes. */
-        uint64_t word = (address - (uint64_t)lane->local) / 4;
-        for (uint64_t last = word + (size - 1) / 4; word <= last; word++)
-            touch(load, (word * WARP + lane->thread % WARP) * 4 / SECTOR);
-    } else if (!is_within(address, size, (uint64_t)launch.shared, launch.shared_bytes)) {
-        touch(load, address / SECTOR);
-    }
-    return checked(lane, address, size);
 }
 
 /* Runs the earliest block that a lane is at, for all the lanes there. Returns 0 when all are done or at a barrier. */
@@ -73,18 +58,11 @@ static int issue(Lane *lanes, int count) {
     if (block == DONE || launch.faults) return 0;
     for (int i = 0; i < count; i++) {
         if (lanes[i].waits || lanes[i].next != block) continue;
-        lanes[i].loads = 0;
         lanes[i].next = steps[block](&lanes[i]);
         counts[block].lanes += sizes[block];
         if ((lanes[i].instructions += sizes[block]) > longest_thread) longest_thread = lanes[i].instructions;
     }
     counts[block].issues += sizes[block];
-    for (int load = 0; load < loads_in_block; load++) {
-        counts[block].loads += touched_count[load] > 0;
-        counts[block].sectors += touched_count[load];
-        touched_count[load] = 0;
-    }
-    loads_in_block = 0;
     return 1;
 }
 

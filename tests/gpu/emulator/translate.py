@@ -33,7 +33,7 @@ def _bits(kind):
 
 class Translator:
     def __init__(self, kernel):
-        self.kernel, self.loads = kernel, 0
+        self.kernel = kernel
         # A register that only one block uses, and sets before it reads it, need not be kept for the lane.
         names = [[_registers(instruction) for instruction in block.instructions] for block in kernel.blocks]
         uses = Counter(name for block in names for name in {name for used in block for name in used})
@@ -111,7 +111,7 @@ class Translator:
         base, _, offset = address.strip("[]").partition("+")
         items, width = re.findall(r"[^{},\s]+", data), _bits(kind) // 8
         place = f"{self._name(base)} + {offset or 0}, {width * len(items)}"
-        lines = [f"{{ {c_type(kind)} *at = {'loaded' if name == 'ld' else 'checked'}(lane, {place});"]
+        lines = [f"{{ static uint64_t hint; {c_type(kind)} *at = checked(lane, {place}, &hint);"]
         for index, item in enumerate(items):
             lines.append(f"{self._name(item)} = at[{index}];" if name == "ld" else f"at[{index}] = {self._name(item)};")
         return " ".join(lines) + " }"
