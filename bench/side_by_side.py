@@ -17,6 +17,7 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Any, NamedTuple
 
+import railgpu
 from bench.common import SUITES, markdown_row
 
 HERE = Path(__file__).parents[1]
@@ -86,7 +87,7 @@ def one_chain(this: Checkout, other: Checkout, options: argparse.Namespace) -> N
     for instance, steps in (
         (instances("paper")[23], 10_000_000),
         (instances("large")[2], 10_000_000),
-        (instances("long-quay")[0], 100_000),
+        (railgpu.generate_quay().to_dict(), 100_000),
     ):
         seconds = [each.solve(instance, chains=1, iterations=steps).seconds for each in (other, this)]
         makespans = [each.solve(instance, chains=1, time_limit=1).makespan for each in (other, this)]

@@ -44,8 +44,8 @@ def test_other_time_units_and_names_give_the_same_plan():
     ids=["paper", "trucks", "large yard", "quay"],
 )
 def test_quality_at_a_realistic_size(instance, most):
-    """Each limit is 0.7% above what these steps gave when it was set, and below the first plan."""
-    first, schedule = (railgpu.solve(instance, chains=2, iterations=steps) for steps in (0, 2_000_000))
+    """Each limit is at most 0.7% above what these steps gave when it was set, and below the first plan."""
+    first, schedule = (railgpu.solve(instance, chains=16, iterations=steps) for steps in (0, 1_000_000))
     assert railgpu.Objective.of(schedule) <= (0, most) < railgpu.Objective.of(first)
 
 

@@ -51,7 +51,8 @@ def test_tune_and_replan_take_every_option_of_solve(tmp_path):
     instance = railgpu.generate_terminal(wagons=8, trucks=0.3)
     poor, good = (railgpu.solve(instance, iterations=steps) for steps in (0, 20_000))
     assert railgpu.Objective.of(good) < railgpu.Objective.of(poor)
-    assert railgpu.replan(instance, poor, 0, start_from=good, iterations=0).makespan == good.makespan
+    with_start, without = (railgpu.replan(instance, poor, 0, start_from=start, iterations=0) for start in (good, None))
+    assert railgpu.Objective.of(with_start) <= railgpu.Objective.of(good) < railgpu.Objective.of(without)
     tuning = railgpu.tune(
         [instance], tmp_path, seed=1, alpha=0.3, temperatures=[1, 2], cooling=0.9, start_from=good, iterations=1
     )
