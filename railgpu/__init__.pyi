@@ -61,6 +61,7 @@ from .reports.inspecting import figures as figures
 from .reports.inspecting import missed_times as missed_times
 from .reports.outputs import report as report
 from .search.listeners import Progress as Progress
+from .solver.day_pricing import PricedPlan as PricedPlan
 from .solver.options import Options as Options
 from .solver.pricing import Prices as Prices
 from .solver.pricing import price as price

@@ -24,13 +24,19 @@ class Printed(NamedTuple):
     err: str
 
 
+@pytest.fixture(autouse=True)
+def quiet_log():
+    """A command that ran in an earlier test has left the log's level at INFO."""
+    logging.getLogger("railgpu").setLevel(logging.NOTSET)
+
+
 @pytest.fixture
 def cli(capsys, monkeypatch, tmp_path):
     """Runs the command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("railgpu_cli.main._exit", sys.exit)
+    monkeypatch.setattr("railgpu_cli.application._exit", sys.exit)
     log = logging.getLogger("railgpu")
-    for attribute in ("handlers", "propagate", "level"):
+    for attribute in ("handlers", "propagate"):
         monkeypatch.setattr(log, attribute, getattr(log, attribute))
 
     def run(*arguments):

@@ -30,7 +30,8 @@ def watching_batch() -> Iterator[Callable[["BatchProgress"], None]]:
                 update(now.done / now.total, f"{now.done:,} of {now.total:,}{failed}{_finish(now)}")
                 if (result := now.result) and (result.error or not sys.stderr.isatty()):
                     outcome = f"failed: {result.error}" if result.error else _value(result)
-                    run = f"{printable(result.instance)}, {result.method}, seed {result.seed}"
+                    cranes = f" ({counted(result.cranes, 'crane')})" if result.cranes else ""
+                    run = f"{printable(result.instance)}{cranes}, {result.method}, seed {result.seed}"
                     console.tell(f"{datetime.now():%H:%M:%S} [{now.done}/{now.total}] {run}: {outcome}{_finish(now)}")
 
             yield on_progress
@@ -40,7 +41,7 @@ def watching_batch() -> Iterator[Callable[["BatchProgress"], None]]:
 
 
 def _value(result: "railgpu.Result") -> str:
-    return f"{decimal(result.makespan or 0)} s" if result.cost == result.makespan else f"cost {result.cost:,.0f}"
+    return f"cost {result.cost:,.0f}" if result.is_day else f"{decimal(result.makespan or 0)} s"
 
 
 def _finish(now: "BatchProgress") -> str:

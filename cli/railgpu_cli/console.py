@@ -5,8 +5,9 @@ import sys
 from collections.abc import Sequence
 
 from railgpu.support.text import printable
+from railgpu_cli import INTERRUPTED as INTERRUPTED
 
-FOUND_FAULTS, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FOUND_FAULTS, BAD_INPUT = 1, 2
 
 
 def show(text: str = "") -> None:

@@ -1,8 +1,10 @@
 """The summary at the end of a search."""
 
+import os
 import shlex
 from collections.abc import Mapping, Sequence
 from math import ceil
+from pathlib import Path
 from typing import Any
 
 import railgpu
@@ -70,7 +72,13 @@ def _of_instance(instance: railgpu.Instance, schedule: railgpu.Schedule) -> list
 def command_line(name: str, arguments: Sequence[object], flags: Mapping[str, object]) -> list[str]:
     """What was given, of the arguments and flags that a replay needs."""
     given = [part for flag, value in flags.items() if value is not None for part in (f"--{flag}", value)]
-    return ["railgpu", name, *(str(part) for part in (*arguments, *given) if part is not None)]
+    return ["railgpu", name, *(_as_typed(part) for part in (*arguments, *given) if part is not None)]
+
+
+def _as_typed(part: object) -> str:
+    """A path forgets its "./", without which a name that begins with a dash would be taken for an option."""
+    is_like_an_option = isinstance(part, Path) and str(part).startswith("-")
+    return f".{os.sep}{part}" if is_like_an_option else str(part)
 
 
 def _run_rows(run: railgpu.Run, command: Sequence[str]) -> list[tuple[str, str]]:

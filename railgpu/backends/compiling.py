@@ -2,7 +2,6 @@
 
 import logging
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
@@ -21,7 +20,7 @@ from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import end_with_parent, spawn
 from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
-from railgpu_kernels.targets import cpu
+from railgpu_kernels.targets import cpu, storage
 from railgpu_kernels.targets.cache import cache_folder
 
 log = logging.getLogger("railgpu")
@@ -33,10 +32,10 @@ IN_LANES = "lanes"
 _SLOW_PARTS = {"anneal": (IN_LANES, "*.sweeps_*.nbi"), WINDOWS: (WINDOWS, "*.windows-*.nbi")}
 
 
-def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: float) -> None:
+def compile_aside(task: Callable[[], object], kernel: str) -> None:
     """Run `task` on another thread, since Ctrl-C would have to wait for a compiler that runs on this one.
 
-    If it takes longer than loading from the cache can, the user is told why.
+    If the cache does not have the kernel, the user is told why there is a wait.
     """
     outcome: Future[object] = Future()
 
@@ -46,13 +45,13 @@ def compile_aside(task: Callable[[], object], kernel: str, loading_seconds: floa
         except BaseException as error:
             outcome.set_exception(error)
 
+    earlier_misses, is_announced = len(storage.misses), False
     threading.Thread(target=run, name="railgpu-compiler", daemon=True).start()
-    notice_at: float | None = time.monotonic() + loading_seconds
     while not wait([outcome], timeout=0.05).done:
         interrupts.raise_if_come()
-        if notice_at and time.monotonic() > notice_at:
+        if not is_announced and (len(storage.misses) > earlier_misses or cache_folder() is None):
             log.info("Compiling the %s. This happens only once, and takes under a minute.", kernel)
-            notice_at = None
+            is_announced = True
     outcome.result()
 
 
@@ -63,7 +62,7 @@ def compile_for_cpu(program: str | None) -> None:
         if program not in (None, DAYS):
             compile_for_cpu(DAYS if program == WINDOWS else None)
         kernel = f"{_SPOKEN_NAMES.get(program, program)} kernel for this CPU"
-        compile_aside(lambda: _compile(program), kernel, loading_seconds=1)
+        compile_aside(lambda: _compile(program), kernel)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -27,14 +28,16 @@ from railgpu.methods import method_named
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.scenario import Scenario
 from railgpu.solver.options import Options
-from railgpu.support.arguments import require_between
+from railgpu.support.arguments import require_between, require_whole
 from railgpu.support.files import AnyPath, require_distinct
 from railgpu.support.machine import usable_cores
 from railgpu.support.text import counted
+from railgpu.support.values import plain
 
 log = logging.getLogger("railgpu")
 
 MOST_RUNS = 2_000_000
+MOST_SEEDS = 100_000
 HANG_SECONDS = 60
 
 Inputs = AnyPath | Scenario | Iterable[AnyPath | Scenario]
@@ -57,7 +60,7 @@ def batch(
     inputs: Inputs,
     output: AnyPath,
     *,
-    seeds: Iterable[int] | None = None,
+    seeds: int | Iterable[int] | None = None,
     methods: Iterable[str] | None = None,
     total_time: float | str | timedelta | None = None,
     until: str | datetime | None = None,
@@ -68,12 +71,14 @@ def batch(
     on_progress: Callable[[BatchProgress], object] | None = None,
     **options: Any,
 ) -> BatchResult:
-    """Solve each instance with each method and seed, into the folder `output`. Takes `solve`'s options.
+    """Solve each instance with each method, seed and number of cranes, into the folder `output`.
 
-    Calling it again finishes what is missing. Ctrl-C raises `KeyboardInterrupt`, with every finished run on disk.
+    It takes `solve`'s options, of which `cranes` may be a list. Calling it again finishes what is missing. Ctrl-C
+    raises `KeyboardInterrupt`, with every finished run on disk.
 
     Args:
         inputs: Instances, or paths of instance files, folders and JSON Lines sets.
+        seeds: A list, or a count of seeds from `seed` on.
         total_time: Such as "8h", or seconds, to share out among the runs by size.
         until: The same, by when to be done, such as "06:00".
         terminal: The terminal file for the load lists.
@@ -93,20 +98,34 @@ def batch(
     )
 
 
-def variants_of(options: dict[str, Any], methods: Iterable[str] | None, seeds: Iterable[int] | None) -> list[Options]:
+def variants_of(
+    options: dict[str, Any], methods: Iterable[str] | None, seeds: int | Iterable[int] | None
+) -> list[Options]:
     """α, T and π go to those of the methods that take them."""
+    cranes = plain(options.get("cranes"))
+    counts = list(dict.fromkeys(cranes)) if isinstance(cranes, Iterable) and not isinstance(cranes, str) else [cranes]
+    if not counts:
+        raise InputError("cranes: the list is empty; give at least one number")
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or [options.get("method", "anneal")]))
     taken = {parameter for name in names for parameter in method_named(name).parameters}
     variants = []
-    for name in names:
+    for count, name in product(counts, names):
         others = taken - method_named(name).parameters.keys()
         own = {option: value for option, value in options.items() if option not in others}
-        own["method"] = name
-        variants.append(Options.of(own))
-    listed = list(dict.fromkeys([variants[0].seed] if seeds is None else seeds))
+        variants.append(Options.of(own | {"method": name, "cranes": count}))
+    listed = seeds_of(seeds, variants[0].seed)
     if not listed:
         raise InputError("seeds: the list is empty; give at least one")
     return [replace(variant, seed=seed) for variant in variants for seed in listed]
+
+
+def seeds_of(seeds: int | Iterable[int] | None, first: int = 0) -> list[int]:
+    """One number is a count of seeds from `first`."""
+    given = plain(1 if seeds is None else seeds)
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return list(dict.fromkeys(given))
+    require_whole("seeds", given, 1, MOST_SEEDS)
+    return list(range(first, first + given))
 
 
 def run_batch(

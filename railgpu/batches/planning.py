@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from railgpu.batches import budget
 from railgpu.batches.folder import Folder, schedule_path
@@ -36,6 +37,7 @@ class PlannedRun:
     program: str | None = None  # that its chains run
     budget: float | None = None  # of the batch that solved it before, in seconds for each container
     is_outgrown: bool = False
+    running: Scenario | None = None  # The day while it is being solved, for its figures.
 
     @property
     def is_pending(self) -> bool:
@@ -47,6 +49,9 @@ class PlannedRun:
         if content_hash(instance) != self.content:
             raise InputError(f"{self.source}: it has changed since the batch began; run the same command again")
         options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
+        if self.is_day:
+            with silenced():
+                self.running = options.applied_to(instance)
         return Task(number, instance, options, start_from)
 
 
@@ -77,8 +82,6 @@ def plan_runs(
     for source in sources:
         try:
             instance, best = source.load()
-            solved = variants[0].applied_to(instance)
-            limits = [options.seconds_for(solved.problem) for options in variants]
         except InputError as error:
             name = str(source) if isinstance(source, GivenSource) else Path(str(source)).name
             yield from (PlannedRun(source, v, _blank(name, str(source), None, v).failed(str(error))) for v in variants)
@@ -86,11 +89,22 @@ def plan_runs(
         content = content_hash(instance)
         copies[content] += 1
         label = f"{source} ({content[:6]}/{copies[content]})" if isinstance(source, GivenSource) else str(source)
-        for options, identity, limit in zip(variants, identities, limits, strict=True):
+        by_cranes: dict[int | None, Scenario] = {}
+        for options, identity in zip(variants, identities, strict=True):
+            result = _blank(instance.name, label, best, options)
+            try:
+                solved = by_cranes.get(options.cranes) or options.applied_to(instance)
+                limit = options.seconds_for(solved.problem)
+            except InputError as error:
+                yield PlannedRun(source, options, result.failed(str(error)))
+                continue
+            by_cranes[options.cranes], cranes = solved, len(solved.problem.cranes)
+            if cranes != len(instance.problem.cranes):  # The best known value is for the instance's own cranes.
+                result = result._replace(best=None)
+            result = result.with_cranes(cranes)
             path = schedule_path(
                 instance.name, options.method, options.seed, _hashed([content, copies[content], identity])
             )
-            result = _blank(instance.name, label, best, options)
             size = max(1, len(instance.containers))
             run = PlannedRun(
                 source, options, result, content, path, size, limit or size, is_day=bool(solved.problem.yard)
@@ -100,7 +114,7 @@ def plan_runs(
             except InputError as error:
                 run.result = result.failed(str(error))
             if stored := folder.stored(path, solved):
-                run.result, run.budget = result.solved(stored.schedule, path), stored.budget
+                run.result, run.budget = result.solved(stored.schedule, path, solved), stored.budget
             yield run
 
 
@@ -113,4 +127,6 @@ def reopen_outgrown(runs: list[PlannedRun], seconds: float, workers: int) -> flo
 
 
 def _blank(name: str, source: str, best: float | None, options: Options) -> Result:
-    return Result(name, options.method, options.seed, "", source=source, best=best)._replace(**options.parameters)  # type: ignore[arg-type]
+    parameters: Any = options.parameters
+    result = Result(name, options.method, options.seed, "", source=source, best=best, **parameters)
+    return result.with_cranes(options.cranes)

@@ -1,7 +1,7 @@
 """A batch's report.html, and the tables that the command prints too."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import inf
 
 from railgpu.batches.results import Result
@@ -13,25 +13,61 @@ Table = list[tuple[object, ...]]
 
 
 def method_table(summary: Summary) -> Table:
-    header = ("Method", "Runs", "Failed", "Optimal", "Late", "RPD %", "To best %", "To bound %", "Seconds")
-    return [
-        header,
-        *(
-            (*line[:5], *map(figure, line[5:7]), _gap(line.gap_to_bound), figure(line.seconds))
-            for line in summary.methods
-        ),
+    rows = [
+        {
+            "Method": line.method,
+            "Runs": line.runs,
+            "Failed": line.failed,
+            "Optimal": line.optimal,
+            "Late": line.late,
+            "RPD %": figure(line.rpd),
+            "To best %": figure(line.gap_to_best),
+            "To bound %": _gap(line.gap_to_bound),
+            "Seconds": figure(line.seconds),
+        }
+        for line in summary.methods
     ]
+    return _table(rows, left_out=[] if _has_instances(summary) else ["To bound %"])
 
 
 def instance_table(summary: Summary) -> Table:
     """Where two instances have one name, each is shown with its source."""
     names = Counter(name for name, _ in {(line.instance, line.source) for line in summary.lines})
-    header = ("Instance", "Method", "Runs", "Mean", "Best", "Deviation", "Lateness", "RPD %", "To best %", "To bound %")
-    rows: Table = [header]
-    for line in summary.lines:
-        name = line.instance if names[line.instance] == 1 else f"{line.instance} ({line.source})"
-        rows.append((name, line.method, line.runs, *map(figure, line[4:-1]), _gap(line.gap_to_bound)))
-    return rows
+    rows = [
+        {
+            "Instance": line.instance if names[line.instance] == 1 else f"{line.instance} ({line.source})",
+            "Method": line.method,
+            "Cranes": line.cranes,
+            "Runs": line.runs,
+            "Mean": figure(line.mean),
+            "± 95%": figure(interval[1] - line.mean if (interval := line.interval) else None),
+            "Best": figure(line.least),
+            "Deviation": figure(line.deviation),
+            "Lateness": figure(line.lateness),
+            "Truck time": figure(line.truck_mean),
+            "Least margin": figure(line.least_margin),
+            "RPD %": figure(line.rpd),
+            "To best %": figure(line.gap_to_best),
+            "To bound %": _gap(line.gap_to_bound),
+        }
+        for line in summary.lines
+    ]
+    left_out = [] if _has_days(summary) else ["Truck time", "Least margin"]
+    return _table(rows, left_out + ([] if _has_instances(summary) else ["To bound %"]))
+
+
+def _table(rows: Sequence[Mapping[str, object]], left_out: Sequence[str]) -> Table:
+    header = tuple(heading for heading in (rows[0] if rows else ()) if heading not in left_out)
+    return [header, *(tuple(row[heading] for heading in header) for row in rows)]
+
+
+def _has_days(summary: Summary) -> bool:
+    return any(result.is_day for line in summary.lines for result in line.results)
+
+
+def _has_instances(summary: Summary) -> bool:
+    """Only those have a lower bound."""
+    return any(not result.is_day for line in summary.lines for result in line.results)
 
 
 def _gap(percent: float | None) -> str:
@@ -42,6 +78,9 @@ def report_page(results: Sequence[Result], summary: Summary) -> str:
     from railgpu.reports.rendering import render
 
     failures = [(r.instance, r.method, r.seed, r.error) for r in results if r.status == "failed"]
+    # With one method the plot shows the gaps to the bound, which days and late runs do not have.
+    is_comparable = len({line.method for line in summary.lines}) > 1
+    has_gaps = any(line.gap_to_bound is not None for line in summary.lines)
     return render(
         "batch.html",
         title="Batch report",
@@ -49,7 +88,9 @@ def report_page(results: Sequence[Result], summary: Summary) -> str:
         methods=method_table(summary),
         instances=instance_table(summary),
         failures=[("Instance", "Method", "Seed", "Reason"), *failures] if failures else None,
-        plot=_comparison(summary) if summary.lines else None,
+        plot=_comparison(summary) if is_comparable or has_gaps else None,
+        has_days=_has_days(summary),
+        has_instances=_has_instances(summary),
     )
 
 

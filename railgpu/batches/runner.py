@@ -93,7 +93,7 @@ class Runner:
         if outcome.schedule:
             schedule = self._better_of(run, outcome.schedule)
             self._folder.store(run.path, Stored(schedule, self._budget))
-            self._finish(run, run.result.solved(schedule, run.path))
+            self._finish(run, run.result.solved(schedule, run.path, run.running))
         elif outcome.may_pass and (run.tries < MOST_TRIES or not outcome.counts):
             run.tries -= not outcome.counts
             self._queue.appendleft(outcome.number)
@@ -109,7 +109,7 @@ class Runner:
         return schedule
 
     def _finish(self, run: PlannedRun, result: Result) -> None:
-        run.result, run.is_outgrown = result, False
+        run.result, run.is_outgrown, run.running = result, False, None
         self._folder.add_result(result)
         self._done, self._failed = self._done + 1, self._failed + (result.status == "failed")
         self._work_done += run.expected_seconds

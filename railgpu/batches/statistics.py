@@ -1,4 +1,4 @@
-"""Sums a batch up, for each instance and method and for each method. Gaps are percent."""
+"""Sums a batch up, for each instance, number of cranes and method, and for each method. Gaps are percent."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,7 +11,7 @@ from railgpu.model.objective import Objective, relative_deviations
 
 
 class Line(NamedTuple):
-    """One instance under one method, over the seeds."""
+    """One instance with one number of cranes under one method, over the seeds."""
 
     instance: str
     source: str
@@ -24,6 +24,44 @@ class Line(NamedTuple):
     rpd: float  # the mean, above the best run on this instance; see `relative_deviations`
     gap_to_best: float | None
     gap_to_bound: float | None  # the highest bound of any run on this instance; it says nothing of late runs
+
+    # The figures below are no items of the tuple, since programs may unpack that.
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        """The 95% confidence interval of `mean`, by Student's t. It needs two runs."""
+        if self.runs < 2:
+            return None
+        from scipy.special import stdtrit
+
+        half = float(stdtrit(self.runs - 1, 0.975)) * self.deviation / sqrt(self.runs)
+        return self.mean - half, self.mean + half
+
+    @property
+    def results(self) -> Sequence[Result]:
+        """Its runs."""
+        return getattr(self, "own_results", ())
+
+    @property
+    def cranes(self) -> int | None:
+        """The number of cranes."""
+        return self.results[0].cranes if self.results else None
+
+    @property
+    def truck_mean(self) -> float | None:
+        """The mean of a day's mean truck times, in seconds."""
+        return _mean(result.truck_mean for result in self.results)
+
+    @property
+    def least_margin(self) -> float | None:
+        """The mean of a day's least train margins, in seconds."""
+        return _mean(result.least_margin for result in self.results)
+
+
+class _FullLine(Line):
+    """Unlike a plain tuple, it can hold more than its items."""
+
+    own_results: Sequence[Result]
 
 
 class MethodLine(NamedTuple):
@@ -52,10 +90,10 @@ def percent_above(value: float, reference: float | None) -> float | None:
 
 
 def solved_by_instance(results: Iterable[Result]) -> list[list[Result]]:
-    solved: dict[str, list[Result]] = defaultdict(list)
+    solved: dict[tuple[str, int | None], list[Result]] = defaultdict(list)
     for result in results:
         if result.status == "ok":
-            solved[result.source].append(result)
+            solved[result.source, result.cranes].append(result)
     return list(solved.values())
 
 
@@ -72,7 +110,7 @@ def _lines(results: list[Result]) -> Iterable[Line]:
         own = [result for result in results if result.method == method]
         costs, first = [result.cost or 0 for result in own], own[0]
         mean = fmean(costs)
-        yield Line(
+        line = _FullLine(
             instance=first.instance,
             source=first.source,
             method=method,
@@ -85,6 +123,8 @@ def _lines(results: list[Result]) -> Iterable[Line]:
             gap_to_best=percent_above(mean, first.best),
             gap_to_bound=None if any(result.lateness for result in own) else percent_above(mean, bound),
         )
+        line.own_results = own
+        yield line
 
 
 def _method_line(method: str, results: Sequence[Result], lines: list[Line]) -> MethodLine:

@@ -142,8 +142,8 @@ def _crane_figures(problem: Problem, crane: int, moves: Sequence[TimedMove], mak
         wagons=(min(wagons), max(wagons)) if moves else None,
         loaded=seconds(loaded),
         empty=seconds(empty),
-        waiting=seconds(moves[-1].end - ready - loaded - empty) if moves else 0,
+        waiting=seconds(max(0, moves[-1].end - ready - loaded - empty)) if moves else 0,
         finish=seconds(moves[-1].end) if moves else 0,
-        busy_share=(loaded + empty) / makespan,
+        busy_share=(loaded + empty) / max(1, makespan),
         dual_cycles=sum(first.job.inbound and not second.job.inbound for first, second in pairwise(moves)),
     )

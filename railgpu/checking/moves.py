@@ -71,7 +71,7 @@ def totalled(instance: Instance, moves: Sequence[Move], state: State | None = No
     return Schedule(
         format="railgpu-schedule/2" if has_fetch else "railgpu-schedule/1",
         instance=instance.name,
-        makespan=max((move.end for move in moves), default=0),
+        makespan=max([0, *(move.end for move in moves)]),
         lateness=seconds(lateness),
         moves=tuple(moves),
         state=state,

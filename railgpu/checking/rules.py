@@ -187,7 +187,7 @@ def _interference(geometry: Geometry, ahead: Ahead, at: Wording) -> Iterator[Vio
 
 
 def _totals(schedule: Schedule, moves: Sequence[TimedMove]) -> Iterator[Violation]:
-    makespan = max((move.end for move in moves), default=0)
+    makespan = max([0, *(move.end for move in moves)])
     lateness = sum(max(0, move.end - move.job.due) for move in moves if move.job.due is not None)
     for rule, stated, actual in (("makespan", schedule.makespan, makespan), ("lateness", schedule.lateness, lateness)):
         if is_misstated(stated, actual):

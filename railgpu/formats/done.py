@@ -1,7 +1,8 @@
 """What really happened: a table with a move in each row, from a file or from a program."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from os import PathLike
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 from railgpu.errors import InputError
 from railgpu.formats.days.day_list import PlaceNames
 from railgpu.formats.dialect import Dialect
-from railgpu.formats.lists import ID_SPELLINGS, container_in, is_no_move
+from railgpu.formats.lists import ID_SPELLINGS, container_in, is_no_move, read_end
 from railgpu.formats.tables.columns import Columns, heading_key
 from railgpu.formats.tables.rows import Row
 from railgpu.formats.tables.sheet import Sheet
@@ -36,7 +37,6 @@ COLUMNS = Columns(
     times=("start", "end"),
     numbers=("to_x",),
 )
-_Convert = Callable[[Any], Any]
 
 
 class Report(NamedTuple):
@@ -50,29 +50,47 @@ class Report(NamedTuple):
     to: Any
     to_x: float | None
     to_wagon: int | None
+    times: Mapping[str, TimeReader]  # The readers of its start and its end.
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether the row says that the container went to storage."""
+        return self.to is True or (isinstance(self.to, dict) and self.to["at"] == "storage")
+
+    def near(self, moment: float, latest: float) -> "Report":
+        """Return it with an undated start on the day nearest to that moment, unless that is after `latest`."""
+        row = replace(self.row, faults=Faults())  # What is doubtful in its cells has been noted once.
+        start = row.read("start", self.times["start"].nearest_to(moment).moment)
+        end = read_end(row, self.times, start)
+        return self._replace(start=start, end=end) if start is not None and start <= latest and row.is_sound else self
 
 
 def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str | None = None) -> list[Report]:
     """The rows that can be read; the others are noted in `faults`."""
-    tables: list[tuple[list[Row], dict[str, _Convert], str | None]]
+    tables: list[tuple[list[Row], dict[str, TimeReader], str | None]]
     if isinstance(done, str | PathLike):
         tables = [
-            (
-                table.rows(faults),
-                {name: each.moment for name, each in table.time_readers(scenario.clock).items()},
-                table.decimal_mark,
-            )
+            (table.rows(faults), table.time_readers(scenario.clock), table.decimal_mark)
             for table in read_tables(read_bytes(Path(done)), COLUMNS, encoding)
         ]
     else:
-        tables = [(_rows_of(done, scenario, faults), dict.fromkeys(COLUMNS.times, _seconds_or_time(scenario)), ".")]
-    reports, to = [], PlaceNames(scenario, Dialect()).place if isinstance(scenario, Day) else _is_storage
+        reader = TimeReader(scenario.clock, trusts_numbers=True)
+        tables = [(_rows_of(done, scenario, faults), dict.fromkeys(COLUMNS.times, reader), ".")]
+    read_place = PlaceNames(scenario, Dialect()).place if isinstance(scenario, Day) else _is_storage
+    reports = []
     for rows, times, mark in tables:
-        readers: dict[str, _Convert] = {"container": lambda cell: container_in(scenario, cell), "crane": read_whole}
-        readers |= times | {"to": to, "to_x": partial(read_number, decimal_mark=mark), "to_wagon": read_whole}
         for row in (row for row in rows if not is_no_move(row)):
-            report = Report(row, *(row.read(name, read, name in COLUMNS.required) for name, read in readers.items()))  # type: ignore[arg-type]
-            reports += [report] if row.is_sound else []
+            fields: dict[str, Any] = {
+                "container": row.read("container", partial(container_in, scenario), required=True),
+                "crane": row.read("crane", read_whole, required=True),
+                "start": (start := row.read("start", times["start"].moment, required=True)),
+                "end": read_end(row, times, start),
+                "to": row.read("to", read_place),
+                "to_x": row.read("to_x", partial(read_number, decimal_mark=mark)),
+                "to_wagon": row.read("to_wagon", read_whole),
+            }
+            if row.is_sound:
+                reports.append(Report(row=row, times=times, **fields))
     return reports
 
 
@@ -81,12 +99,6 @@ def _is_storage(cell: object) -> bool:
     if (word := re.split(r"\W", folded(str(cell)))[0]) not in ("storage", "train", "truck"):
         raise ValueError("is not a place; use storage, train or truck")
     return word == "storage"
-
-
-def _seconds_or_time(scenario: Scenario) -> _Convert:
-    """A program's number is seconds, whatever it looks like."""
-    reader = TimeReader(scenario.clock)
-    return lambda value: read_number(value) if type(value) in (int, float) else reader.moment(value)
 
 
 def _rows_of(done: Iterable[Any], scenario: Scenario, faults: Faults) -> list[Row]:

@@ -1,7 +1,7 @@
 """What an instance's lists and a day's lists have in common."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -16,6 +16,9 @@ from railgpu.support.faults import Faults, notice
 from railgpu.support.names import Names
 from railgpu.support.numbers import read_whole
 from railgpu.support.text import decimal, shown
+from railgpu.times.clock import Clock
+from railgpu.times.reader import TimeReader
+from railgpu.times.undated import Beginning
 
 BREAK = "break"
 ID_SPELLINGS = dict.fromkeys(("container", "id", "containerid", "containerno", "containernumber"), "container")
@@ -54,6 +57,34 @@ def read_after(row: Row, column: str, ids: Names) -> list[str] | None:
     return row.read(column, read, is_an_id)
 
 
+def read_window(
+    row: Row, times: Mapping[str, TimeReader], first: str, last: str, train_arrival: float | None
+) -> tuple[float | None, float | None]:
+    """Read a truck's earliest time and its due time, which follows that or else the arrival of its train."""
+    earliest = row.read(first, times[first].earliest)
+    beginning = None
+    if earliest is not None:
+        beginning = Beginning(earliest, f"its {first}", row.cells[first])
+    elif train_arrival:
+        beginning = Beginning(train_arrival, "its train's arrival")
+    due = row.read(last, times[last].following(beginning).deadline) if last in row.cells else None
+    if earliest is not None and due is not None:
+        row.check(first, times[first].require_in_order, earliest, due)
+    return earliest, due
+
+
+def read_end(row: Row, times: Mapping[str, TimeReader], start: float | None) -> float | None:
+    """Read the end of a move, which follows its start."""
+    return row.read("end", times["end"].following(None if start is None else Beginning(start, "its start")).moment)
+
+
+def write_moment(clock: Clock, as_text: bool, seconds: float, follows: float = 0) -> object:
+    """A list's cell for that time: a clock time if there is a start, `as_text` or else as a spreadsheet's date."""
+    if not clock.start:
+        return amount(seconds)
+    return clock.write(seconds, follows) if as_text else clock.cell(seconds)
+
+
 def amount(seconds: float) -> float | str:
     """Less than a second would look like a fraction of a day."""
     return f"{decimal(seconds)} s" if 0 < seconds < 1 else seconds
@@ -77,19 +108,20 @@ def is_no_move(row: Row) -> bool:
 
 
 def read_moves(
-    content: bytes, scenario: Scenario, columns: Columns, encoding: str | None, faults: Faults
+    tables: Iterable[Table], scenario: Scenario, faults: Faults
 ) -> tuple[list[tuple[dict[str, Any], Row]], State | None]:
     """Of a work list: each move's container, crane, start and end, with its row, in order of time; and any state."""
     listed: list[tuple[dict[str, Any], Row]] = []
-    for table in read_tables(content, columns, encoding):
-        readers: dict[str, Callable[[Any], object]] = {
-            "container": partial(container_in, scenario),
-            "crane": read_whole,
-        }
-        readers |= {column: reader.moment for column, reader in table.time_readers(scenario.clock).items()}
+    for table in tables:
+        times = table.time_readers(scenario.clock)
         for row in (row for row in table.rows(faults) if is_position(row) or not is_no_move(row)):
-            required = ("crane", "start") if is_position(row) else columns.required
-            listed.append(({name: row.read(name, read, name in required) for name, read in readers.items()}, row))
+            fields = {
+                "container": row.read("container", partial(container_in, scenario), required=not is_position(row)),
+                "crane": row.read("crane", read_whole, required=True),
+                "start": (start := row.read("start", times["start"].moment, required=True)),
+                "end": read_end(row, times, start),
+            }
+            listed.append((fields, row))
     state = state_in(((row, fields["crane"], fields["start"]) for fields, row in listed), faults)
     moves = (each for each in listed if not is_position(each[1]))
     return sorted(moves, key=lambda each: (each[0]["start"], each[0]["crane"])), state

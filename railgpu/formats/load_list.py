@@ -1,11 +1,22 @@
 """A load list: a container in each row of a table."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from railgpu.errors import InputError
 from railgpu.formats.dialect import Dialect
-from railgpu.formats.lists import ID_SPELLINGS, amount, is_total, joined, note_unmet, only_table, read_after
+from railgpu.formats.lists import (
+    ID_SPELLINGS,
+    amount,
+    is_total,
+    joined,
+    note_unmet,
+    only_table,
+    read_after,
+    read_window,
+    write_moment,
+)
 from railgpu.formats.tables.columns import Columns
 from railgpu.formats.tables.rows import Row, read_id
 from railgpu.formats.tables.table import Table
@@ -39,7 +50,8 @@ _MEANINGS = {"inbound": "onto the train", "outbound": "off the train"}
 class ListReader:
     """Reads the lists of one terminal. Making it checks the dialect against that terminal."""
 
-    def __init__(self, terminal: Instance, dialect: Dialect) -> None:
+    def __init__(self, terminal: Instance, dialect: Dialect, is_own_file: bool = False) -> None:
+        self._is_own_file = is_own_file
         self.terminal, self._encoding, self._columns = terminal, dialect.encoding, dialect.applied_to(COLUMNS)
         self._trains = Trains(terminal.trains, terminal.train_names)
         trains = [terminal.train_name(train) for train in range(1, terminal.trains + 1)]
@@ -50,21 +62,21 @@ class ListReader:
         _note_ignored(table, self._columns)
         rows = [row for row in table.rows(faults) if not is_total(row, "direction")]
         ids = [row.read("container", read_id, required=True) for row in rows]
-        names, times, seen = Names(filter(None, ids)), table.time_readers(self.terminal.clock), dict[object, Row]()
+        names, seen = Names(filter(None, ids)), dict[object, Row]()
+        times = table.time_readers(self.terminal.clock, self._is_own_file)
+        arrivals = _arrivals(self.terminal)
         containers = []
         for row, name in zip(rows, ids, strict=True):
-            fields = {
+            fields: dict[str, Any] = {
                 "direction": row.read("direction", self._direction, required=True),
                 "train": row.read("train", self._train, required=True),
                 "wagon": row.read("wagon", self._wagon, required=True),
                 "slot": row.read("slot", read_whole),
                 "handling": row.read("handling", times["handling"].duration),
-                "release": row.read("release", times["release"].earliest),
-                "due": row.read("due", times["due"].deadline),
-                "after": read_after(row, "after", names),
             }
-            if isinstance(release := fields["release"], int | float) and isinstance(due := fields["due"], int | float):
-                row.check("release", times["release"].require_in_order, release, due)
+            train_arrival = arrivals.get(fields["train"])
+            fields["release"], fields["due"] = read_window(row, times, "release", "due", train_arrival)
+            fields["after"] = read_after(row, "after", names)
             containers.append(_container(row, name, fields, seen))
         faults.settle()
         return self.terminal.replace(containers=containers)
@@ -88,6 +100,10 @@ class ListReader:
                 f"is off the train; use 1 to {self.terminal.wagons}, or raise 'wagons' in the terminal file"
             )
         return wagon
+
+
+def _arrivals(instance: Instance) -> dict[int, float]:
+    return {times.train: times.arrival or 0 for times in instance.timetable}
 
 
 def _note_ignored(table: Table, columns: Columns) -> None:
@@ -121,12 +137,13 @@ def _container(row: Row, name: str | None, fields: Mapping[str, Any], seen: dict
 
 def to_rows(instance: Instance, as_text: bool) -> Rows:
     """Times are clock times if the instance has a start: `as_text`, or else as dates for a spreadsheet."""
-    ids, clock = Names(container.id for container in instance.containers), instance.clock
-    moment = amount if not instance.start else clock.write if as_text else clock.cell
+    ids, arrivals = Names(container.id for container in instance.containers), _arrivals(instance)
+    moment = partial(write_moment, instance.clock, as_text)
     rows: list[list[object]] = [list(HEADER)]
     for c in instance.containers:
         train = instance.train_name(c.train) if instance.train_names else c.train
-        times = [moment(c.release) if c.release else "", "" if c.due is None else moment(c.due)]
+        begins = c.release or arrivals.get(c.train, 0)
+        times = [moment(c.release) if c.release else "", "" if c.due is None else moment(c.due, begins)]
         handling = "" if c.handling is None else amount(c.handling)
         rows.append([c.id, WORDS[c.direction], train, c.wagon, c.slot, handling, *times, joined(c.after, ids)])
     return rows

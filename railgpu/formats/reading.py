@@ -75,11 +75,13 @@ def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) 
 
 def list_reader(settings: bytes, default_name: str, encoding: str | None = None) -> ListReader | DayListReader:
     """From the content of a terminal file."""
-    fields, dialect = read_terminal(settings, encoding)
+    fields, dialect, is_own = read_terminal(settings, encoding)
     if fields.get("containers"):
         raise InputError("containers: a terminal file has none, since the load list gives them; remove them")
     terminal = json_files.instance_from(fields | {"containers": ()}, default_name)
-    return DayListReader(terminal, dialect) if isinstance(terminal, Day) else ListReader(terminal, dialect)
+    if isinstance(terminal, Day):
+        return DayListReader(terminal, dialect, is_own)
+    return ListReader(terminal, dialect, is_own)
 
 
 def read_schedule(path: AnyPath, instance: AnyInstance | None = None, *, encoding: str | None = None) -> Schedule:

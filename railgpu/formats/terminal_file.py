@@ -26,12 +26,14 @@ from railgpu.support.values import Stated
 
 # Each time may instead be given as metres, and metres per minute.
 MEASURES = {"wagon_time": ("wagon_length", "gantry_speed"), "track_time": ("track_spacing", "trolley_speed")}
+_OWN_START = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d")
 _ENCODING = re.compile(rb"""(?:^|[{,])\s*"?encoding"?\s*[=:]\s*["']([\w -]+)["']""", re.MULTILINE | re.IGNORECASE)
 
 
 class TerminalFile(NamedTuple):
     fields: dict[str, Any]  # of an instance, in its own units
     dialect: Dialect
+    is_own: bool  # Whether railgpu has written it, as far as the file shows.
 
 
 def read_terminal(content: bytes, encoding: str | None = None) -> TerminalFile:
@@ -50,7 +52,9 @@ def read_terminal(content: bytes, encoding: str | None = None) -> TerminalFile:
         if "format" in fields and not is_day
         else "refuse"
     )
-    return TerminalFile((day_resolving.resolved if is_day else resolved)(fields, lookalikes), dialect)
+    is_own = "format" in fields and isinstance(start := fields.get("start"), str) and bool(_OWN_START.match(start))
+    resolve = day_resolving.resolved if is_day else resolved
+    return TerminalFile(resolve(fields, lookalikes, is_own), dialect, is_own)
 
 
 def to_toml(scenario: Scenario, with_containers: bool = True) -> str:
@@ -63,8 +67,9 @@ def to_toml(scenario: Scenario, with_containers: bool = True) -> str:
     for entry in (*trains, *cranes, *(pause for crane in cranes for pause in crane.get("breaks", ()))):
         if isinstance(scenario, Instance) and scenario.train_names and "train" in entry:
             entry["train"] = scenario.train_name(entry["train"])
+        begins = entry.get("arrival", entry.get("start", 0))
         for field in entry.keys() & {"ready", "arrival", "departure", "start", "end"} if scenario.start else ():
-            entry[field] = scenario.clock.write(entry[field])
+            entry[field] = scenario.clock.write(entry[field], follows=begins)
     return tomli_w.dumps(fields)
 
 

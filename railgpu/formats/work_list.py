@@ -11,6 +11,7 @@ from railgpu.formats.load_list import WORDS
 from railgpu.formats.state_rows import STATUS, position_in_words
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns
+from railgpu.formats.tables.table import read_tables
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.instance import Instance
 from railgpu.model.problem import Job
@@ -122,12 +123,12 @@ def to_workbook(instance: Instance, schedule: Schedule) -> bytes:
         c = containers[step.container]
         times = at(c.release) if c.release else None, at(step.end), None if c.due is None else at(c.due)
         sheets["Trucks"].append((c.id, step.direction, c.wagon, *times, key.late.get(c.id)))
-    return writing.printable_workbook(sheets, instance.name, schedule.makespan)
+    return writing.printable_workbook(sheets, instance.name)
 
 
 def read_schedule(content: bytes, instance: Instance, encoding: str | None = None) -> Schedule:
     """An empty end is worked out. Re-handling follows from the times; or else, for a fact or a lone load, from `to`."""
-    listed, state = read_moves(content, instance, COLUMNS, encoding, Faults())
+    listed, state = read_moves(read_tables(content, COLUMNS, encoding), instance, Faults())
     moves = [Move(**fields | ({"end": fields["start"]} if fields["end"] is None else {})) for fields, _ in listed]
     jobs, names, is_parked = instance.problem.jobs, {move.container for move in moves}, dict[str, bool]()
     paired = {job.id for job in jobs if job.partner is not None and jobs[job.partner].id in names}

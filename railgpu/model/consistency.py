@@ -1,6 +1,6 @@
 """What must hold between an instance's fields for it to have a schedule."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -26,15 +26,22 @@ def require_consistent(instance: "Instance") -> None:
     for find in (_places, _duplicates, _names, _timetable, _precedence, _cranes, _crane_order, _reach, _durations):
         for problem in find(instance):
             raise error_for([problem])
-    _note_twins("id", [container.id for container in instance.containers], canonical)
-    _note_twins("train name", instance.train_names, folded)
+    note_twins("id", [container.id for container in instance.containers])
+    note_twins("train name", instance.train_names)
 
 
-def _note_twins(noun: str, names: Sequence[str], key: Callable[[str], str]) -> None:
-    """They are not refused, since earlier releases have stored such instances."""
+def note_twins(noun: str, names: Sequence[str]) -> None:
+    """Warn of two names that look like one. They are not refused, since earlier releases have stored such files."""
     firsts: dict[str, str] = {}
-    for name in (name for name in names if firsts.setdefault(key(name), name) != name):
-        notice(f"the {noun} {shown(name)} is there twice, in two Unicode forms, and counts as two; keep or rename one")
+    for name in names:
+        first = firsts.setdefault(folded(name), name)
+        if first == name:
+            continue
+        if canonical(first).casefold() == canonical(name).casefold() and canonical(first) != canonical(name):
+            twins = f"the {noun}s {shown(first)} and {shown(name)} differ only in letter case, and count as two"
+        else:
+            twins = f"the {noun} {shown(name)} is there twice, in two Unicode forms, and counts as two"
+        notice(f"{twins}; keep or rename one")
         return
 
 

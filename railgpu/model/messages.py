@@ -21,8 +21,8 @@ _ITEMS = {
 }
 _CURES = {
     "int": "is not a whole number; write one such as 3",
-    "float": "is not a number; write seconds, such as 4.5",
-    "finite": "is not a finite number; write seconds, such as 4.5",
+    "float": "is not a number; write one such as 4.5",
+    "finite": "is not a finite number; write one such as 4.5",
     "string": "is not usable text; write 1 to 200 characters in double quotes",
     "bool": "is neither true nor false; write one of them",
     "tuple": "is not a list; write one in [ ]",

@@ -5,7 +5,7 @@ A value of a wrong shape is left as it is, for the model's own validation to fau
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any, Literal
 
 from railgpu.model.limits import MAX_CONTAINERS
@@ -18,6 +18,7 @@ from railgpu.support.values import plain
 from railgpu.times.clock import Clock
 from railgpu.times.reader import TimeReader
 from railgpu.times.spelling import parsed
+from railgpu.times.undated import Beginning
 from railgpu.times.zones import in_zone, is_unclear, zone_name, zone_named
 
 # What to do with a number that looks like a clock time. In JSON and in code a number is seconds, and nothing else.
@@ -30,7 +31,7 @@ _TIMES = {
 _WINDOWS = {"timetable": ("arrival", "departure"), "containers": ("release", "due")}
 
 
-def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept") -> dict[str, Any]:
+def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_own_file: bool = False) -> dict[str, Any]:
     """`fields` has the model's own field names. Resolving the result again changes nothing."""
     fields = dict(fields)
     are_trains_listed = isinstance(fields.get("trains"), list | tuple)
@@ -38,9 +39,8 @@ def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept") -> di
         fields |= {"trains": len(fields["trains"]), "train_names": fields["trains"]}
     clock = clock_of(fields.get("start"), fields.get("time_zone"))
     fields |= {field: value for field in ("start", "time_zone") if (value := getattr(clock, field))}
-    resolver = _Resolver(
-        fields, TimeReader(clock, None, is_lenient=lookalikes == "warn"), lookalikes, are_trains_listed
-    )
+    reader = TimeReader(clock, None, is_lenient=lookalikes == "warn", is_own_file=is_own_file)
+    resolver = _Resolver(fields, reader, lookalikes, are_trains_listed)
     for field in ("wagon_time", "track_time", "handling"):
         if isinstance(fields.get(field), str | time):
             fields[field] = read_field(field, fields[field], resolver.reader.duration)
@@ -91,6 +91,25 @@ def as_mapping(item: Any) -> Any:
     return convert() if convert else item
 
 
+def ends_last(entry: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
+    """The entry's items in an order in which each time comes after the one that it follows."""
+    return sorted(entry.items(), key=lambda item: field_name(item[0]) in ("departure", "due", "end"))
+
+
+def value_of(entry: object, *fields: str) -> Any:
+    """The value under any spelling of one of those fields, if the entry has one."""
+    items = entry.items() if isinstance(entry, Mapping) else ()
+    return next((plain(value) for written, value in items if field_name(written) in fields), None)
+
+
+def beginning_of(entry: Mapping[Any, Any], changes: Mapping[Any, Any], field: str, words: str) -> Beginning | None:
+    """That field's time, if the entry has a sound one. `changes` has the values that have been resolved."""
+    seconds = value_of({**entry, **changes}, field)
+    if isinstance(seconds, timedelta):
+        seconds = seconds.total_seconds()
+    return Beginning(seconds, words, value_of(entry, field)) if isinstance(seconds, int | float) else None
+
+
 class _Resolver:
     def __init__(
         self, fields: Mapping[str, Any], reader: TimeReader, lookalikes: Lookalikes, are_trains_listed: bool
@@ -103,6 +122,7 @@ class _Resolver:
         self._trains = Trains(len(names), names)
         self._entries: list[Any] = []
         self._ids: Names | None = None
+        self._arrivals: dict[str, Beginning | None] = {}  # By the train's number.
 
     def items(self, table: str, items: list[Any] | tuple[Any, ...]) -> list[Any]:
         self._entries, self._ids = [as_mapping(item) for item in items], None
@@ -117,9 +137,10 @@ class _Resolver:
         return resolved_items
 
     def _changes(self, table: str, index: int, entry: Mapping[Any, Any]) -> dict[Any, Any]:
-        changes = {}
-        for written, value in entry.items():
-            if value is not None and (convert := self._converter(field := field_name(written), value := plain(value))):
+        changes: dict[Any, Any] = {}
+        for written, given in ends_last(entry):
+            field, value = field_name(written), plain(given)
+            if value is not None and (convert := self._converter(field, value, table, entry, changes)):
                 try:
                     converted = convert(value)
                 except ValueError as error:
@@ -128,14 +149,29 @@ class _Resolver:
                     changes[written] = converted
         if changes and table in _WINDOWS:
             self._require_in_order(table, index, entry, {field_name(k): v for k, v in {**entry, **changes}.items()})
+        if table == "timetable":
+            train = name_of(value_of({**entry, **changes}, "train"))
+            self._arrivals[train] = beginning_of(entry, changes, "arrival", "its train's arrival")
         return changes
 
-    def _converter(self, field: str, value: object) -> Callable[[Any], object] | None:
+    def _reader_for(self, field: str, table: str, entry: Mapping[Any, Any], changes: Mapping[Any, Any]) -> TimeReader:
+        """A departure follows its arrival. A due time follows its release, or else its train's arrival."""
+        if table not in _WINDOWS or field != _WINDOWS[table][1]:
+            return self.reader
+        first = _WINDOWS[table][0]
+        beginning = beginning_of(entry, changes, first, f"its {first}")
+        if table == "containers" and not (beginning and beginning.seconds):
+            beginning = self._arrivals.get(name_of(value_of({**entry, **changes}, "train")))
+        return self.reader.following(beginning)
+
+    def _converter(
+        self, field: str, value: object, table: str, entry: Mapping[Any, Any], changes: Mapping[Any, Any]
+    ) -> Callable[[Any], object] | None:
         if field in _TIMES:
             if isinstance(value, str) and not value.strip():
                 return lambda _: None
             if isinstance(value, str | date | time) or (self._doubts_numbers and type(value) in (int, float)):
-                return lambda value: _TIMES[field](self.reader, value)
+                return lambda value: _TIMES[field](self._reader_for(field, table, entry, changes), value)
         elif field == "train" and self._trains.names and isinstance(value, str | int | float):
             return self._train
         elif field == "after" and value not in ((), []) and isinstance(value, str | int | float | list | tuple | set):
@@ -166,7 +202,7 @@ class _Resolver:
     def _require_in_order(self, table: str, index: int, entry: Mapping[Any, Any], now: Mapping[str, Any]) -> None:
         first, last = _WINDOWS[table]
         if isinstance(now.get(first), int | float) and isinstance(now.get(last), int | float):
-            written = next(plain(value) for key, value in entry.items() if field_name(key) == first)
+            written = value_of(entry, first)
             try:
                 self.reader.require_in_order(written, now[first], now[last])
             except ValueError as error:

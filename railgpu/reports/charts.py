@@ -1,6 +1,6 @@
 """What the space-time diagram and the Gantt chart show, of an instance or a day, on the page and in pictures."""
 
-from datetime import UTC
+from datetime import UTC, timedelta
 from typing import Any, NamedTuple
 
 from railgpu.checking.days.geometry import Geometry
@@ -112,6 +112,7 @@ def chart_data(scenario: Scenario, schedule: Schedule) -> dict[str, Any]:
         # As if it were UTC, so that the reader's own time zone changes nothing.
         "start": start and start.replace(tzinfo=UTC).timestamp() * 1000,
         "shifts": _shifts(scenario.clock, schedule.makespan),
+        "startOffset": start and (start.utcoffset() or timedelta()).total_seconds(),
         "makespan": schedule.makespan,
         "now": schedule.state and schedule.state.at,
         "bound": schedule.lower_bound,
@@ -140,7 +141,8 @@ def _shifts(clock: Clock, makespan: float) -> list[tuple[float, float]]:
         return []
     shifts = [(0.0, 0.0)]
     first = -start.timestamp() % QUARTER_HOUR  # they change only on one
-    for seconds in (first + QUARTER_HOUR * count for count in range(min(10_000, int(makespan // QUARTER_HOUR) + 1))):
+    quarters = min(10_000, int(makespan // QUARTER_HOUR) + 1)
+    for seconds in (first + QUARTER_HOUR * count for count in range(quarters)):
         ahead = (clock.local(seconds) or start).replace(tzinfo=None) - start.replace(tzinfo=None)
         if (shift := round(ahead.total_seconds() - seconds)) != shifts[-1][1]:
             shifts.append((seconds, shift))

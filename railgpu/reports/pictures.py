@@ -1,10 +1,10 @@
 """The space-time diagram above the Gantt chart, as PNG, SVG or PDF. A PDF goes on with the drivers' lists."""
 
-import io
 from collections.abc import Sequence
+from pathlib import Path
 
+from matplotlib import font_manager
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
@@ -17,7 +17,7 @@ from railgpu.reports.charts import Bar, bars_of, colours_of, place_label
 from railgpu.reports.colours import BREAK, LATE, crane_colour
 from railgpu.reports.drawing import drawing, saved
 from railgpu.reports.drivers import driver_lists
-from railgpu.reports.printed_lists import list_pages
+from railgpu.reports.fonts import fallback_fonts
 from railgpu.support.text import duration, printable
 
 TICK_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 28800, 86400)
@@ -26,6 +26,9 @@ MOST_OUTLINED = 150  # moves of one crane; the outlines of more would hide the b
 
 def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
     bars, cranes = bars_of(scenario, schedule), len(scenario.problem.cranes)
+    lists = driver_lists(scenario, schedule, with_done=False) if kind == "pdf" else {}
+    cells = (cell for lines in lists.values() for line in lines for cell in line)
+    fallbacks = fallback_fonts(map(printable, [scenario.name, *cells]))
     gantt_height = 0.5 + 0.3 * cranes
     with drawing(11, 5.2 + gantt_height) as figure:
         diagram, gantt = figure.subplots(2, sharex=True, height_ratios=[4.2, gantt_height])
@@ -33,19 +36,30 @@ def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
         result = scenario.size_in_words if isinstance(scenario, Day) else f"makespan {duration(schedule.makespan)}"
         title = f"{printable(scenario.name)}: {result}{lateness}"
         title += f"; facts until {scenario.clock.brief(schedule.state.at)} are shaded" if schedule.state else ""
-        figure.suptitle(title, x=0.01, ha="left", fontsize=13, fontweight="bold")
+        figure.suptitle(
+            title, x=0.01, ha="left", fontsize=13, fontweight="bold", fontfamily=_families(title, fallbacks)
+        )
         _draw_paths(diagram, scenario, schedule, bars)
         _draw_gantt(gantt, cranes, bars, colours_of(scenario))
         if schedule.state:
             for axes in (diagram, gantt):
                 axes.axvspan(0, schedule.state.at, color=BREAK, alpha=0.3, linewidth=0)
         _label_time(gantt, scenario, schedule.makespan)
-        if kind != "pdf":
-            return saved(figure, kind)
-        with PdfPages(content := io.BytesIO(), metadata={"CreationDate": None}) as pdf:
-            for page in (figure, *list_pages(scenario.name, driver_lists(scenario, schedule, with_done=False))):
-                pdf.savefig(page)
-        return content.getvalue()
+        drawn = saved(figure, kind)
+    if kind != "pdf":
+        return drawn
+    from railgpu.reports.printed_lists import after_picture
+
+    return after_picture(drawn, scenario.name, lists, fallbacks)
+
+
+def _families(title: str, fallbacks: Sequence[Path]) -> list[str]:
+    """Return the names by which matplotlib knows the fonts for that text."""
+    families = ["DejaVu Sans"]
+    for path in () if title.isascii() else fallbacks:
+        font_manager.fontManager.addfont(path)
+        families.append(font_manager.FontProperties(fname=path).get_name())
+    return families
 
 
 def _draw_paths(axes: Axes, scenario: Scenario, schedule: Schedule, bars: Sequence[Bar]) -> None:
@@ -87,6 +101,11 @@ def _label_time(axes: Axes, scenario: Scenario, makespan: float) -> None:
     axes.set(xlim=(0, makespan or 1), xlabel="Time" if scenario.start else "Time (s)")
     step = next((step for step in TICK_SECONDS if makespan <= 12 * step), None)
     if scenario.start and step:
-        form = "%H:%M:%S" if step < 60 else "%H:%M" if makespan < 86_400 else "%m-%d %H:%M"
+        form = "%H:%M:%S" if step < 60 else "%H:%M"
+
+        def label(seconds: float, position: float) -> str:
+            day, _, time = scenario.clock.brief(seconds, form).rpartition(" ")
+            return f"{time}\n{day}".strip()
+
         axes.xaxis.set_major_locator(MultipleLocator(step))
-        axes.xaxis.set_major_formatter(lambda seconds, _: f"{scenario.clock.local(seconds):{form}}")
+        axes.xaxis.set_major_formatter(label)

@@ -1,7 +1,7 @@
-"""`price`: the batched makespan kernel as a library function."""
+"""`price`: for an instance, the batched makespan kernel as a library function; for a day, see `day_pricing.py`."""
 
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,7 +10,9 @@ from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import build_plans
 from railgpu.errors import InputError
-from railgpu.formats.reading import AnyInstance, only_instance
+from railgpu.formats.reading import AnyInstance, as_instance
+from railgpu.model.days.day import Day
+from railgpu.solver.day_pricing import price_plan
 from railgpu.solver.options import Options
 from railgpu.solver.selection import open_chains
 from railgpu_kernels.core.arrays import Array
@@ -27,23 +29,31 @@ class Prices(NamedTuple):
 
 def price(
     instance: AnyInstance,
-    orders: ArrayLike,
-    cranes: ArrayLike,
+    orders: Any,
+    cranes: ArrayLike | None = None,
     *,
     backend: str = "auto",
     workers: int | None = None,
     device: int | None = None,
-) -> Prices:
-    """Price many candidate solutions in one call. Each move starts as early as those before it in the order allow.
+) -> Any:
+    """Price many candidate solutions of an instance in one call, as `Prices`; or one plan of a day, as a `PricedPlan`.
+
+    In a candidate, each move starts as early as those before it in the order allow.
 
     Args:
-        orders: A row for each candidate: the indexes into `instance.containers`, in the order of the moves.
-        cranes: A row for each candidate: the crane of each of `instance.containers`, counted from 1.
+        orders: A row for each candidate: the indexes into `instance.containers`, in the order of the moves. For a day,
+            the plan: a schedule, or its moves. Those may be `DayMove`s, or the rows of a work list as dicts or as a
+            data frame, which need only `container`, `crane` and `start`.
+        cranes: A row for each candidate: the crane of each of `instance.containers`, counted from 1. Not for a day.
     """
-    options, encoded = (
-        Options(backend=backend, workers=workers, device=device),
-        encode(only_instance(instance, "price").problem),
-    )
+    options, known = Options(backend=backend, workers=workers, device=device), as_instance(instance)
+    if isinstance(known, Day):
+        if cranes is not None:
+            raise InputError("cranes: a day's plan is more than an order and cranes; give its moves: price(day, moves)")
+        return price_plan(known, orders)
+    if cranes is None:
+        raise InputError("cranes: they are missing; give a row for each candidate")
+    encoded = encode(known.problem)
     orders, cranes = _candidates(orders, cranes, encoded.arrays.job_count, encoded.arrays.crane_count)
     if not (count := len(orders)):
         return Prices(np.zeros(0), np.zeros(0))

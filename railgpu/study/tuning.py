@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from railgpu.batches.batch import BatchResult, Inputs, run_batch
+from railgpu.batches.batch import BatchResult, Inputs, run_batch, seeds_of
 from railgpu.batches.folder import Folder
 from railgpu.batches.results import Result
 from railgpu.batches.runner import BatchProgress
@@ -52,7 +52,7 @@ def tune(
     alphas: Sequence[float] = ALPHAS,
     temperatures: Sequence[float] = TEMPERATURES,
     coolings: Sequence[float] = COOLINGS,
-    seeds: Iterable[int] = (0,),
+    seeds: int | Iterable[int] = (0,),
     terminal: AnyPath | None = None,
     start_from: AnySchedule | None = None,
     scheduler: str | None = None,
@@ -70,7 +70,7 @@ def tune(
 
     if options.get("time_limit") is None and options.get("iterations") is None:
         options["time_limit"] = "paper"
-    listed = {"alpha": alphas, "temperature": temperatures, "cooling": coolings, "seed": seeds}
+    listed = {"alpha": alphas, "temperature": temperatures, "cooling": coolings, "seed": seeds_of(seeds)}
     levels = [values if options.get(name) is None else [options[name]] for name, values in listed.items()]
     grid = (dict(zip(listed, point, strict=True)) for point in dict.fromkeys(product(*levels)))
     variants = [Options.of(options | point | {"method": method}) for point in grid]

@@ -68,6 +68,17 @@ def deferred() -> Iterator[None]:
             _state.deferrals -= step
 
 
+@contextmanager
+def at_once() -> Iterator[None]:
+    """In the block, Ctrl-C raises `KeyboardInterrupt` as usual, even if it was deferred before."""
+    raise_if_come()
+    deferrals, _state.deferrals = _state.deferrals, 0
+    try:
+        yield
+    finally:
+        _state.deferrals = deferrals
+
+
 def has_come() -> bool:
     return _state.first_at is not None and _is_main_thread()
 

@@ -2,11 +2,10 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cached_property
 
 from railgpu.support.text import decimal, span
-from railgpu.times.spelling import TimeOfDay
 from railgpu.times.zones import in_zone, is_unclear, offset_of, zone_named
 
 DAY = timedelta(days=1)
@@ -32,22 +31,14 @@ class Clock:
             raise ValueError('is a clock time; give seconds, or add start = "2026-03-02 06:00" to the terminal file')
         return (self.start if self.start.tzinfo else in_zone(self.start, self.zone)).astimezone(UTC)
 
-    def seconds_to(self, moment: datetime | TimeOfDay) -> float:
-        """Real seconds from the start. A time with no offset is local, and one with no date is the next such."""
+    def seconds_to(self, moment: datetime) -> float:
+        """Real seconds from the start. A time with no offset is local."""
         zero = self._zero
-        if isinstance(moment, TimeOfDay):
-            moment = self._dated(moment)
         return round(((moment if moment.tzinfo else in_zone(moment, self.zone)) - zero).total_seconds(), 3)
 
-    def _dated(self, shown: TimeOfDay) -> datetime:
-        start = self._zero.astimezone(shown.zone or self.zone).replace(tzinfo=None)
-        moment = datetime.combine(start.date(), time()) + shown.since_midnight
-        if start - DOUBTFUL <= moment < start:
-            raise ValueError(
-                f"could be shortly before the start at {start:%H:%M}, or on the next day; add the date,"
-                f" as in {moment:%Y-%m-%d %H:%M}"
-            )
-        return (moment + DAY if moment < start else moment).replace(tzinfo=shown.zone)
+    def wall_time(self, seconds: float, zone: tzinfo | None = None) -> datetime:
+        """What the clocks show then, by default the terminal's."""
+        return (self._zero + timedelta(seconds=seconds)).astimezone(zone or self.zone).replace(tzinfo=None)
 
     def local(self, seconds: float) -> datetime | None:
         """The date and time, if there is a start and the calendar reaches so far."""
@@ -65,15 +56,19 @@ class Clock:
             return seconds
         return self.write(seconds) if is_unclear(local) else local.replace(tzinfo=None)
 
-    def write(self, seconds: float) -> str:
-        """Text that is read back as the same seconds. It has the date and the offset only where they are needed."""
+    def write(self, seconds: float, follows: float = 0) -> str:
+        """Text that is read back as the same seconds. It has the date and the offset only where they are needed.
+
+        A time that lies before the one that it `follows` gets its date, or it might be read as the next day's.
+        """
         if (local := self.local(seconds)) is None or (start := self.local(0)) is None:
             return decimal(seconds)
         wall = local.replace(tzinfo=None)
         text = wall.isoformat(" ", "milliseconds" if wall.microsecond else "seconds")
         if is_unclear(local):
             return text + offset_of(local)
-        return text.partition(" ")[2] if timedelta() <= wall - start.replace(tzinfo=None) < DAY - DOUBTFUL else text
+        is_first_of_its_kind = timedelta() <= wall - start.replace(tzinfo=None) < DAY - DOUBTFUL
+        return text.partition(" ")[2] if is_first_of_its_kind and seconds >= follows else text
 
     def show(self, seconds: float) -> str:
         """For a sentence."""
@@ -83,11 +78,16 @@ class Clock:
         """For a sentence that a driver reads."""
         return self.show(int(seconds))
 
-    def brief(self, seconds: float) -> str:
-        """To the second, for a table: with no start, the hours since 0; on a later day, with its weekday."""
+    def brief(self, seconds: float, form: str = "%H:%M:%S") -> str:
+        """To the second, for a table or an axis. With no start, it is the hours since 0.
+
+        No two seconds get the same label: another day than the start's is named, and so is a repeated hour's offset.
+        """
         if (local := self.local(int(seconds))) is None:
             return span(int(seconds))
-        return f"{local:%H:%M:%S}" if local.date() == self.day_of(0) else f"{local:%a %H:%M:%S}"
+        day = "" if local.date() == self.day_of(0) else f"{local:%a} {local.day} {local:%b} "
+        offset = offset_of(local) if is_unclear(local) else ""
+        return f"{day}{local:{form}}{offset}"
 
 
 SECONDS = Clock(None)

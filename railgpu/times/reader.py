@@ -4,9 +4,9 @@ A `ValueError` is a complaint, and a `Doubt` a reading with a warning, as in `su
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from railgpu.support.faults import Doubt
 from railgpu.support.numbers import read_number
@@ -15,6 +15,7 @@ from railgpu.times import lookalikes
 from railgpu.times.cells import LAST_DATE, Dressed, SheetTime
 from railgpu.times.clock import DAY, Clock
 from railgpu.times.spelling import UNIT_SECONDS, TimeOfDay, parsed, unit_named
+from railgpu.times.undated import HALF_DAY, Beginning, dated
 
 LONGEST_DAYS = 15
 _WITH_UNIT = re.compile(r"(.*\d)\s*([a-z]+)\.?")
@@ -38,6 +39,18 @@ class TimeReader:
     decimal_mark: str | None = "."
     unit: str | None = None  # that the heading gives; see `unit_named`
     is_lenient: bool = False  # for a file that railgpu may have written: a number that is in doubt is never refused
+    trusts_numbers: bool = False  # A program's number is seconds, whatever it looks like.
+    # Releases up to 0.2 wrote a due time before its release as a bare HH:MM:SS, and such a file keeps its meaning.
+    is_own_file: bool = False
+    beginning: Beginning | None = None
+
+    def following(self, beginning: Beginning | None) -> Self:
+        """The reader for a time that follows that one. It decides the day of a clock time; see `undated.py`."""
+        return replace(self, beginning=beginning) if self.clock.start else self
+
+    def nearest_to(self, seconds: float) -> Self:
+        """The reader that puts a clock time on the day on which it is nearest to that moment."""
+        return self.following(Beginning(seconds, leeway=HALF_DAY))
 
     def moment(self, value: object) -> float:
         """From the start; negative for a date and time before it."""
@@ -60,7 +73,7 @@ class TimeReader:
     def require_in_order(self, value: object, earliest: float, deadline: float) -> None:
         """`value` gave `earliest`. A time of day before the start is tomorrow's, which may not be meant."""
         clock = self.clock
-        if earliest > deadline and clock.day_of(earliest) != clock.day_of(0) and _is_time_of_day(_opened(value)):
+        if earliest > deadline and self._has_rolled_over(value, earliest):
             raise Doubt(
                 earliest,
                 f"is before the start at {clock.write(0)}, so it has rolled over to the next day, and now lies after"
@@ -87,7 +100,12 @@ class TimeReader:
     def _start(self) -> str:
         return f"{self.clock.start:%Y-%m-%d %H:%M}"
 
+    def _has_rolled_over(self, value: object, seconds: float) -> bool:
+        return self.clock.day_of(seconds) != self.clock.day_of(0) and _is_undated(value)
+
     def _moment(self, written: object) -> _Reading:
+        if self.trusts_numbers and type(written) in (int, float):
+            return _Reading(read_number(written))
         value = _opened(written)
         if isinstance(value, SheetTime):
             return self._from_sheet(value)
@@ -113,9 +131,9 @@ class TimeReader:
         if self.unit == "utc" and not zone:
             value = value.replace(tzinfo=UTC) if isinstance(value, datetime) else value._replace(zone=UTC)
         elif not zone:
-            return _Reading(self.clock.seconds_to(value), is_dated=is_dated)
+            return self._on_its_day(value, is_text)
         if self.clock.time_zone or not self.clock.start:
-            return _Reading(self.clock.seconds_to(value), is_dated=is_dated)
+            return self._on_its_day(value, is_text)
         cause, cure = (
             "has an offset from UTC, but the start has no time zone",
             'add time_zone = "Europe/Berlin" or yours',
@@ -124,6 +142,34 @@ class TimeReader:
             raise ValueError(f"{cause}; {cure}")
         seconds = self.clock.seconds_to(value.replace(tzinfo=None))
         return _Reading(seconds, f"{cause}, so it is read as local time; {cure}", "offset", is_dated)
+
+    def _on_its_day(self, value: datetime | TimeOfDay, is_text: bool) -> _Reading:
+        if isinstance(value, datetime):
+            return _Reading(self.clock.seconds_to(value), is_dated=True)
+        beginning = self.beginning
+        if beginning and self.is_own_file and is_text and value.has_seconds:
+            return self._as_once_written(value, beginning)
+        moment, has_moved_on = dated(self.clock, value, beginning)
+        seconds = self.clock.seconds_to(moment)
+        if not (beginning and beginning.words and has_moved_on):
+            return _Reading(seconds)
+        read_as = f"is read as {moment:%Y-%m-%d %H:%M}"
+        if seconds < beginning.seconds:
+            return _Reading(seconds, f"{read_as}, which is before {beginning.words}; add the date", "before")
+        if self._has_rolled_over(beginning.written, beginning.seconds):
+            cause = f"{beginning.words} is before the start's time of day, and has rolled over to the next day"
+            return _Reading(seconds, f"{read_as}, since {cause}; if that is not meant, add the dates", "rolled over")
+        return _Reading(seconds)
+
+    def _as_once_written(self, value: TimeOfDay, beginning: Beginning) -> _Reading:
+        try:
+            seconds = self.clock.seconds_to(dated(self.clock, value).moment)
+        except ValueError:  # No release has written a time that it would refuse.
+            return replace(self, is_own_file=False)._on_its_day(value, is_text=True)
+        if beginning.seconds - seconds <= beginning.leeway.total_seconds():
+            return _Reading(seconds)
+        doubt = f"lies hours before {beginning.words}, and stays there in a file that railgpu has written; add the date"
+        return _Reading(seconds, doubt, "before")
 
     def _from_sheet(self, cell: SheetTime) -> _Reading:
         if not (0 <= cell.days <= LONGEST_DAYS or (cell.is_date and cell.days < LAST_DATE)):
@@ -175,7 +221,9 @@ def _opened(value: object) -> object:
     return parsed(value) if isinstance(value, str) else TimeOfDay.of(value) if isinstance(value, time) else value
 
 
-def _is_time_of_day(value: object) -> bool:
+def _is_undated(written: object) -> bool:
+    """Whether a value that could be read is a clock time with no date."""
+    value = _opened(written)
     if isinstance(value, SheetTime):
         return value.days < 1
     return isinstance(value, TimeOfDay) and value.since_midnight < DAY

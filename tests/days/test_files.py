@@ -7,6 +7,7 @@ from pathlib import Path
 import jsonschema
 import openpyxl
 import pytest
+from pypdf import PdfReader
 
 import railgpu
 from bench.random_days import random_day
@@ -132,7 +133,7 @@ def test_from_the_template_to_the_drivers_lists(cli):
     assert cli("generate", "day-template", "-o", "day.xlsx").status == 0
     solved = cli("solve", "day.xlsx", "--iterations", 500, "-o", "plan.xlsx", "-o", "plan.pdf", "-o", "plan.json")
     assert (solved.status, "By the rule" in solved.out, "Truck time, 95th percentile" in solved.out) == (0, True, True)
-    assert Path("plan.pdf").read_bytes().count(b"/Type /Page ") == 3
+    assert len(PdfReader("plan.pdf").pages) == 3
     assert [cli("check", "day.xlsx", plan).status for plan in ("plan.xlsx", "plan.json")] == [0, 0]
     assert cli("check", "day.xlsx", "plan.json", "--objective", "makespan=1").status == 1
     compared = cli("solve", "day.xlsx", "--iterations", 100, "--cranes", "2,3", "--chains", 2, "--backend", "auto")

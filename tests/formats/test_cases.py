@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 import railgpu
@@ -31,6 +32,9 @@ CASES = Path(__file__).parent / "cases"
         ("workbooks/strict.xlsx", "id", ["A"], None),
         ("workbooks/mmss.xls", "handling", [90], None),
         ("workbooks/mmss.ods", "handling", [90], None),
+        ("workbooks/covered.ods", "due", [None], "is merged into this column"),
+        ("workbooks/1904-time.ods", "release", [3600], None),
+        ("workbooks/surrogates.xlsx", "id", ["A𠮷"], None),
         ("text/cp1250.csv", "id", ["£ódŸ-1"], "read as Windows-1252"),
         ("text/pd_after.csv", "after", [(), ("101",)], None),
         ("meaning/early.csv", "release", [70200], "rolled over to the next day"),
@@ -52,6 +56,8 @@ def test_read(file, field, values, warning, caplog):
         ("clock-like/de_comma.csv", "'6,30' could be seconds or a clock time"),
         ("clock-like/serial_mid.xlsx", "46084 could be seconds or a date"),
         ("formulas/formula_zero.xlsx", "'=60+30' is a formula with no result"),
+        ("workbooks/error-zero.ods", "'#N/A' is a formula's error"),
+        ("workbooks/str-formula.xlsx", "'=E2+1/24' is a formula with no result"),
         ("quay/triple.txt", "[1,2,0]"),
     ],
 )
@@ -59,6 +65,15 @@ def test_refused(file, words):
     with pytest.raises(railgpu.InputError) as caught:
         railgpu.read(CASES / file)
     assert words in str(caught.value)
+
+
+def test_a_value_under_a_merged_cell_of_xlsx_is_not_used(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["container", "direction", "train", "wagon", "release", "due"])
+    book.active.append(["A", "load", 1, 1, "07:00", "08:00"])
+    book.active.merged_cells.add("E2:F2")  # Unlike `merge_cells`, this leaves the value.
+    book.save(tmp_path / "list.xlsx")
+    assert railgpu.read(tmp_path / "list.xlsx", CASES / "workbooks/covered.toml").containers[0].due is None
 
 
 def test_offsets_in_a_terminal_file():

@@ -9,7 +9,7 @@ import typer
 
 import railgpu
 from bench.random_instances import random_instance
-from railgpu_cli.main import app
+from railgpu_cli.application import app
 
 INHERITED = {name for base in (pydantic.BaseModel, tuple, Exception) for name in dir(base)}
 PLAIN = (bool, int, float, str, type(None))
@@ -71,7 +71,8 @@ def types_inside(results):
     while waiting:
         value = waiting.pop()
         if type(value).__module__.startswith("railgpu"):
-            found[type(value).__name__] = type(value)
+            public = next(kind for kind in type(value).__mro__ if kind.__name__[0] != "_")
+            found[public.__name__] = public
             waiting += [getattr(value, field) for field in fields_of(type(value))]
         elif isinstance(value, list | tuple | dict):
             waiting += value.values() if isinstance(value, dict) else value

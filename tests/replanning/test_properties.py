@@ -1,6 +1,7 @@
 """Random pasts and changes, on instances and days. `replan` returns only what has passed the checker."""
 
 import random
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -87,11 +88,11 @@ def changed(scenario, rng, at, begun):
 
 
 def as_it_happened(scenario, plan, rng, at):
-    """Rows that break every rule."""
+    """Rows that break every rule, but for a container that is lifted twice at once."""
     rows, moves = [], sorted(plan.moves, key=lambda move: move.start)
     skipped = {move.container for move in moves if rng.random() < 0.2}
     for move in (move for move in moves if move.start < at and move.container not in skipped):
-        earlier = [row["start"] for row in rows if row["container"] == move.container]
+        earlier = [row["end"] or row["start"] + 50 for row in rows if row["container"] == move.container]
         start = min(at, max(0, round(move.start + rng.uniform(-20, 20), 3)))
         if start <= max(earlier, default=-1):
             skipped.add(move.container)
@@ -106,6 +107,7 @@ def as_it_happened(scenario, plan, rng, at):
 
 @KINDS
 def test_any_past_and_any_change_get_a_plan_that_its_files_hold(make, tmp_path):
+    refused = 0
     for seed in SEEDS:
         scenario, plan, rng, at = planned(make, seed)
         for _ in range(3):
@@ -115,7 +117,12 @@ def test_any_past_and_any_change_get_a_plan_that_its_files_hold(make, tmp_path):
                 scenario.problem.cranes
             )
             options = {"freeze": rng.choice([0, 2]), "method": rng.choice(["anneal", "rule"]), "iterations": 50}
-            plan = railgpu.replan(scenario, plan, at, done=done, positions=rng.choice([None, None, xs]), **options)
+            try:
+                plan = railgpu.replan(scenario, plan, at, done=done, positions=rng.choice([None, None, xs]), **options)
+            except railgpu.InputError as error:
+                assert re.search("has reached its place|is long before train", str(error)), seed
+                refused += 1
+                break
             if done is not None:
                 assert sorted((m.container, m.start) for m in facts(plan)) == sorted(
                     (r["container"], r["start"]) for r in done
@@ -132,3 +139,4 @@ def test_any_past_and_any_change_get_a_plan_that_its_files_hold(make, tmp_path):
             if not plan.moves:
                 break
             at = moment_in(plan, rng, at)
+    assert refused < len(SEEDS) / 10

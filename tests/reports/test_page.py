@@ -3,6 +3,7 @@
 import os
 import shutil
 from contextlib import contextmanager
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -62,6 +63,15 @@ def test_hover_zoom_and_play_with_ids_that_stay_text(browser, tmp_path):
         page.click("#play")
         page.wait_for_function("Number(document.getElementById('time').value) > 71")
         assert page.pdf().startswith(b"%PDF")
+
+
+def test_the_players_clock_names_another_day_and_a_repeated_hour(browser, tmp_path):
+    day = railgpu.read(Path(__file__).parents[1] / "days/cases/repeated-hour/day.csv")
+    moments = [0, 3 * 3600, 4 * 3600 - 1, 4 * 3600, 5 * 3600, 6 * 3600 - 1, 6 * 3600]
+    with opened(browser, railgpu.solve(day, iterations=10), tmp_path) as page:
+        assert page.evaluate("times => times.map(time => localTime(time))", moments) == list(
+            map(day.clock.brief, moments)
+        )
 
 
 @pytest.mark.parametrize("containers", [0, 2000])

@@ -1,10 +1,13 @@
 """A small day with a good schedule, and a plain twin of the rule on interference."""
 
-from itertools import combinations
+import random
+from contextlib import suppress
+from itertools import combinations, count
 
 import numpy as np
 
 import railgpu
+from bench.random_days import LENGTH, random_fields
 
 EXAMPLE = {
     "name": "example",
@@ -72,3 +75,22 @@ def cranes_clash(day, schedule):
         if ((x[:, None] - other_x + (high - low) * day.gap) * pace > abs(t[:, None] - other_t)).any():
             return True
     return False
+
+
+def awkward_day(seed):
+    """A valid random day with long breaks, narrow ranges and trucks at fixed places."""
+    for attempt in count():
+        rng = random.Random(f"awkward/{seed}/{attempt}")
+        fields = random_fields(rng, rng.randint(1, 8))
+        zone = LENGTH // len(fields["cranes"])
+        for crane in fields["cranes"]:
+            starts = sorted(rng.sample(range(0, 1500, 50), rng.choice([0, 1, 1, 2])))
+            crane["breaks"] = [{"start": at, "end": at + rng.choice([200, 1800, 20_000])} for at in starts]
+            reach = rng.choice([zone // 2 + 1, zone * 2 // 3, zone, LENGTH])
+            crane["range"] = [max(0, crane["x"] - reach), min(LENGTH, crane["x"] + reach)]
+        for place in (each[end] for each in fields["containers"] for end in ("from", "to")):
+            if place["at"] == "truck" and rng.random() < 0.8:
+                place["x"] = rng.randint(0, LENGTH)
+        with suppress(railgpu.InputError):
+            return railgpu.Day(**fields)
+    raise AssertionError

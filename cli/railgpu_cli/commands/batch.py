@@ -27,7 +27,9 @@ def batch(
     ] = 60,
     terminal: options.Terminal = None,
     start_from: options.StartFrom = None,
-    cranes: options.Cranes = None,
+    cranes: Annotated[
+        str | None, Option(metavar="N", help="What if there were N cranes. A list, as in 2,3,4, solves with each.")
+    ] = None,
 ) -> None:
     """Solve sets of instances, unattended. Exits with 1 if a run failed."""
     from railgpu.batches.report import instance_table, method_table
@@ -45,7 +47,7 @@ def batch(
             scheduler=scheduler,
             hang_timeout=hang_timeout,
             on_progress=on_progress,
-            cranes=cranes,
+            cranes=None if cranes is None else options.numbers("cranes", cranes, int),
             **search,
         )
     if 0 < len(result.summary.lines) <= MOST_LINES:

@@ -35,7 +35,10 @@ def dispatch_day(window: Window, work: WindowWork, desk: Desk) -> int:
     size, done, latest, all_looked = window.terms.cranes, 0, 0, NONE
     while done < len(desk.queue):
         if desk.clocks[desk.clocks.argmin()] == NEVER:  # a job has passed to a crane that had stopped looking
-            if all_looked == latest:  # no valid day gets here
+            if all_looked == latest:
+                # A crane that a break keeps from a job may have left it to another, which has left it to the first.
+                latest = _next_deferral_end(desk, latest)
+            if latest == NEVER:  # no valid day gets here
                 return NONE
             all_looked = latest
             _wake_all(window, work, desk, latest)
@@ -49,6 +52,17 @@ def dispatch_day(window: Window, work: WindowWork, desk: Desk) -> int:
             all_looked = NONE
             _wake_all(window, work, desk, now)  # there may be new work for those that wait
     return size
+
+
+@portable
+def _next_deferral_end(desk: Desk, now: int) -> int:
+    """Return the first time after `now` at which a break stops keeping a crane from a job, or NEVER."""
+    first = NEVER
+    for form in range(desk.deferred.shape[0]):
+        for crane in range(desk.deferred.shape[1]):
+            if desk.deferred[form, crane] > now:
+                first = min(first, int64(desk.deferred[form, crane]))
+    return first
 
 
 @portable

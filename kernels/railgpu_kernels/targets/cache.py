@@ -6,6 +6,7 @@ hash of all the kernel sources. It is in the user's cache, since the installatio
 
 import hashlib
 import os
+import secrets
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -37,7 +38,10 @@ def cache_folder() -> Path | None:
         with suppress(OSError, RuntimeError):  # the latter for a user with no home
             folder = make_root() / source_hash()
             folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            # Not by `tempfile`, which on Windows takes a refusal for a name that is in use, and tries on and on.
+            probe = folder / f"{secrets.token_hex(6)}.tmp"
+            probe.touch(exist_ok=False)
+            probe.unlink()
             return folder
     return None
 

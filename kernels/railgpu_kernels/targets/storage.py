@@ -13,6 +13,8 @@ log = logging.getLogger("railgpu")
 
 CHECKSUM_BYTES = 32
 
+misses: list[str] = []  # The kernels that this process has not found in the cache, and so compiles.
+
 
 @cache
 def warn_once(message: str) -> None:
@@ -21,13 +23,18 @@ def warn_once(message: str) -> None:
 
 def make_safe(cache: Any) -> Any:
     """Change one of numba's or numba-cuda's caches, so that a damaged file is a miss, and a full disk a notice."""
-    files, save = cache._cache_file, cache.save_overload
+    files, load, save = cache._cache_file, cache.load_overload, cache.save_overload
     index, stamp = Path(files._index_path), (files._version, files._source_stamp)
 
     def load_index() -> dict[object, str]:
         """Another numba's is not unpickled, as that may fail."""
         stored = _load(index)
         return pickle.loads(stored[1]) if stored and stored[0] == stamp else {}
+
+    def load_overload(signature: object, target_context: object) -> object:
+        if (loaded := load(signature, target_context)) is None:
+            misses.append(index.name)
+        return loaded
 
     def save_overload(signature: object, result: object) -> None:
         try:
@@ -42,6 +49,7 @@ def make_safe(cache: Any) -> Any:
     files._save_index = lambda overloads: _save(index, pickle.dumps((stamp, files._dump(overloads))))
     files._load_data = lambda name: _load(Path(files._data_path(name)))
     files._save_data = lambda name, data: _save(Path(files._data_path(name)), files._dump(data))
+    cache.load_overload = load_overload
     cache.save_overload = save_overload
     return cache
 

@@ -105,7 +105,7 @@ def _loaded(device: Device, program: str, capacity: int) -> tuple[Any, int]:
 
     with device_errors("compiling its kernels"):
         kernel = kernels.kernel(program, capacity)
-        compile_aside(launch_on_nothing, f"{program} kernel for the GPU", loading_seconds=4)
+        compile_aside(launch_on_nothing, f"{program} kernel for the GPU")
         with device.current():
             return kernel, device.registers_of(kernel)
 
@@ -127,6 +127,6 @@ def _loaded_lanes(device: Device, name: str) -> tuple[Any, int]:
 
     with device_errors("compiling its kernels"):
         stages = cuda_lanes.kernels(program, cuda_lanes.resident_blocks(device.capability))
-        compile_aside(launch_on_nothing, f"{name} kernel for the GPU", loading_seconds=4)
+        compile_aside(launch_on_nothing, f"{name} kernel for the GPU")
         with device.current():
             return stages.anneal, device.registers_of(stages.anneal)

@@ -110,7 +110,7 @@ def _trucks(timeline: Timeline) -> tuple[TruckVisit, ...]:
         for brings, (place, stop) in zip((True, False), timeline.ends_of(unit), strict=True):
             if place.at == "truck":
                 x, due = (stop.origin if brings else stop.target)[0], timeline.geometry.due(place)
-                time = None if place.arrival is None else seconds(stop.end - milliseconds(place.arrival))
+                time = None if place.arrival is None else seconds(max(0, stop.end - milliseconds(place.arrival)))
                 times = (
                     place.arrival,
                     seconds(stop.start),

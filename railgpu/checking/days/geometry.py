@@ -90,6 +90,18 @@ class Geometry:
         ]
 
     def stands(self) -> list[Stop]:
+        """Each crane's wait until it is ready, and its breaks. Those that overlap at one place are one."""
+        stands: list[Stop] = []
+        for stand in sorted(self.listed_stands()):
+            last = stands[-1] if stands else None
+            if last and (last.crane, last.origin) == (stand.crane, stand.origin) and stand.start < last.end:
+                stands[-1] = last._replace(end=max(last.end, stand.end))
+            else:
+                stands.append(stand)
+        return stands
+
+    def listed_stands(self) -> list[Stop]:
+        """The same one by one, as the day lists them."""
         stands = []
         for k, crane in enumerate(self.day.cranes):
             times = [(LONG_AGO, milliseconds(crane.ready), None)]

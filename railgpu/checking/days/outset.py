@@ -7,7 +7,9 @@ from railgpu.model.fields import milliseconds
 from railgpu.model.state import State
 
 
-def outset(geometry: Geometry, state: State, facts: Iterable[Stop]) -> list[list[Stop]]:
+def outset(
+    geometry: Geometry, state: State, facts: Iterable[Stop], stands: Iterable[Stop] | None = None
+) -> list[list[Stop]]:
     """For each crane, the stop that it is in, from that moment on; and then its breaks.
 
     A break that has begun holds the crane where it is. A later one is taken as near to its place as the crane can get.
@@ -19,7 +21,7 @@ def outset(geometry: Geometry, state: State, facts: Iterable[Stop]) -> list[list
         for k, at in enumerate(state.cranes)
     ]
     later = []
-    for stand in sorted(geometry.stands(), key=lambda stand: (stand.start, stand.end)):
+    for stand in sorted(stands or geometry.stands(), key=lambda stand: (stand.start, stand.end)):
         last = routes[stand.crane][-1]
         if stand.start > last.end:
             later.append(stand)

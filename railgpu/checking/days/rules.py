@@ -77,6 +77,9 @@ class _Checker:
             for (first, second), (earlier, later) in zip(pairwise(moves), pairwise(stops), strict=True):
                 for complaint in () if later.is_fact else self._handover(first, second, earlier.is_fact):
                     yield self._broken("journey", later, complaint)
+                if later.start < earlier.end:  # Not even a fact can do that.
+                    complaint = f"is taken on at {self._at(later.start)}, before it is put down"
+                    yield self._broken("journey", later, complaint)
 
     def _handover(self, first: DayMove, second: DayMove, follows_fact: bool) -> Iterator[str]:
         """A container that has in fact been put on the wrong wagon may be taken off again."""
@@ -86,8 +89,6 @@ class _Checker:
             yield f"is put down in {_in_words(first.target)}, but taken on from {_in_words(second.origin)}"
         if first.origin == first.target and not follows_fact:
             yield f"is put back where it was, at {self._day.clock.show(first.start)}"
-        if second.start < first.end:
-            yield f"is taken on at {self._day.clock.show(second.start)}, before it is put down"
 
     def single_moves(self) -> Violations:
         for stop in (stop for stop in self._timeline.moves if not stop.is_fact):
@@ -150,6 +151,10 @@ class _Checker:
 
     def totals(self, schedule: DaySchedule) -> Violations:
         terms = terms_of(self._timeline)
+        # Release 0.2 let a fact that came early lower the cost, and its replans stay valid.
+        is_older = schedule.run is not None and schedule.run.version.startswith("0.2.")
+        if is_older and 0 <= terms.cost - terms.head_start == milliseconds(schedule.cost):
+            terms = terms._replace(cost=terms.cost - terms.head_start)
         for name in ("makespan", "lateness", "cost"):
             if is_misstated(stated := getattr(schedule, name), actual := getattr(terms, name)):
                 yield Violation(name, f"stated as {decimal(stated)}, but the moves give {decimal(actual / 1000)}")

@@ -20,22 +20,28 @@ class Terms(NamedTuple):
     crane_time: int
     makespan: int
     backlog: int
+    # A fact may end before its truck or train was to come. That counts as no wait, and this is what it would save.
+    head_start: int
 
 
 def terms_of(timeline: Timeline) -> Terms:
-    geometry, lateness, truck_time, backlog = timeline.geometry, 0, 0, 0
+    geometry, lateness = timeline.geometry, 0
+    truck_times, backlogs = [], []
     for unit in timeline.day.containers:
         ends = timeline.ends_of(unit)
         late = [max(0, stop.end - due) for place, stop in ends if (due := geometry.due(place)) is not None]
         lateness += max(late, default=0) if ends[0][1] is ends[1][1] else sum(late)
-        truck_time += sum(stop.end - geometry.arrival(place) for place, stop in ends if place.arrival is not None)
+        truck_times += [stop.end - geometry.arrival(place) for place, stop in ends if place.arrival is not None]
         if unit.target.arrival is None:
-            backlog += ends[1][1].end - max(geometry.arrival(unit.origin), geometry.arrival(unit.target))
+            backlogs.append(ends[1][1].end - max(geometry.arrival(unit.origin), geometry.arrival(unit.target)))
+    truck_time = sum(max(0, time) for time in truck_times)
+    backlog = sum(max(0, time) for time in backlogs)
     crane_time = sum(stop.end - stop.start for stop in timeline.moves)
     crane_time += sum(geometry.trip(a.target, b.origin) for route in timeline.booked_routes for a, b in pairwise(route))
-    makespan, weights = max((stop.end for stop in timeline.moves), default=0), timeline.day.weights
+    makespan, weights = max([0, *(stop.end for stop in timeline.moves)]), timeline.day.weights
     cost = weights.truck_time * truck_time + weights.crane_time * crane_time + weights.makespan * makespan
-    return Terms(lateness, cost + weights.backlog * backlog, truck_time, crane_time, makespan, backlog)
+    head_start = weights.truck_time * (truck_time - sum(truck_times)) + weights.backlog * (backlog - sum(backlogs))
+    return Terms(lateness, cost + weights.backlog * backlog, truck_time, crane_time, makespan, backlog, head_start)
 
 
 def totalled(day: Day, moves: Sequence[DayMove], state: State | None = None) -> DaySchedule:

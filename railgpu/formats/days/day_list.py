@@ -1,14 +1,25 @@
 """A day's list: a container in each row of a table."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
 from railgpu.errors import InputError, InputProblem
 from railgpu.formats.dialect import Dialect
-from railgpu.formats.lists import ID_SPELLINGS, amount, is_total, joined, note_unmet, only_table, read_after
+from railgpu.formats.lists import (
+    ID_SPELLINGS,
+    amount,
+    is_total,
+    joined,
+    note_unmet,
+    only_table,
+    read_after,
+    read_window,
+    write_moment,
+)
 from railgpu.formats.tables.columns import Columns, heading_key
+from railgpu.formats.tables.frames import table_of
 from railgpu.formats.tables.rows import Row, read_id
 from railgpu.formats.tables.table import NOTE, Table
 from railgpu.formats.tables.writing import Rows
@@ -58,17 +69,21 @@ class PlaceNames:
 class DayListReader:
     """Reads the lists of one terminal. Making it checks the dialect against that terminal."""
 
-    def __init__(self, terminal: Day, dialect: Dialect) -> None:
+    def __init__(self, terminal: Day, dialect: Dialect, is_own_file: bool = False) -> None:
         self.terminal, self._encoding, self._columns = terminal, dialect.encoding, dialect.applied_to(COLUMNS)
-        self._places = PlaceNames(terminal, dialect)
+        self._places, self._is_own_file = PlaceNames(terminal, dialect), is_own_file
+        self._arrivals = _arrivals(terminal)
 
     def instance(self, content: bytes) -> Day:
-        table, faults = only_table(content, self._columns, self._encoding), Faults()
+        return self.day_of(only_table(content, self._columns, self._encoding))
+
+    def day_of(self, table: Table) -> Day:
+        faults = Faults()
         _note_near_misses(table, self._columns)
         table.keep_notes()
         rows = [row for row in table.rows(faults) if row.cells.keys() & set(HEADER) and not is_total(row, "from")]
         ids = [row.read("container", read_id, required=True) for row in rows]
-        names, times = Names(filter(None, ids)), table.time_readers(self.terminal.clock)
+        names, times = Names(filter(None, ids)), table.time_readers(self.terminal.clock, self._is_own_file)
         units = [self._unit(row, name, names, times, table.decimal_mark) for row, name in zip(rows, ids, strict=True)]
         faults.settle()
         try:
@@ -88,13 +103,9 @@ class DayListReader:
                 "x": row.read(f"{end}_x", partial(read_number, decimal_mark=mark)),
                 "after": read_after(row, f"{end}_after", ids),
             }
-        arrival, due = (
-            row.read("truck_arrival", times["truck_arrival"].earliest),
-            row.read("truck_due", times["truck_due"].deadline),
-        )
+        train_arrival = self._arrivals.get(places["from"].get("train"))
+        arrival, due = read_window(row, times, "truck_arrival", "truck_due", train_arrival)
         handling = row.read("handling", times["handling"].duration)
-        if arrival is not None and due is not None:
-            row.check("truck_arrival", times["truck_arrival"].require_in_order, arrival, due)
         if truck := next((place for place in places.values() if place.get("at") == "truck"), None):
             truck |= {"arrival": arrival, "due": due}
         elif row.is_sound and (arrival, due) != (None, None):
@@ -108,6 +119,15 @@ class DayListReader:
         except InputError as error:
             row.faults.problems += [_placed(problem, row, problem.message) for problem in error.problems]
             return None
+
+
+def units_of(terminal: Day, records: Sequence[Mapping[Any, Any]]) -> tuple[Unit, ...]:
+    """Read the rows of a data frame just as those of a file."""
+    return DayListReader(terminal, Dialect()).day_of(table_of(records, COLUMNS, "containers")).containers
+
+
+def _arrivals(day: Day) -> dict[str | None, float]:
+    return {train.name: train.arrival for train in day.trains}
 
 
 def _note_near_misses(table: Table, columns: Columns) -> None:
@@ -150,12 +170,13 @@ def _placed(problem: InputProblem, row: Row, message: str) -> InputProblem:
 
 def to_rows(day: Day, as_text: bool) -> Rows:
     """Times are clock times if the day has a start: `as_text`, or else as dates for a spreadsheet."""
-    moment: Callable[[float], object] = amount if not day.start else day.clock.write if as_text else day.clock.cell
+    moment, arrivals = partial(write_moment, day.clock, as_text), _arrivals(day)
     headings = list(dict.fromkeys(heading for unit in day.containers for heading in unit.notes))
     rows: list[list[object]] = [[*HEADER, *headings]]
     for unit in day.containers:
         truck = unit.origin if unit.origin.at == "truck" else unit.target
-        times = ["" if time is None else moment(time) for time in (truck.arrival, truck.due)]
+        begins = arrivals.get(unit.origin.train, 0) if truck.arrival is None else truck.arrival
+        times = ["" if time is None else moment(time, begins) for time in (truck.arrival, truck.due)]
         handling = "" if unit.handling is None else amount(unit.handling)
         places = [*_cells(unit.origin, day.ids), *_cells(unit.target, day.ids)]
         rows.append([unit.id, *places, *times, handling, *(unit.notes.get(heading, "") for heading in headings)])

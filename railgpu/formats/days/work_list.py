@@ -15,6 +15,7 @@ from railgpu.formats.state_rows import STATUS, position_in_words
 from railgpu.formats.tables import writing
 from railgpu.formats.tables.columns import Columns, heading_key
 from railgpu.formats.tables.rows import Row
+from railgpu.formats.tables.table import Table, read_tables
 from railgpu.model.day_schedule import DayMove, DaySchedule, Point
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Place, Unit
@@ -186,13 +187,17 @@ def to_workbook(day: Day, schedule: DaySchedule) -> bytes:
                 v.late or None,
             )
         )
-    return writing.printable_workbook(sheets, day.name, schedule.makespan)
+    return writing.printable_workbook(sheets, day.name)
 
 
 def read_schedule(content: bytes, day: Day, encoding: str | None = None) -> DaySchedule:
+    return schedule_in(read_tables(content, COLUMNS, encoding), day)
+
+
+def schedule_in(tables: Sequence[Table], day: Day) -> DaySchedule:
     """An empty `end` is worked out, and an empty place is the container's own, or where it was put down last."""
     faults, geometry, places = Faults(), Geometry(day), PlaceNames(day, Dialect())
-    listed, state = read_moves(content, day, COLUMNS, encoding, faults)
+    listed, state = read_moves(tables, day, faults)
     moves, latest = [], dict[str, Point]()
     for fields, row in listed:
         unit, point = geometry.units.get(fields["container"]), partial(_point, geometry, places, row)

@@ -10,6 +10,8 @@ from railgpu.times.cells import EPOCH_1900, SheetTime
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _CALC_ERROR = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+_ERROR_TEXT = re.compile(r"#(N/A|[A-Z/0]+[!?])|Err:\d+")
+_ERROR_AS_NUMBER = re.compile(r"#[^\W\d].*|Err:\d+")  # In any language.
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
@@ -52,7 +54,8 @@ def _cells(row: Element, number: int, sheet: Sheet, epoch: datetime) -> list[obj
         height, width = int(given.get("number-rows-spanned", 1)), int(given.get("number-columns-spanned", 1))
         if height * width > 1:
             sheet.merged.append(Merged(range(number, number + height), range(first, first + width)))
-        if first < MOST_COLUMNS and (value := _value(cell, given, epoch)) is not None:
+        is_seen = first < MOST_COLUMNS and local(cell.tag) != "covered-table-cell"
+        if is_seen and (value := _value(cell, given, epoch)) is not None:
             cells += [None] * (first - len(cells)) + [value] * (min(column, MOST_COLUMNS) - first)
     return cells
 
@@ -60,7 +63,9 @@ def _cells(row: Element, number: int, sheet: Sheet, epoch: datetime) -> list[obj
 def _value(cell: Element, given: dict[str, str], epoch: datetime) -> object:
     paragraphs = [_text_of(child) for child in cell if local(child.tag) == "p"]  # and not those of a comment
     text = "\n".join(paragraphs)
-    if cell.get(_CALC_ERROR) == "error":
+    # Only LibreOffice marks an error. Other programs store it as a 0 that shows the error's text.
+    error = _ERROR_AS_NUMBER if "value" in given else _ERROR_TEXT
+    if cell.get(_CALC_ERROR) == "error" or ("formula" in given and error.fullmatch(text.strip())):
         return failed_formula(text)
     if (
         "formula" in given
@@ -70,7 +75,7 @@ def _value(cell: Element, given: dict[str, str], epoch: datetime) -> object:
     ):
         return uncalculated(given["formula"].removeprefix("of:"))
     if "time-value" in given:
-        return _time(given["time-value"], text)
+        return _time(given["time-value"], text, epoch)
     if "date-value" in given:
         moment, has_time = datetime.fromisoformat(given["date-value"]), ":" in (text or given["date-value"])
         return moment if moment.tzinfo else SheetTime((moment - epoch) / timedelta(days=1), epoch, has_time, has_time)
@@ -87,14 +92,14 @@ def _text_of(element: Element) -> str:
     return (element.text or "") + "".join(_text_of(child) + (child.tail or "") for child in element)
 
 
-def _time(duration: str, text: str) -> SheetTime:
+def _time(duration: str, text: str, epoch: datetime) -> SheetTime:
     sign, *parts = _DURATION.fullmatch(duration).groups()  # type: ignore[union-attr]
     days, hours, minutes, seconds = (float(part or 0) for part in parts)
     span = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if sign else 1)
     days, whole_minutes = span / timedelta(days=1), round(span.total_seconds(), 3) // 60
     numbers = [int(number) for number in re.findall(r"(?<![\d.,])\d+", text)]
     if len(numbers) != 2:
-        return SheetTime(days, shows_all=not numbers or numbers[0] >= 24 or days < 1)
+        return SheetTime(days, epoch, shows_all=not numbers or numbers[0] >= 24 or days < 1)
     shows_hours = numbers[1] == whole_minutes % 60 and numbers[0] % 12 == whole_minutes // 60 % 12
     shows_all = numbers[0] == (whole_minutes // 60 if shows_hours else whole_minutes)
-    return SheetTime(days, EPOCH_1900, shows_hours, not shows_hours, shows_all)
+    return SheetTime(days, epoch, shows_hours, not shows_hours, shows_all)

@@ -63,6 +63,7 @@ class Table:
         self.name, self._sheet, self._columns = sheet.name, sheet, columns
         self._header = list(sheet.rows[header])
         self._rows = {number: cells for number, cells in sheet.rows.items() if number > header}
+        self._drop_covered()
         self._repeats = [sheet.rows[header]]  # on each printed page
         self._locate(header)
         for number, cells in list(islice(self._rows.items(), 2)):
@@ -75,6 +76,15 @@ class Table:
             for index, cell in enumerate(self._header)
             if is_filled(cell) and index not in self._index.values()
         }
+
+    def _drop_covered(self) -> None:
+        """A file may keep values under a merged cell. Nobody sees them, so they do not count."""
+        numbers = sorted(self._rows)
+        for down, across in self._sheet.merged:
+            for number in numbers[bisect_left(numbers, down.start) : bisect_left(numbers, down.stop)]:
+                covered = across[1:] if number == down.start else across
+                cells = self._rows[number]
+                self._rows[number] = [None if index in covered else cell for index, cell in enumerate(cells)]
 
     def keep_notes(self) -> None:
         """Let the rows have the other columns too, each under `NOTE` and its heading."""
@@ -166,9 +176,12 @@ class Table:
                     if name not in row.cells and row.cells.keys() >= set(self._columns.required):
                         row.faults.note(row.place(name), cells[across.start], doubt)
 
-    def time_readers(self, clock: Clock) -> dict[str, TimeReader]:
+    def time_readers(self, clock: Clock, is_own_file: bool = False) -> dict[str, TimeReader]:
         """For each column that holds times."""
-        return {column: TimeReader(clock, self.decimal_mark, self._units.get(column)) for column in self._columns.times}
+        return {
+            column: TimeReader(clock, self.decimal_mark, self._units.get(column), is_own_file=is_own_file)
+            for column in self._columns.times
+        }
 
     @cached_property
     def decimal_mark(self) -> str | None:

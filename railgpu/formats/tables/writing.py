@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from railgpu.errors import InputError
@@ -59,9 +59,14 @@ def workbook(sheets: Mapping[str, Rows]) -> bytes:
     return _workbook(sheets, "yyyy-mm-dd hh:mm:ss", None)
 
 
-def printable_workbook(sheets: Mapping[str, Rows], title: str, seconds: float) -> bytes:
-    """To hand to a driver. A cell keeps its milliseconds, but does not show them. The plan lasts so many `seconds`."""
-    return _workbook(sheets, ("" if seconds < 86_400 else "ddd ") + "hh:mm:ss", title)
+def printable_workbook(sheets: Mapping[str, Rows], title: str) -> bytes:
+    """To hand to a driver. A cell keeps its milliseconds, but does not show them.
+
+    The times show their date if they span a day or more, as two of them could otherwise look alike.
+    """
+    moments = [cell for rows in sheets.values() for row in rows for cell in row if isinstance(cell, datetime)]
+    is_long = bool(moments) and max(moments) - min(moments) >= timedelta(days=1, seconds=-1)
+    return _workbook(sheets, "ddd d mmm hh:mm:ss" if is_long else "hh:mm:ss", title)
 
 
 def _workbook(sheets: Mapping[str, Rows], time_format: str, title: str | None) -> bytes:
@@ -74,17 +79,20 @@ def _workbook(sheets: Mapping[str, Rows], time_format: str, title: str | None) -
     for name, rows in sheets.items():
         _fill(sheet := book.create_sheet(name), rows, time_format)
         if title is not None:
-            _dress_for_print(sheet, rows, title)
+            _dress_for_print(sheet, rows, title, time_format)
     return saved(book)
 
 
-def _dress_for_print(sheet: Any, rows: Rows, title: str) -> None:
+def _dress_for_print(sheet: Any, rows: Rows, title: str, time_format: str) -> None:
     """Narrow columns that wrap, so that the page's width does not shrink the type; and a line under each row."""
     from openpyxl.styles import Alignment, Border, Side
 
+    def shown_length(value: object) -> int:
+        return len(time_format) + 2 if isinstance(value, datetime) else len(str("" if value is None else value))
+
     widths = []
     for letter, values in zip(sheet.column_dimensions, zip(*rows, strict=True), strict=False):
-        longest = max([*map(len, str(values[0]).split()), *map(_shown_length, values[1:])])
+        longest = max([*map(len, str(values[0]).split()), *map(shown_length, values[1:])])
         widths.append(min(WIDEST_STATUS if values[0] == "status" else WIDEST_PRINTED, longest))
         sheet.column_dimensions[letter].width = widths[-1] + 3.5
     alignment, border = Alignment("left", "center", wrap_text=True), Border(bottom=Side("thin", "A0A0A0"))
@@ -92,7 +100,7 @@ def _dress_for_print(sheet: Any, rows: Rows, title: str) -> None:
     for cell in sheet[1]:  # a word in each line, or narrow headings would run into each other
         cell.value = cell.value.replace(" ", "\n", 1) if len(cell.value) > widths[cell.column - 1] else cell.value
     for number, (row, cells) in enumerate(zip(rows, sheet.iter_rows(), strict=True), 1):
-        lines = max(-(-_shown_length(value) // width) for value, width in zip(row, widths, strict=True))
+        lines = max(-(-shown_length(value) // width) for value, width in zip(row, widths, strict=True))
         sheet.row_dimensions[number].height = min(400, 10 + 15 * max(1, lines))
         for cell in cells:
             key = (
@@ -107,10 +115,6 @@ def _dress_for_print(sheet: Any, rows: Rows, title: str) -> None:
     sheet.oddHeader.left.text = f"&B{sheet.title}&B   " + re.sub(r"[^\w .,-]", "", title)[:80]
     sheet.oddHeader.right.text, sheet.page_setup.paperSize = "Page &P of &N", sheet.PAPERSIZE_A4
     sheet.page_margins.left = sheet.page_margins.right = 0.4
-
-
-def _shown_length(value: object) -> int:
-    return len("Mon 00:00:00") - 2 if isinstance(value, datetime) else len(str("" if value is None else value))
 
 
 def _fill(sheet: Any, rows: Rows, time_format: str) -> None:

@@ -57,7 +57,12 @@ def _related(package: Package, part: str) -> dict[str, tuple[str, str]]:
 def _text_of(item: Element) -> Text:
     """Its runs, without the phonetic ones."""
     runs = (run for child in item for run in (child if local(child.tag) == "r" else [child]))
-    return Text(unescape("".join(run.text or "" for run in runs if local(run.tag) == "t")))
+    return _unescaped("".join(run.text or "" for run in runs if local(run.tag) == "t"))
+
+
+def _unescaped(text: str) -> Text:
+    """An escape is a unit of UTF-16, so a rare letter comes as two, which have to be joined."""
+    return Text(unescape(text).encode("utf-16", "surrogatepass").decode("utf-16", "replace"))
 
 
 def _without_empty_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -155,7 +160,8 @@ class _Workbook:
 
     def _note_formula(self, cells: list[object], index: int, parts: dict[str, Element], kind: str) -> None:
         text, formula = parts["v"].text if "v" in parts else None, f"={parts['f'].text or '…'}"
-        if kind == "n" and not text:
+        is_empty_text = kind == "str" and "v" in parts  # As from IF(…, "").
+        if not text and not is_empty_text and "is" not in parts:
             cells[index] = uncalculated(formula)
         elif text in ("0", "0.0"):
             self._zeros.append((cells, index, formula))
@@ -188,7 +194,7 @@ class _Workbook:
                 return failed_formula(text)
             case "d":
                 return self._from_iso(text, self._formats.get(cell.get("s", "0"), plain_number))
-        return Text(unescape(text))
+        return _unescaped(text)
 
     def _from_iso(self, text: str, in_format: Callable[[float], object]) -> object:
         """A strict file may store a time as text. Its format still says what is shown."""

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from railgpu.errors import InputProblem
+from railgpu.model.consistency import note_twins
 from railgpu.model.days.feasibility import FEASIBILITY
 from railgpu.model.days.lowering import ROAD, metre, on_wagons, wagon_ends
 from railgpu.model.days.parts import Place as DayPlace
@@ -27,6 +28,7 @@ def require_consistent(day: "Day") -> None:
     for find in (_terminal, _trains, _tracks, _ids, _places, _slots, _precedences, *FEASIBILITY):
         if problems := list(find(day)):
             raise error_for(problems)
+    note_twins("id", [container.id for container in day.containers])
 
 
 def _terminal(day: "Day") -> Problems:

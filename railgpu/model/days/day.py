@@ -1,5 +1,6 @@
 """The day: trains come and go, containers move between trains, trucks and storage, and drivers take breaks."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
@@ -14,7 +15,7 @@ from railgpu.model.days.parts import DayCrane, Metres, Train, Unit, Weights
 from railgpu.model.days.resolving import resolved
 from railgpu.model.fields import NUMERIC, Name, Seconds, at_most
 from railgpu.model.problem import Problem
-from railgpu.model.record import Record
+from railgpu.model.record import Record, field_name
 from railgpu.support.names import Names
 from railgpu.support.text import counted
 from railgpu.times.clock import Clock
@@ -23,6 +24,17 @@ USUAL_WEIGHTS = {"truck_time": 100, "crane_time": 30, "makespan": 10, "backlog":
 
 Speed = Annotated[float, Field(gt=0, le=limits.MAX_SPEED, allow_inf_nan=False), NUMERIC]
 Rows = Annotated[dict[Name, Metres], at_most(limits.MAX_ROWS)]
+
+
+def _is_a_list(containers: object) -> bool:
+    """Whether these are the flat rows of a list, as a data frame has them, in which a place is a mere name."""
+    if not (isinstance(containers, list | tuple) and containers):
+        return False
+    if not all(isinstance(row, Mapping) for row in containers):
+        return False
+    places = (value for row in containers for key, value in row.items() if field_name(key) in ("from", "to"))
+    is_nested = any(isinstance(value, Mapping | Record) for value in containers[0].values())
+    return not is_nested and any(isinstance(place, str | int | float) for place in places)
 
 
 class Day(Record):
@@ -55,10 +67,16 @@ class Day(Record):
     """From low x upward."""
     trains: Annotated[tuple[Train, ...], at_most(limits.MAX_DAY_TRAINS)]
     containers: Annotated[tuple[Unit, ...], at_most(limits.MAX_CONTAINERS)]
+    """They may also be given as a day's list in a data frame."""
 
     @classmethod
     def _resolved(cls, fields: dict[str, Any]) -> dict[str, Any]:
-        return resolved(fields)
+        if not _is_a_list(fields.get("containers")):
+            return resolved(fields)
+        from railgpu.formats.days.day_list import units_of
+
+        settings = resolved(fields | {"containers": ()})
+        return settings | {"containers": units_of(cls(**settings), fields["containers"])}
 
     @model_validator(mode="after")
     def _hold_together(self) -> Self:

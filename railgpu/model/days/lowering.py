@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
+from railgpu.model.days.parts import DayCrane, Train
 from railgpu.model.days.parts import Place as DayPlace
-from railgpu.model.days.parts import Train
 from railgpu.model.fields import milliseconds
 from railgpu.model.lowering import narrowed
 from railgpu.model.problem import End, Gantry, Place, Problem, Row, Stand, Transfer, Visit, Yard
@@ -36,21 +36,11 @@ def wagon_ends(train: Train) -> list[int]:
 def lower(day: "Day") -> Problem:
     """Needs every name to be unique and known."""
     road, gap = metre(day.road), metre(day.gap)
-    cranes = [
-        Gantry(
-            Place(metre(crane.x), road),
-            milliseconds(crane.ready),
-            metre((crane.range or day.rails)[0]),
-            metre((crane.range or day.rails)[1]),
-            breaks=tuple(
-                Stand(
-                    milliseconds(pause.start), milliseconds(pause.end), metre(crane.x if pause.x is None else pause.x)
-                )
-                for pause in sorted(crane.breaks, key=lambda pause: (pause.start, pause.end))
-            ),
-        )
-        for crane in day.cranes
-    ]
+    cranes = []
+    for crane in day.cranes:
+        start, *breaks = _stands(crane)
+        lowest, highest = map(metre, crane.range or day.rails)
+        cranes.append(Gantry(Place(start.x, road), start.end, lowest, highest, breaks=tuple(breaks)))
     rows = [Row(ROAD, road, False)]
     rows += [Row(name, metre(y), kind is day.storage) for kind in (day.tracks, day.storage) for name, y in kind.items()]
     yard = Yard(
@@ -61,6 +51,20 @@ def lower(day: "Day") -> Problem:
         **day.weights.to_dict(),
     )
     return Problem(pace(day.gantry_speed), pace(day.trolley_speed), True, gap, narrowed(cranes, gap), (), yard)
+
+
+def _stands(crane: DayCrane) -> list[Stand]:
+    """The wait until it is ready, and then its breaks. Those that overlap at one x are one."""
+    stands = [Stand(0, milliseconds(crane.ready), metre(crane.x))]
+    for pause in sorted(crane.breaks, key=lambda pause: (pause.start, pause.end)):
+        x = metre(crane.x if pause.x is None else pause.x)
+        stand, last = Stand(milliseconds(pause.start), milliseconds(pause.end), x), stands[-1]
+        # One that ends before it starts is kept, to be refused.
+        if stand.x == last.x and stand.start < last.end and stand.start <= stand.end:
+            stands[-1] = last._replace(end=max(last.end, stand.end))
+        else:
+            stands.append(stand)
+    return stands
 
 
 def _visits(day: "Day") -> list[Visit]:

@@ -8,11 +8,12 @@ from typing import Any
 from railgpu.model.limits import MAX_CONTAINERS
 from railgpu.model.messages import place_of_item
 from railgpu.model.record import Record, field_name
-from railgpu.model.resolving import Lookalikes, as_mapping, clock_of
+from railgpu.model.resolving import Lookalikes, as_mapping, beginning_of, clock_of, ends_last, value_of
 from railgpu.support.faults import Faults, Place, read_field
 from railgpu.support.names import Names, folded, name_of
 from railgpu.support.values import plain
 from railgpu.times.reader import TimeReader
+from railgpu.times.undated import Beginning
 
 _TIMES = {
     **dict.fromkeys(("ready", "arrival", "start"), TimeReader.earliest),
@@ -20,12 +21,13 @@ _TIMES = {
     "handling": TimeReader.duration,
 }
 _NESTED = ("from", "to", "origin", "target", "from_", "breaks")
+_FOLLOWS = {"departure": "arrival", "due": "arrival", "end": "start"}
 
 
-def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept") -> dict[str, Any]:
+def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_own_file: bool = False) -> dict[str, Any]:
     fields, clock = dict(fields), clock_of(fields.get("start"), fields.get("time_zone"))
     fields |= {field: value for field in ("start", "time_zone") if (value := getattr(clock, field))}
-    reader = TimeReader(clock, None, is_lenient=lookalikes == "warn")
+    reader = TimeReader(clock, None, is_lenient=lookalikes == "warn", is_own_file=is_own_file)
     for field in ("handling", "shunting"):
         if isinstance(fields.get(field), str | time):
             fields[field] = read_field(field, fields[field], reader.duration)
@@ -37,6 +39,8 @@ def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept") -> di
     resolver = _Resolver(fields, tables, reader, lookalikes != "accept")
     for table, items in tables.items():
         fields[table] = [resolver.entry(item, partial(place_of_item, table, n, item)) for n, item in enumerate(items)]
+        if table == "trains":
+            resolver.note_arrivals(fields[table])
     resolver.faults.settle()
     return fields
 
@@ -54,18 +58,28 @@ class _Resolver:
         for field, rows in (("track", fields.get("tracks")), ("row", fields.get("storage"))):
             names[field] = list(map(name_of, rows)) if isinstance(rows, Mapping) else []
         self._names = {field: {folded(name): name for name in known} for field, known in names.items()}
+        self._arrivals: dict[str, Beginning | None] = {}
 
-    def entry(self, item: Any, place: Callable[..., Place]) -> Any:
-        """`place` takes the steps from the item to a field."""
+    def note_arrivals(self, trains: list[Any]) -> None:
+        """Keep the resolved trains' arrivals, since a due time with no arrival of its own follows its train's."""
+        for train in (train for train in map(as_mapping, trains) if isinstance(train, Mapping)):
+            name = folded(name_of(value_of(train, "name")))
+            self._arrivals[name] = beginning_of(train, {}, "arrival", "its train's arrival")
+
+    def entry(self, item: Any, place: Callable[..., Place], container: object = None) -> Any:
+        """`place` takes the steps from the item to a field. `container` is the entry that holds this one."""
         if not isinstance(entry := as_mapping(item), Mapping):
             return item
-        changes = {}
-        for written, given in entry.items():
+        changes: dict[Any, Any] = {}
+        for written, given in ends_last(entry):
             if given is None or (type(given) in (int, float) and not self._doubts_numbers and written != "after"):
                 continue
-            field, value = field_name(written), plain(given)
+            field, value, reader = field_name(written), plain(given), self._reader
+            if field in _FOLLOWS:
+                own = beginning_of(entry, changes, _FOLLOWS[field], f"its {_FOLLOWS[field]}")
+                reader = reader.following(own or self._train_of(container))
             try:
-                converted = self._converted(field, value, place)
+                converted = self._converted(field, value, place, reader, entry)
             except ValueError as error:
                 converted = self.faults.note(place(field), value, error)
             if converted is not value and (type(converted) is not type(value) or converted != value):
@@ -74,15 +88,22 @@ class _Resolver:
             return {name: entry[name] for name in item.model_fields_set} | changes if changes else item
         return {**entry, **changes} if changes else entry
 
-    def _converted(self, field: str, value: Any, place: Callable[..., Place]) -> object:
+    def _train_of(self, container: object) -> Beginning | None:
+        origin = as_mapping(value_of(container, "from", "from_", "origin"))
+        train = value_of(origin, "train")
+        return None if train is None else self._arrivals.get(folded(name_of(train)))
+
+    def _converted(
+        self, field: str, value: Any, place: Callable[..., Place], reader: TimeReader, entry: object
+    ) -> object:
         if field in _NESTED and isinstance(value, list | tuple):
             return type(value)(self.entry(each, partial(place, field, f"item {n}")) for n, each in enumerate(value, 1))
         if field in _NESTED:
-            return self.entry(value, partial(place, field))
+            return self.entry(value, partial(place, field), entry)
         if field in _TIMES and (
             isinstance(value, str | date | time) or (self._doubts_numbers and type(value) in (int, float))
         ):
-            return _TIMES[field](self._reader, value) if value != "" else None
+            return _TIMES[field](reader, value) if value != "" else None
         if field in self._names and isinstance(value, str):
             return self._names[field].get(folded(value.strip()), value)
         if field == "after" and isinstance(value, str | int | float):

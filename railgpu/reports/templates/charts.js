@@ -6,7 +6,6 @@ const FIRST_SECONDS = 2 * 3600, isLong = plan.makespan > 2 * FIRST_SECONDS;
 const opensAt = Math.max(0, Math.min(plan.now - FIRST_SECONDS / 4, plan.makespan - FIRST_SECONDS));
 const clockAt = seconds => new Date(plan.start + 1000 * seconds).toISOString();
 const timeOf = seconds => (plan.start === null ? seconds : clockAt(seconds).slice(0, -1));
-const localTime = seconds => clockAt(seconds + (plan.shifts.findLast(([from]) => from <= seconds)?.[1] ?? 0)).slice(11, 19);
 const lengthOf = seconds => (plan.start === null ? seconds : 1000 * seconds);
 const craneName = crane => "Crane " + crane;
 // Plotly reads labels as markup.
@@ -14,12 +13,32 @@ const escaped = text => text.replace(/[&<>%]/g, letter => "&#" + letter.charCode
 const detailsOf = move => ["<b>" + escaped(move.id) + "</b>", ...move.details.filter(Boolean).map(escaped)].join("<br>");
 const hover = { hovertemplate: "%{customdata}<extra></extra>" };
 
+const shiftAt = seconds => plan.shifts.findLast(([from]) => from <= seconds)?.[1] ?? 0;
+
+// Whether the clocks show this time twice, because they go back before or after it.
+function isRepeated(seconds) {
+  return plan.shifts.some(([from]) => {
+    const back = shiftAt(from - 1) - shiftAt(from);
+    return from - back <= seconds && seconds < from + back;
+  });
+}
+
+// What the terminal's clocks show. Another day than the first is named, and so is a repeated hour's offset from UTC.
+function localTime(seconds, withSeconds = true) {
+  const shown = clockAt(seconds + shiftAt(seconds));
+  const isFirstDay = shown.slice(0, 10) === clockAt(0).slice(0, 10);
+  const day = new Date(shown).toUTCString().replace(/^(\w+), 0?(\d+ \w+).*/, "$1 $2 ");
+  const offset = plan.startOffset + shiftAt(seconds);
+  const offsetText = (offset < 0 ? "-" : "+") + new Date(1000 * Math.abs(offset)).toISOString().slice(11, 16);
+  return (isFirstDay ? "" : day) + shown.slice(11, withSeconds ? 19 : 16) + (isRepeated(seconds) ? offsetText : "");
+}
+
 // The axis runs in real time. If the clocks change during the plan, its ticks need labels of their own.
 function localTicks() {
   const step = isLong ? 1800 : 900;
   const first = (900 - ((plan.start / 1000) % 900)) % 900;
   const ticks = Array.from({ length: Math.min(2000, plan.makespan / step + 1) }, (_, count) => first + count * step);
-  return { tickvals: ticks.map(timeOf), ticktext: ticks.map(seconds => localTime(seconds).slice(0, 5)) };
+  return { tickvals: ticks.map(timeOf), ticktext: ticks.map(seconds => localTime(seconds, false)) };
 }
 
 const facts = text => ({

@@ -1,6 +1,6 @@
-"""The past of a replan. It is refused only where it makes no sense, and never for breaking a rule."""
+"""The past of a replan. It is refused only where it cannot be true, and never for breaking a rule."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from os import PathLike
 from typing import Any
@@ -16,6 +16,8 @@ from railgpu.model.instance import Instance
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Move, Schedule
+from railgpu.solver.replanning.dating import on_their_days
+from railgpu.solver.replanning.plausibility import note_repeats, note_unlikely
 from railgpu.solver.replanning.reported import moves_of
 from railgpu.support.faults import Faults, Place, error_for, naming, notice
 from railgpu.support.text import counted, shown
@@ -33,17 +35,16 @@ def facts_of(scenario: Scenario, old: Schedule, at: float, done: AnyDone | None,
         return _as_planned(scenario, old, at)
     with naming(done if isinstance(done, str | PathLike) else "done"):
         faults = Faults()
-        reports = sorted(read_done(done, scenario, faults, encoding), key=lambda report: report.start)
-        starts = set[tuple[str, float]]()
+        reports = on_their_days(scenario, old, read_done(done, scenario, faults, encoding), at)
+        reports.sort(key=lambda report: report.start)
+        note_repeats(scenario, reports)
         for report in reports:
-            if (report.container, report.start) in starts:
-                report.row.note(
-                    "container", ValueError("starts at the same time in another row; remove one of the two")
-                )
-            starts.add((report.container, report.start))
             for column, complaint in _nonsense(scenario, report, at):
                 report.row.note(column, ValueError(complaint))
-        facts = moves_of(scenario, old, [report for report in reports if report.row.is_sound], at)
+        reports = [report for report in reports if report.row.is_sound]
+        facts = moves_of(scenario, old, reports, at)
+        if not faults.problems:
+            note_unlikely(scenario, reports, facts)
         faults.settle()
     return facts
 
@@ -73,10 +74,14 @@ def _as_planned(scenario: Scenario, old: Schedule, at: float) -> list[Any]:
     known = old.state if old.state and old.state.at <= at else None
     facts = [move for move in old.moves if move.start < at or (known and known.is_fact(move))]
     facts.sort(key=lambda move: move.start)
-    problems, counts = [], Counter[str]()
+    problems, journeys = [], defaultdict[str, list[Move]](list)
     for move in facts:
-        counts[move.container] += 1
-        faults = [*_nonsense(scenario, move, at), *_out_of_place(scenario, move, counts[move.container])]
+        earlier = journeys[move.container]
+        faults = [*_nonsense(scenario, move, at), *_out_of_place(scenario, move, len(earlier) + 1)]
+        if earlier and move.start < earlier[-1].end:
+            last = scenario.clock.show(earlier[-1].start)
+            faults.append(("container", f"is lifted again before its move at {last} has ended; remove one of the two"))
+        earlier.append(move)
         for field, complaint in faults:
             words = f"the schedule's move of {shown(move.container)} at {scenario.clock.show(move.start)}, {field}"
             value = getattr(move, field)

@@ -56,11 +56,15 @@ def _of_crane(
     crane, made = problem.cranes[k], stops.last_made(k)
     last = made and stops.of(made)
     if last and last.end > now:
-        return _in_move(problem, stops, last, now)
+        if known and last.start <= milliseconds(known.at):  # It goes on from where the last replan had it.
+            return _in_move(problem, stops, last, known.cranes[k].x, now)
+        return _in_move(problem, stops, last, last.origin[0], now)
     anchors = [Anchor(0 if last else min(crane.ready, now), *crane.start)]
-    if known:
-        anchors = [Anchor(milliseconds(known.at), known.cranes[k].x, known.cranes[k].y)]
     anchors += [Anchor(last.end, *last.target)] if last else []
+    if known:
+        # The last replan's position may have been given by the user, so it wins over all that was over by then.
+        recorded = Anchor(milliseconds(known.at), known.cranes[k].x, known.cranes[k].y)
+        anchors = [Anchor(last.end, *last.target) if last and last.end > recorded.time else recorded]
     following, held_since = stops.next_of(k, made), now if crane.ready > now else None
     since, until = max(anchors).time, max(now, following.start) if following else inf
     for pause in (pause for pause in breaks if since <= pause.end and pause.start <= until):
@@ -73,8 +77,8 @@ def _of_crane(
     return _idle(problem, max(reversed(anchors), key=lambda each: each.time), following, held_since, now)
 
 
-def _in_move(problem: Problem, stops: "_Stops", move: Stop, now: int) -> Whereabouts:
-    pace, (origin, _), (target, y) = problem.gantry_time, move.origin, move.target
+def _in_move(problem: Problem, stops: "_Stops", move: Stop, origin: float, now: int) -> Whereabouts:
+    pace, (target, y) = problem.gantry_time, move.target
     left = max(0, arrival_of(stops.geometry, move) - now) if stops.geometry else 0
     x = _towards(target, origin, left, pace)
     return Whereabouts(x, y, x, x, move=move)
@@ -140,10 +144,11 @@ class _Stops:
         cranes = range(len(self._scenario.problem.cranes))
         if not self.geometry:
             return [[] for _ in cranes]
+        stands = self.geometry.listed_stands()  # A booked break was planned, even if a breakdown has since joined it.
         if not known:
-            return [[s for s in self.geometry.stands() if s.crane == k and s.start >= 0] for k in cranes]
+            return [[s for s in sorted(stands) if s.crane == k and s.start >= 0] for k in cranes]
         under_way = (self.of(move) for move in self._old.moves if known.is_fact(move) and move.end > known.at)
-        return [route[1:] for route in outset(self.geometry, known, filter(None, under_way))]
+        return [route[1:] for route in outset(self.geometry, known, filter(None, under_way), stands)]
 
     def was_planned(self, pause: Stop) -> bool:
         """Whether the old plan and the facts leave its crane the time to go there and back."""

@@ -15,6 +15,7 @@ from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.objective import Objective
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Run, Schedule
+from railgpu.model.state import State
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.search.running import Stopwatch
 from railgpu.solver.encodings import compile_helpers
@@ -30,10 +31,11 @@ from railgpu.solver.replanning.state import given_positions, state_of, with_time
 from railgpu.solver.replanning.steadying import steadied
 from railgpu.solver.selection import ALONE, Sharing
 from railgpu.support.arguments import require_between, require_whole
-from railgpu.support.faults import read_field
+from railgpu.support.faults import notice, read_field
 from railgpu.support.garbage import rarely_collected
 from railgpu.support.values import plain
 from railgpu.times.reader import TimeReader
+from railgpu.times.undated import Beginning
 from railgpu.version import __version__
 
 LATEST_SECONDS = 10**9
@@ -99,7 +101,8 @@ def replan_with(
 ) -> Schedule:
     """`replan`, with the arguments of `solve_with`."""
     scenario = options.applied_to(as_instance(instance))
-    old, at = as_schedule(situation.schedule, scenario), moment_of(scenario, situation.at)
+    old = as_schedule(situation.schedule, scenario)
+    at = moment_of(scenario, situation.at, old.state)
     clock = Stopwatch()
     require_whole("freeze", freeze := plain(situation.freeze), 0, MOST_FROZEN)
     given = given_positions(scenario, situation.positions)
@@ -118,13 +121,19 @@ def replan_with(
     )
 
 
-def moment_of(scenario: Scenario, at: AnyTime) -> float:
-    """`at` in seconds."""
+def moment_of(scenario: Scenario, at: AnyTime, last: State | None) -> float:
+    """Return `at` in seconds. A clock time follows the last replan."""
     moment = plain(at)
     if isinstance(moment, str | datetime | time | timedelta):
-        moment = read_field("at", moment, TimeReader(scenario.clock).deadline)
+        beginning = None if last is None else Beginning(last.at, "the last replan")
+        reader = TimeReader(scenario.clock).following(beginning)
+        moment = read_field("at", moment, reader.deadline)
     require_between("at", moment, 0, LATEST_SECONDS)
-    return seconds(milliseconds(moment))
+    moment = seconds(milliseconds(moment))
+    if last and moment < last.at:
+        now, then = scenario.clock.show(moment), scenario.clock.show(last.at)
+        notice(f"{now} is before the last replan, at {then}, so the moves that began in between are facts no longer")
+    return moment
 
 
 class _Replanner:

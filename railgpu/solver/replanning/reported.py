@@ -82,8 +82,6 @@ class _DayMoves:
     def _move(self, report: Report) -> DayMove:
         unit, made = self._geometry.units[report.container], self._made[report.container]
         planned = next(iter(self._planned.get(unit.id, [])[len(made) :]), None)
-        if made and not (planned or report.to) and is_in_place(self._geometry, unit, made[-1]):
-            report.row.note("container", ValueError(AGAIN))
         x = made[-1].target.x if made else self._geometry.x_of(unit.origin)
         x = planned.origin.x if x is None and planned else x
         target = self._target(report, unit, planned.target if planned else None, x)
@@ -92,8 +90,19 @@ class _DayMoves:
         origin = origin or Point(row=row, x=target.x if x is None else x)
         fields = _timing(report) | {"origin": origin, "target": target}
         is_as_planned = planned and all(getattr(planned, field) == value for field, value in fields.items())
-        made.append(planned if planned and is_as_planned else DayMove(**fields))
-        return made[-1]
+        move = planned if planned and is_as_planned else DayMove(**fields)
+        if made and self._is_repeat(unit, made[-1], move, is_explained=bool(planned or report.to)):
+            report.row.note("container", ValueError(AGAIN))
+        made.append(move)
+        return move
+
+    def _is_repeat(self, unit: Unit, last: DayMove, move: DayMove, is_explained: bool) -> bool:
+        """Whether the last move has delivered it. Only from storage, or off a wagon to another place, can it go on."""
+        if not is_in_place(self._geometry, unit, last):
+            return False
+        if not is_explained or last.target.row == "road":
+            return True
+        return last.target.row in self._day.tracks and is_in_place(self._geometry, unit, move)
 
     def _target(self, report: Report, unit: Unit, planned: Point | None, near: int | None) -> Point:
         """Of the planned point and the container's own place, the first that fits what the row says."""
