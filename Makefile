@@ -44,7 +44,7 @@ schemas: $(VENV)/run-installed
 	done
 
 docs: schemas
-	$(BIN)/python -m bench.reference > docs/python.md
+	$(BIN)/python -m tools.reference > docs/python.md
 
 bench: for-developers
 	$(BIN)/pytest bench $(ARGS)
@@ -52,7 +52,7 @@ bench: for-developers
 # As in `make gpu-kit HOST_PYTHON=3.12`; add HOST_MACHINE=aarch64 for an Arm host.
 HOST_MACHINE := x86_64
 gpu-kit: | $(BIN)/python
-	$(BIN)/python -m bench.gpu_kit gather "$(HOST_PYTHON)" $(HOST_MACHINE)
+	$(BIN)/python -m tools.gpu_kit gather "$(HOST_PYTHON)" $(HOST_MACHINE)
 
 gpu-report: for-users
 	$(BIN)/python -m bench.gpu_report $(ARGS)

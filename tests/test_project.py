@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import railgpu
-from bench import quay_sets
 from bench.common import SUITES, read_suite
-from bench.reference import reference
+from tools import quay_sets
+from tools.reference import reference
 
 
 def test_one_name_means_one_instance():

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from bench import gpu_kit
 from bench.gpu_report.sections import SECTIONS
+from tools import gpu_kit
 
 MOST_SECONDS = 460
 BAD_USAGE, INTERRUPTED = 2, 130

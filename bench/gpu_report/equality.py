@@ -7,14 +7,14 @@ import numpy as np
 
 import railgpu
 from bench.gpu_report.context import Context, table
-from bench.random_days import random_day
-from bench.random_instances import random_instance
 from railgpu.backends.threads import Threads
 from railgpu.methods import METHODS
 from railgpu.model.scenario import Scenario
 from railgpu.solver.bare_runs import fingerprint
 from railgpu.solver.encodings import encoded_of, workload_of
 from railgpu.support.machine import usable_cores
+from tools.random_days import random_day
+from tools.random_instances import random_instance
 
 # Between them: both interference rules, ranges, ready times, pairs, releases, due times, a timetable, precedence.
 SEEDS = (10, 3, 9)

@@ -10,10 +10,10 @@ import pytest
 from pypdf import PdfReader
 
 import railgpu
-from bench.random_days import random_day
 from tests.support.batches import rows_in
 from tests.support.days import example, schedule_of
 from tests.support.instances import morning, random_instance
+from tools.random_days import random_day
 
 
 @pytest.mark.parametrize("suffix", [".json", ".toml", ".csv", ".xlsx"])

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import railgpu
-from bench.random_days import random_day
 from railgpu.checking.paths import crane_paths
 from tests.support.days import EXAMPLE, MOVES, cranes_clash, example, schedule_of
+from tools.random_days import random_day
 
 A, B, C, D = EXAMPLE["containers"]
 FIRST, SECOND, THIRD = EXAMPLE["trains"]

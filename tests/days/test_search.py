@@ -7,7 +7,6 @@ import pytest
 
 import railgpu
 from bench.common import SUITES, read_suite
-from bench.random_days import random_day
 from railgpu.backends.base import Workload
 from railgpu.backends.day_plan import DayPlan
 from railgpu.backends.threads import Threads
@@ -23,6 +22,7 @@ from railgpu_kernels.state.layout import NEVER
 from railgpu_kernels.targets import cpu_days
 from tests.support.days import example, schedule_of
 from tests.support.instances import random_instance
+from tools.random_days import random_day
 
 SHIFT = railgpu.generate_day(tracks=2, trains=4, containers=200, outage=1)
 

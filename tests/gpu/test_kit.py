@@ -8,7 +8,7 @@ import zipfile
 
 import pytest
 
-from bench import gpu_kit
+from tools import gpu_kit
 
 PYTHON = "{}.{}".format(*sys.version_info)
 

@@ -6,9 +6,9 @@ import os
 import pytest
 
 import railgpu
-from bench.random_days import random_day
 from tests.support import processes
 from tests.support.instances import random_instance
+from tools.random_days import random_day
 
 
 @pytest.mark.parametrize(

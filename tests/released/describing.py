@@ -8,8 +8,9 @@ import pydantic
 import typer
 
 import railgpu
-from bench.random_instances import random_instance
 from railgpu_cli.application import app
+from tools.random_days import random_day
+from tools.random_instances import random_instance
 
 INHERITED = {name for base in (pydantic.BaseModel, tuple, Exception) for name in dir(base)}
 PLAIN = (bool, int, float, str, type(None))
@@ -85,7 +86,11 @@ def results(folder):
     levels = {"alphas": [0.2, 0.8], "temperatures": [1, 5], "coolings": [0.9], "seeds": [0, 1]}
     tuning = railgpu.tune([instance], folder, iterations=10, workers=1, on_progress=seen.append, **levels)
     measured = railgpu.bench(backends=["threads"], chains=[1], sizes=[4], seconds=0.001, repeats=1)
-    return [tuning, seen, measured, railgpu.figures(instance, railgpu.solve(instance, iterations=1))]
+    day = railgpu.generate_day(trains=2, containers=10, outage=1)
+    plan = railgpu.solve(day, method="rule")
+    replanned = railgpu.replan(day, plan, plan.moves[3].start, method="rule")
+    of_days = [day, replanned, railgpu.figures(day, plan), railgpu.changes(plan, replanned)]
+    return [tuning, seen, measured, railgpu.figures(instance, railgpu.solve(instance, iterations=1)), *of_days]
 
 
 def commands():
@@ -115,6 +120,7 @@ def generated():
         "tables": railgpu.table_set(),
         "tuning": railgpu.tuning_set(),
         "example": [railgpu.example()],
+        "days": [railgpu.generate_day(), railgpu.generate_day(cranes=2, trains=5, containers=90, outage=1, seed=3)],
     }
     return {name: _hashed([each.to_dict() for each in instances]) for name, instances in made.items()}
 
@@ -137,11 +143,33 @@ def moves():
     runs["a warm start"] = railgpu.solve(trucks, iterations=5000, start_from=plan)
     runs["a replan"] = railgpu.replan(trucks, plan, 600, iterations=5000)
     runs["many chains"] = railgpu.solve(trucks, chains=1000, iterations=2000, backend="threads")
+    runs["a frozen replan"] = railgpu.replan(trucks, plan, 600, iterations=5000, freeze=2)
+    runs["rule, trucks"] = railgpu.solve(trucks, method="rule")
+    runs |= _runs_on_days()
     return {name: [run.lateness, run.makespan, _hashed(list(map(_plain, run.moves)))] for name, run in runs.items()}
 
 
+def _runs_on_days():
+    days = {f"a day with every rule {seed}": random_day(seed, 12, 3) for seed in range(1, 5)}
+    days["a shift"] = railgpu.generate_day(tracks=2, trains=4, containers=200, outage=1)
+    days["a full day"] = railgpu.generate_day()
+    days["a hub"] = days["a shift"].replace(objective={"makespan": 1})
+    runs = {}
+    for name, day in days.items():
+        runs[f"rule, {name}"] = plan = railgpu.solve(day, method="rule")
+        runs[f"anneal, {name}"] = railgpu.solve(day, chains=3, iterations=12_000, seed=1)
+        at = plan.moves[len(plan.moves) // 3].start + 10
+        made = (move for move in plan.moves if move.start < at - 200)
+        done = [{field: getattr(move, field) for field in ("container", "crane", "start", "end")} for move in made]
+        runs[f"a replan, {name}"] = railgpu.replan(day, plan, at, chains=2, iterations=500)
+        runs[f"a frozen replan, {name}"] = railgpu.replan(day, plan, at, done=done, freeze=2, chains=2, iterations=500)
+    runs["many chains on a day"] = railgpu.solve(days["a shift"], chains=300, iterations=300, backend="threads")
+    return runs
+
+
 def _plain(move):
-    return move.container, move.crane, float(move.start), float(move.end), move.rehandled
+    places = [(point.row, point.x) for point in (move.origin, move.target)] if hasattr(move, "origin") else []
+    return move.container, move.crane, float(move.start), float(move.end), move.rehandled, *places
 
 
 def _hashed(value):

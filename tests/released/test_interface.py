@@ -81,8 +81,8 @@ def test_every_keyword_of_solve_is_taken_wherever_it_was(recorded, tmp_path):
 
     assert railgpu.compare_cranes(instance, [3], **without("cranes"))[3].moves == schedule.moves
     assert railgpu.replan(instance, schedule, 100, **without("start_from")).makespan <= schedule.makespan
-    assert railgpu.batch(instance, tmp_path / "batch", **options).results[0].makespan == schedule.makespan
-    own = without("method", "seed", "start_from", "alpha", "temperature", "cooling")
+    assert railgpu.batch(instance, tmp_path / "batch", **without("on_best")).results[0].makespan == schedule.makespan
+    own = without("on_best", "method", "seed", "start_from", "alpha", "temperature", "cooling")
     assert len(railgpu.tune([instance], tmp_path / "tune", alphas=[0.2], temperatures=[1], **own).observations) == 4
 
 

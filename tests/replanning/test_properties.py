@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import railgpu
-from bench.random_days import random_day
 from railgpu.checking.paths import crane_paths
 from railgpu.model.objective import Objective
 from tests.support.instances import random_instance
+from tools.random_days import random_day
 
 SEEDS = range(100)
 KINDS = pytest.mark.parametrize("make", [random_instance, lambda seed: random_day(seed, seed % 12 + 1)], ids=["i", "d"])

@@ -7,7 +7,7 @@ from itertools import combinations, count
 import numpy as np
 
 import railgpu
-from bench.random_days import LENGTH, random_fields
+from tools.random_days import LENGTH, random_fields
 
 EXAMPLE = {
     "name": "example",

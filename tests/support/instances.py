@@ -1,7 +1,7 @@
 """Instances for tests."""
 
 import railgpu
-from bench.random_instances import random_instance as random_instance
+from tools.random_instances import random_instance as random_instance
 
 MORNING = {
     "format": "railgpu-instance/1",

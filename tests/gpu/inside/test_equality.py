@@ -8,7 +8,6 @@ import pytest
 import railgpu
 from bench import warps
 from bench.gpu_report.equality import SEEDS, small_instance
-from bench.random_days import random_day
 from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
@@ -21,6 +20,7 @@ from railgpu.solver.encodings import encoded_of
 from railgpu.solver.gpus import open_gpu
 from railgpu_kernels.targets import cuda as kernels
 from tests.support.instances import morning, random_candidate, random_instance
+from tools.random_days import random_day
 
 RANDOM_MULTIPLIER = 0xBF58476D1CE4E5B9 - 2**64  # of the generator, as PTX spells it
 

@@ -1,7 +1,7 @@
 """railgpu on a GPU host that has no network, with the host's own NumPy, numba, numba-cuda and CuPy.
 
-    python3 -m bench.gpu_kit gather 3.12 x86_64            where there is a network: fills the folder gpu-kit
-    python3 -m bench.gpu_kit railgpu solve --chains 4096   on the host: any command, with nothing installed
+    python3 -m tools.gpu_kit gather 3.12 x86_64            where there is a network: fills the folder gpu-kit
+    python3 -m tools.gpu_kit railgpu solve --chains 4096   on the host: any command, with nothing installed
 
 The kit holds the wheels of railgpu's small dependencies. This file needs only the standard library and `packaging`,
 which numba-cuda brings.

@@ -1,6 +1,6 @@
 """Makes a suite of the quay crane benchmarks, which are not ours to ship, from your own download of them.
 
-    python -m bench.quay_sets FOLDER BEST.csv --output quay.jsonl
+    python -m tools.quay_sets FOLDER BEST.csv --output quay.jsonl
 
 BEST.csv has a row for each instance to take: its file's path within FOLDER, and the best known makespan. The sets of
 Kim and Park (2004) and of Meisel and Bierwirth (2011) are at github.com/cdfsun/bidQCSP. The literature prints the
