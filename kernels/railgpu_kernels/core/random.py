@@ -13,6 +13,7 @@ LOW_31_BITS = (1 << 31) - 1
 GOLDEN_STEP = 0x4F1BBCDD  # An odd number near 2^31 ÷ the golden ratio, so that the counter takes every value once.
 MULTIPLIERS = (0x7FEB352D, 0x2C1B3C6D)
 CERTAIN = 256  # Chances are given out of this.
+HALF = CERTAIN // 2
 
 
 @portable

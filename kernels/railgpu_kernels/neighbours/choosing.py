@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.random import HALF, Stream, below, chance
 from railgpu_kernels.state.layout import NONE
-from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.windows import FIRST, Window, WindowWork, clamp, form_of, leg_of, listed
 
 KEEP, STAYS_FIRST, STAYS_LAST, DROP = range(4)  # what becomes of a leg that is taken out: the last is for a merge
@@ -69,31 +69,33 @@ def on_arrival(window: Window, work: WindowWork, leg: Row) -> int:
 
 
 @portable
-def choose_legs(window: Window, work: WindowWork, focus: Focus, number: int, kind: int, bits: int) -> None:
+def choose_legs(window: Window, work: WindowWork, focus: Focus, number: int, kind: int, stream: Stream) -> None:
     leg, shares, cranes = leg_of(work, number), shares_for(focus), window.terms.cranes
-    position, partner, radius = int64(leg.position), int64(leg.partner), (cranes + 1) * (1 + (bits & 3))
-    distance = below(bits >> 2, 8 << (bits >> 22 & 3) + (bits >> 24 & 3)) * (1 if bits >> 26 & 1 else -1)
-    elsewhere, more = clamp(position + distance, cranes, focus.guard), bits >> 30 & 1
-    if focus.looks_far and bits >> 27 & 1:
-        elsewhere = cranes + below(bits >> 2, focus.guard - cranes)
+    position, partner, radius = int64(leg.position), int64(leg.partner), (cranes + 1) * (1 + below(stream, 4))
+    distance = below(stream, 8 << below(stream, 4) + below(stream, 4))
+    elsewhere = clamp(position + (distance if chance(stream, HALF) else -distance), cranes, focus.guard)
+    if focus.looks_far and chance(stream, HALF):
+        elsewhere = cranes + below(stream, focus.guard - cranes)
+    more = below(stream, 2)
     if kind < shares.far or leg.crane == NONE:
         want(work, number, elsewhere, radius, KEEP, NONE)
     elif kind < shares.split and partner == NONE:
         want(work, number, elsewhere, radius, STAYS_FIRST if elsewhere > position else STAYS_LAST, NONE)
     elif kind < shares.split and partner >= 0:
-        elsewhere = elsewhere if bits >> 28 & 1 else int64(leg_of(work, partner).position)
-        want(work, number, on_arrival(window, work, leg) if bits >> 29 & 1 else position, radius, KEEP, NONE)
+        elsewhere = int64(leg_of(work, partner).position) if chance(stream, HALF) else elsewhere
+        want(work, number, on_arrival(window, work, leg) if chance(stream, HALF) else position, radius, KEEP, NONE)
         want(work, partner, elsewhere, radius, KEEP, NONE)
     elif kind < shares.merge and partner >= 0:
         is_first, elsewhere = form_of(window, leg).role == FIRST, position
         want(work, number if is_first else partner, position, radius, DROP, NONE)
         want(work, partner if is_first else number, position, radius, KEEP, NONE)
     else:
-        want(work, number, position, radius, KEEP, NONE if bits >> 27 & 7 == 0 else int64(leg.previous))
-        elsewhere, more = position, more + (bits >> 31 & 1)
-    for count in range(more):
-        near = elsewhere - 2 * cranes + below(bits >> 32 + 6 * count, 4 * cranes + 1)
-        is_string = bits >> 60 & 3 == 0 and leg.crane != NONE and leg.next != NONE
+        want(work, number, position, radius, KEEP, NONE if chance(stream, 32) else int64(leg.previous))
+        elsewhere, more = position, more + below(stream, 2)
+    wants_string = chance(stream, 64)
+    for _ in range(more):
+        near = elsewhere - 2 * cranes + below(stream, 4 * cranes + 1)
+        is_string = wants_string and leg.crane != NONE and leg.next != NONE
         number = int64(leg.next) if is_string else listed(work, clamp(near, cranes, focus.guard - 1))
         leg = leg_of(work, number)
         if leg.crane == NONE or leg.position >= focus.guard:

@@ -6,6 +6,7 @@ out, but moves a truck or a place in storage along the rails.
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.random import HALF, Stream, below, chance
 from railgpu_kernels.decoding.legs import awaited_end, leg_at_end
 from railgpu_kernels.neighbours.aiming import aim, freedom_of, is_possible, set_places
 from railgpu_kernels.neighbours.choosing import (
@@ -21,7 +22,6 @@ from railgpu_kernels.neighbours.choosing import (
 )
 from railgpu_kernels.neighbours.reinsertion import following_end, put_back
 from railgpu_kernels.state.layout import NONE
-from railgpu_kernels.state.randomness import below, random_bits
 from railgpu_kernels.state.trials import drop_leg, new_leg, saved, saved_number, take_out
 from railgpu_kernels.state.windows import (
     DIRECT,
@@ -40,35 +40,35 @@ from railgpu_kernels.state.windows import (
 
 
 @portable
-def make_neighbour(window: Window, work: WindowWork, outlook: Outlook, focus: Focus, noise: int, bits: int) -> bool:
+def make_neighbour(
+    window: Window, work: WindowWork, outlook: Outlook, focus: Focus, noise: int, stream: Stream
+) -> bool:
     """False if it comes to nothing. Either way it has to be kept or taken back."""
-    number, kind = listed(work, focus.first + below(bits, focus.stop - focus.first)), bits >> 20 & 255
+    number, kind = listed(work, focus.first + below(stream, focus.stop - focus.first)), below(stream, 256)
     leg, trial = leg_of(work, number), work.trials[0]
     if leg.form == NONE:
         return False
-    bits = random_bits(bits, 1)
     if kind < shares_for(focus).nudge:
-        return leg.crane != NONE and _nudge(window, work, number, bits) and _finish(window, work, number)
-    choose_legs(window, work, focus, number, kind, bits)
+        return leg.crane != NONE and _nudge(window, work, number, stream) and _finish(window, work, number)
+    choose_legs(window, work, focus, number, kind, stream)
     index = 0
     while index < trial.taken:
-        bits = random_bits(bits, 2)
-        if not _take(window, work, work.taken[uint64(index)], bits):
+        if not _take(window, work, work.taken[uint64(index)], stream):
             return False
         index += 1
-    first = below(bits >> 30, int64(trial.taken))
+    first = below(stream, int64(trial.taken))
     for count in range(trial.taken):
-        bits, index = random_bits(bits, 3), first + count - (trial.taken if first + count >= trial.taken else 0)
+        index = first + count - (trial.taken if first + count >= trial.taken else 0)
         taken = work.taken[uint64(index)]
         if taken.splits != DROP and not put_back(
-            window, work, outlook, taken, focus.guard, noise << (bits >> 60 & 3), bits
+            window, work, outlook, taken, focus.guard, noise << below(stream, 4), stream
         ):
             return False
     return _finish(window, work, NONE)
 
 
 @portable
-def _take(window: Window, work: WindowWork, taken: Row, bits: int) -> bool:
+def _take(window: Window, work: WindowWork, taken: Row, stream: Stream) -> bool:
     """Take it out and give it its new form. This may add to the legs that are wanted."""
     number, trial = int64(taken.leg), work.trials[0]
     leg = leg_of(work, number)
@@ -78,7 +78,7 @@ def _take(window: Window, work: WindowWork, taken: Row, bits: int) -> bool:
         main.form, main.partner = main.form - LAST, NONE
         drop_leg(work, number)
         return True
-    if taken.splits != KEEP and (trial.taken == MOST_TAKEN or not _split(window, work, taken, bits)):
+    if taken.splits != KEEP and (trial.taken == MOST_TAKEN or not _split(window, work, taken, stream)):
         return False
     if abs(taken.centre - leg.position) > taken.radius and leg.crane == LOOSE:
         _take_along(window, work, leg, taken)
@@ -86,17 +86,17 @@ def _take(window: Window, work: WindowWork, taken: Row, bits: int) -> bool:
 
 
 @portable
-def _split(window: Window, work: WindowWork, taken: Row, bits: int) -> bool:
+def _split(window: Window, work: WindowWork, taken: Row, stream: Stream) -> bool:
     number = int64(taken.leg)
     main = leg_of(work, number)
-    position = on_arrival(window, work, main) if bits & 2 else int64(main.position)
+    position = on_arrival(window, work, main) if chance(stream, HALF) else int64(main.position)
     extra = new_leg(window, work, int64(main.position))
     if extra == NONE:
         return False
     first = leg_of(work, extra)
-    between = int64(main.pick if bits & 1 else main.drop)
+    between = int64(main.pick if chance(stream, HALF) else main.drop)
     between += (
-        below(bits >> 2, 4 * window.terms.gap // window.terms.metre + 1) * window.terms.metre
+        below(stream, 4 * window.terms.gap // window.terms.metre + 1) * window.terms.metre
     ) - 2 * window.terms.gap
     first.form, first.partner, first.pick, first.drop = main.form + FIRST, number, main.pick, max(0, between)
     main.form, main.partner, main.pick = main.form + LAST, extra, first.drop
@@ -125,13 +125,13 @@ def _take_along(window: Window, work: WindowWork, leg: Row, taken: Row) -> None:
 
 
 @portable
-def _nudge(window: Window, work: WindowWork, number: int, bits: int) -> bool:
+def _nudge(window: Window, work: WindowWork, number: int, stream: Stream) -> bool:
     leg, terms = leg_of(work, number), window.terms
     form = form_of(window, leg)
-    step = (1 + below(bits, (2 * terms.gap // terms.metre >> (bits >> 20 & 3)) + 1)) * terms.metre
-    step = step if bits >> 22 & 1 else -step
-    moves_pick = form.pick == NONE and (form.role != LAST or leg.partner >= 0) and bits >> 23 & 3 != 0
-    moves_drop = form.drop == NONE and (form.role != FIRST or leg.partner >= 0) and bits >> 25 & 3 != 0
+    step = (1 + below(stream, (2 * terms.gap // terms.metre >> below(stream, 4)) + 1)) * terms.metre
+    step = step if chance(stream, HALF) else -step
+    moves_pick = form.pick == NONE and (form.role != LAST or leg.partner >= 0) and chance(stream, 192)
+    moves_drop = form.drop == NONE and (form.role != FIRST or leg.partner >= 0) and chance(stream, 192)
     reach = window.tables.reaches[uint64(leg.crane)]
     pick = clamp(leg.pick + step, reach.lowest, reach.highest) if moves_pick else int64(leg.pick)
     drop = clamp(leg.drop + step, reach.lowest, reach.highest) if moves_drop else int64(leg.drop)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.random import Stream, below, chance
 from railgpu_kernels.decoding.legs import Lift, around_breaks, awaited_end, end_time, leg_at_end, stop_of_waits
 from railgpu_kernels.neighbours.aiming import aim, freedom_of, set_places
 from railgpu_kernels.state.layout import NEVER, NONE
-from railgpu_kernels.state.randomness import below
 from railgpu_kernels.state.trials import find_last_legs, put_after, slide_before
 from railgpu_kernels.state.windows import (
     FIRST,
@@ -76,7 +76,9 @@ def room_for(window: Window, work: WindowWork, leg: Row) -> Room:
 
 
 @portable
-def put_back(window: Window, work: WindowWork, outlook: Outlook, taken: Row, guard: int, noise: int, bits: int) -> bool:
+def put_back(
+    window: Window, work: WindowWork, outlook: Outlook, taken: Row, guard: int, noise: int, stream: Stream
+) -> bool:
     """False if there is no place for it."""
     number = int64(taken.leg)
     leg = leg_of(work, number)
@@ -88,10 +90,10 @@ def put_back(window: Window, work: WindowWork, outlook: Outlook, taken: Row, gua
     room = Room(max(first, centre - taken.radius), min(last, centre + taken.radius), ready, latest, weight)
     gap, position = Gap(NONE, ready, 0, 0), centre
     if form_of(window, leg).pick_y != NONE:  # or else it is a train's
-        gap = _cheapest_gap(window, work, outlook, leg, room, int64(taken.avoids), noise, bits)
+        gap = _cheapest_gap(window, work, outlook, leg, room, int64(taken.avoids), noise, stream)
         if gap.previous == NONE:
             return False
-        jitter = below(bits >> 8, 2 * window.terms.cranes + 1) - window.terms.cranes if bits & 12 == 0 else 0
+        jitter = below(stream, 2 * window.terms.cranes + 1) - window.terms.cranes if chance(stream, 64) else 0
         position = _position_for(work, gap, Room(first, last, ready, latest, weight), jitter)
     slide_before(work, number, position)
     put_after(window, work, number, gap.previous)
@@ -102,25 +104,25 @@ def put_back(window: Window, work: WindowWork, outlook: Outlook, taken: Row, gua
 
 @portable
 def _cheapest_gap(
-    window: Window, work: WindowWork, outlook: Outlook, leg: Row, room: Room, avoids: int, noise: int, bits: int
+    window: Window, work: WindowWork, outlook: Outlook, leg: Row, room: Room, avoids: int, noise: int, stream: Stream
 ) -> Gap:
     """The other cranes' moves are left out, so each price has random noise, and some gaps are passed over."""
     form, cranes = form_of(window, leg), window.terms.cranes
-    free = freedom_of(window, work, leg, bits & 3 != 0)
+    free = freedom_of(window, work, leg, chance(stream, 192))
     best, least = Gap(NONE, 0, 0, 0), NEVER
     find_last_legs(window, work, room.first)
     for index in range(cranes + room.last - room.first):
         previous = (
             int64(work.cranes[uint64(index)].last) if index < cranes else listed(work, room.first + index - cranes)
         )
-        before, bits = leg_of(work, previous), (bits & 0xFFFFFFFF) * 1664525 + 1013904223
-        if before.crane < 0 or previous == avoids or bits >> 28 & 7 == 0:
+        before = leg_of(work, previous)
+        if before.crane < 0 or previous == avoids or chance(stream, 32):
             continue
         pick, drop = aim(window, work, form, free, before, int64(before.next))
         if pick == NONE:
             continue
         start, price = _priced(window, work, outlook, before, form, pick, drop, room)
-        price += noise * (bits >> 16 & 255) >> 8
+        price += noise * below(stream, 256) >> 8
         if price < least:
             best, least = Gap(previous, start, pick, drop), price
     return best

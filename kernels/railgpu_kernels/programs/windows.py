@@ -4,14 +4,14 @@ A step is one neighbour. In a turn the temperature falls, and the chain proposes
 it has seen, if that is better than the one that it was given.
 """
 
-from railgpu_kernels.core.acceptance import threshold
+from railgpu_kernels.core.acceptance import QUANTILE_COUNT, threshold_at
 from railgpu_kernels.core.arrays import Array, Row
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.random import LOW_31_BITS, Stream, below, seed_for
 from railgpu_kernels.decoding.windows import load_window, retime, sort_by_start, window_at
 from railgpu_kernels.neighbours.choosing import Focus
 from railgpu_kernels.neighbours.journeys import make_neighbour
 from railgpu_kernels.state.layout import NEVER, NONE
-from railgpu_kernels.state.randomness import chain_stream, random_bits
 from railgpu_kernels.state.settings import Proposals
 from railgpu_kernels.state.trials import begin_trial, take_back
 from railgpu_kernels.state.windows import Window, WindowRound, WindowTables, WindowWork, leg_of, listed, number_at
@@ -55,16 +55,17 @@ def _anneal(
     window: Window, work: WindowWork, settings: WindowRound, focus: Focus, turn: int, steps: int, edits: Array
 ) -> tuple[int, int]:
     """Writes its proposal into `edits`, and returns its change in energy and the neighbours that were timed."""
-    stream, trial, outlook = chain_stream(settings.stream, turn), work.trials[0], settings.outlook
+    stream = Stream(seed_for(settings.stream & LOW_31_BITS, 0, turn))
+    trial, outlook = work.trials[0], settings.outlook
     energy, least, proposed, evaluated = 0, 0, NEVER, 0
     for step in range(steps):
         if window.tables.halt[0]:
             break
-        bits, left = random_bits(stream, step), ((steps - step) << 8) // steps
+        left = ((steps - step) << 8) // steps
         temperature = settings.cold + ((settings.hot - settings.cold) * (left * left >> 8) >> 8)
-        ceiling, rise = threshold(window.tables.quantiles, bits, temperature), NEVER
+        ceiling, rise = threshold_at(window.tables.quantiles, below(stream, QUANTILE_COUNT), temperature), NEVER
         begin_trial(window, work)
-        if make_neighbour(window, work, outlook, focus, settings.noise, bits):
+        if make_neighbour(window, work, outlook, focus, settings.noise, stream):
             rise, evaluated = retime(window, work, outlook, ceiling), evaluated + 1
         if rise > ceiling:
             take_back(work)

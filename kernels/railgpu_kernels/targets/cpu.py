@@ -13,6 +13,7 @@ from railgpu_kernels.decoding.dispatch import evaluate_plan
 from railgpu_kernels.programs.registry import PROGRAMS
 from railgpu_kernels.programs.sync import add_up
 from railgpu_kernels.state.layout import CRANE, Arrays, Cost, Work
+from railgpu_kernels.targets import lane_code  # noqa: F401  (it registers the operations on lanes and streams)
 from railgpu_kernels.targets.cache import QuickCache, own_cache
 from railgpu_kernels.targets.storage import make_safe
 

@@ -29,6 +29,7 @@ from railgpu_kernels.state.windows import (
     WindowTables,
     WindowWork,
 )
+from railgpu_kernels.targets import lane_code  # noqa: F401  (it registers the operations on lanes and streams)
 from railgpu_kernels.targets.cache import own_cache
 from railgpu_kernels.targets.storage import make_safe
 from railgpu_kernels.targets.tiles import (
