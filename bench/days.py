@@ -23,7 +23,7 @@ def beside_the_rule() -> None:
         pairs = ([getattr(key, field) for key in keys] for field in ("truck_mean", "least_margin"))
         cells = (" / ".join(f"{time / 60:.1f}" for time in pair) if None not in pair else "-" for pair in pairs)
         rows.append((case.instance.name, f"{plans[0].cost / plans[1].cost - 1:+.0%}", *cells))
-    print(markdown(("Day", "Cost", "Mean truck time (min)", "Least train margin (min)"), rows))
+    print(markdown(("Day", "Score", "Mean truck time (min)", "Least train margin (min)"), rows))
 
 
 def week() -> None:

@@ -10,12 +10,12 @@ import railgpu
 from bench.common import SUITES, markdown, read_suite, run_of
 from railgpu.encoding.arrays import encode
 from railgpu.formats.reading import only_instance
-from railgpu.methods.exact.model import Model, horizon
+from railgpu.methods.exact.model import ExactModel, horizon
 from railgpu.model.objective import Objective
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, saved
 from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
-from railgpu_kernels.state.layout import Cost
+from railgpu_kernels.core.values import Score
 
 PAPER_ROWS = (6, 7, 12, 24)  # of its tables: 64, 97 and twice 194 containers
 TRUCK_ROWS = (1, 2)  # of the large set: 168 and 420 containers
@@ -27,7 +27,7 @@ Curve = list[tuple[float, Objective]]  # by seconds
 def plain_cp_sat(instance: railgpu.Instance, seconds: float) -> Curve:
     """The pairwise model alone, with due times as limits: no warm start, no bound. Building it is not counted."""
     encoded, curve = encode(instance.problem), Curve()
-    model = Model(encoded, Cost(0, 0), horizon(encoded))
+    model = ExactModel(encoded, Score(0, 0), horizon(encoded))
     model.add_conflicts(lambda: False)
     model.cp.minimize(model.makespan)
 

@@ -11,13 +11,11 @@ from typing import NamedTuple
 import railgpu
 from bench.common import SUITES, markdown_row, read_suite
 from bench.targets import HUGE_WITH_TRUCKS
-from railgpu.backends.base import Workload
 from railgpu.backends.threads import Threads
-from railgpu.encoding.arrays import encode
-from railgpu.methods import METHODS
-from railgpu.methods.setup import Setup
 from railgpu.model.scenario import Scenario
-from railgpu.search.running import Limits, Search, Stopwatch
+from railgpu.search.running import Limits, Search
+from railgpu.solver.encodings import encoded_of
+from railgpu.throughput.measures import anneal, open_for_annealing
 
 
 class Shares(NamedTuple):
@@ -28,7 +26,7 @@ class Shares(NamedTuple):
 
 
 def measure(instance: Scenario, chains: int, steps: int, seed: int) -> Shares:
-    encoded = encode(instance.problem)
+    encoded = encoded_of(instance)
     beginning: list[float] = []
 
     def note_beginning(search: Search) -> bool:
@@ -37,13 +35,12 @@ def measure(instance: Scenario, chains: int, steps: int, seed: int) -> Shares:
             beginning.extend((time.thread_time(), time.process_time()))
         return False
 
-    with Threads(1).open(encoded.arrays, Workload("anneal", chains)) as population:
-        search = Search(encoded, Limits(None, steps, is_enough=note_beginning), Stopwatch())
-        METHODS["anneal"].load()(search, population, Setup(chains, seed))
+    with open_for_annealing(Threads(1), encoded, chains) as population:
+        search = anneal(encoded, population, chains, Limits(None, steps, is_enough=note_beginning), seed)
         host = time.thread_time() - beginning[0]
         in_all = time.process_time() - beginning[1]
-    cost = search.best.cost
-    return Shares(in_all - host, host, search.in_seconds(cost.makespan), search.in_seconds(cost.lateness))
+    totals = encoded.totals(search.best)
+    return Shares(in_all - host, host, totals.makespan, totals.lateness)
 
 
 def main() -> None:

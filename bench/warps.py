@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 import railgpu
 from bench.common import markdown
-from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.encoding.arrays import encode
-from railgpu.methods import METHODS
 from railgpu.search.running import Limits
-from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.gpus import open_gpu
-from railgpu_kernels.programs.registry import LANE_PROGRAMS
+from railgpu.throughput.measures import anneal, open_for_annealing
+from railgpu_kernels.instances.parts.program import PARTS
+from railgpu_kernels.instances.sweeps.program import SWEEPS
 from tests.gpu.stand_in.machine import machine
 
 
@@ -36,7 +35,7 @@ CASES = {
     "quay, 50 tasks": Case("sweeps", railgpu.generate_quay(), 1216),
 }
 CHAINS = 256
-FULL_WARPS = LaunchShape(32, 32, "nothing")
+FULL_WARPS = LaunchShape(32, 32)
 
 
 class Counts(NamedTuple):
@@ -50,11 +49,11 @@ def counts_of(case: Case, chains: int = CHAINS) -> Counts:
     """Count over a real search."""
     gpu = replace(open_gpu(0), launch_shape=FULL_WARPS)
     encoded = encode(case.instance.problem)
-    with gpu.open(encoded.arrays, Workload("anneal", chains)) as population:
+    with open_for_annealing(gpu, encoded, chains) as population:
         machine.longest_threads.clear()
         for program in machine.programs.values():
             program.take_counts()
-        search = bare_run(METHODS["anneal"], encoded, population, chains, Limits(None, case.steps))
+        search = anneal(encoded, population, chains, Limits(None, case.steps))
     counts = {name: program.take_counts() for name, program in machine.programs.items()}
     issues = sum(each.issues for each in counts.values())
     path: Counter[str] = Counter()
@@ -83,8 +82,7 @@ def main() -> None:
         "Longest path, not annealing",
     )
     print(markdown(header, rows))
-    arrays = encode(railgpu.generate_quay().problem).arrays
-    print("Registers:", {name: open_gpu(0).occupancy(arrays, name).registers for name in LANE_PROGRAMS})
+    print("Registers:", {program.name: open_gpu(0).occupancy(program).registers for program in (PARTS, SWEEPS)})
 
 
 if __name__ == "__main__":

@@ -11,10 +11,10 @@ from .checking.days.figures import DayCraneFigures as DayCraneFigures
 from .checking.days.figures import DayFigures as DayFigures
 from .checking.days.figures import TrainFigures as TrainFigures
 from .checking.days.figures import TruckVisit as TruckVisit
-from .checking.deadlines import MissedTime as MissedTime
-from .checking.figures import CraneFigures as CraneFigures
-from .checking.figures import Figures as Figures
-from .checking.figures import Hold as Hold
+from .checking.instances.figures import CraneFigures as CraneFigures
+from .checking.instances.figures import Figures as Figures
+from .checking.instances.figures import Hold as Hold
+from .checking.missed import MissedTime as MissedTime
 from .checking.violation import Violation as Violation
 from .errors import BackendError as BackendError
 from .errors import InputError as InputError

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import hypothesis
 import pytest
 
-from railgpu.backends.compiling import compile_for_cpu
+from railgpu.methods.anneal import ANNEAL
 from railgpu_cli.main import main
 from tests.support.instances import MORNING
 
@@ -59,4 +59,4 @@ def morning_file(tmp_path):
 @pytest.fixture(scope="session")
 def compiled():
     """For tests whose subprocesses should find the kernels in the cache."""
-    compile_for_cpu("anneal")
+    ANNEAL.compile()

@@ -1,4 +1,4 @@
-"""The GPU has to end every run just as the CPU does: with the same best plan, and the same report from every chain."""
+"""The GPU has to end every run just as the CPU does: with the same outputs of every round, and the same best plan."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,17 +8,18 @@ import numpy as np
 import railgpu
 from bench.gpu_report.context import Context, table
 from railgpu.backends.threads import Threads
-from railgpu.methods import METHODS
+from railgpu.methods import algorithm_for
+from railgpu.methods.anneal import ANNEAL
 from railgpu.model.scenario import Scenario
 from railgpu.solver.bare_runs import fingerprint
-from railgpu.solver.encodings import encoded_of, workload_of
+from railgpu.solver.encodings import encoded_of
 from railgpu.support.machine import usable_cores
 from tools.random_days import random_day
 from tools.random_instances import random_instance
 
 # Between them: both interference rules, ranges, ready times, pairs, releases, due times, a timetable, precedence.
 SEEDS = (10, 3, 9)
-METHOD = "The best plan and every chain's last report are compared with the CPU's."
+METHOD = "The outputs of every round and the best plan are compared with the CPU's."
 
 
 def small_instance(seed: int) -> railgpu.Instance:
@@ -40,22 +41,21 @@ def of_annealer(context: Context) -> None:
 def of_other_kernels(context: Context) -> None:
     table(f"{METHOD} Each of these kernels is compiled first, for both.", "Kernel", "Result")
     many_cranes = random_instance(7, containers=context.scale.containers[1], cranes=9)
-    context.row(["anneal, for more than 8 cranes"], [partial(_compare, context, "anneal", many_cranes)])
+    context.row(["anneal, with 9 cranes"], [partial(_compare, context, "anneal", many_cranes)])
     context.row(["price"], [partial(_compare_prices, context)])
     for method in ("psa", "sa", "dabc", "grasp"):
         context.row([method], [partial(_compare, context, method, small_instance(SEEDS[0]))])
 
 
 def _compare(context: Context, method: str, instance: Scenario, in_every_shape: bool = False) -> str:
-    gpu, encoded = context.gpu, encoded_of(instance)
-    steps = context.scale.steps if method == "anneal" and not instance.problem.yard else context.scale.steps // 32
-    state_on = partial(
-        fingerprint, method=METHODS[method], encoded=encoded, count=context.scale.chains + 3, iterations=steps
-    )
-    expected, shapes = (
-        state_on(Threads(usable_cores())),
-        gpu.occupancy(encoded.arrays, workload_of(encoded, method, 1).program).shapes,
-    )
+    gpu = context.gpu
+    encoded = encoded_of(instance)
+    algorithm = algorithm_for(method, instance.kind)
+    algorithm.compile()
+    steps = context.scale.steps if algorithm is ANNEAL else context.scale.steps // 32
+    state_on = partial(fingerprint, algorithm=algorithm, problem=encoded, count=context.scale.chains + 3, steps=steps)
+    expected = state_on(Threads(usable_cores()))
+    shapes = gpu.occupancy(algorithm.programs[-1]).shapes
     tried = shapes if in_every_shape else [None]
     differing = [shape for shape in tried if state_on(replace(gpu, launch_shape=shape)) != expected]
     return _equal(not differing, f" in {differing}" if in_every_shape else "")

@@ -32,5 +32,5 @@ def _result(context: Context, instance: Scenario, options: dict[str, Any]) -> st
         raise railgpu.BackendError("a search ended early")
     lateness, cost = map(mean, zip(*map(railgpu.Objective.of, schedules), strict=True))
     steps = mean(run_of(each).iterations for each in schedules)
-    name = "cost" if instance.problem.yard else "makespan"
+    name = "cost" if instance.kind == "day" else "makespan"
     return f"{lateness:,.0f} late, {name} {cost:,.1f} ({steps:,.0f} steps a chain)"

@@ -13,10 +13,12 @@ import railgpu
 from bench.gpu_report.context import Context, table
 from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
+from railgpu.methods.anneal import ANNEAL
+from railgpu.methods.evaluation import scores_of
 from railgpu.methods.starts import paper_start
-from railgpu_kernels.programs.registry import LANE_PROGRAMS, PROGRAMS
+from railgpu_kernels.instances.dispatch.program import EVALUATE
 
-EMPTY_ROUNDS = 20
+SHORT_ROUNDS = 20
 
 
 def measure(context: Context) -> None:
@@ -42,18 +44,16 @@ def _overhead(options: str) -> str:
 
 
 def _describe_kernel(context: Context) -> None:
-    gpu, count, encoded = context.gpu, context.scale.chains, encode(railgpu.example().problem)
-    arrays = encoded.arrays
-    for program in ("anneal", *LANE_PROGRAMS):
-        occupancy = gpu.occupancy(arrays, program)
-        print(
-            f"- The {program} kernel takes {occupancy.registers} registers; the device holds {occupancy.warps:,} warps."
-        )
-    print(f"- The default is {gpu.default_chains(arrays, 'anneal'):,} chains.")
-    with replace(gpu, launch_shape=gpu.occupancy(arrays, "anneal").likely_best(count)).open(
-        arrays, Workload("anneal", count)
-    ) as chains:
-        chains.set_starts(paper_start(encoded).plan[None])
-        settings = PROGRAMS["anneal"].sample_settings._replace(restart=1)
-        seconds = timeit.repeat(lambda: chains.run_round(settings, 0, 1, lambda: False), repeat=EMPTY_ROUNDS, number=1)
-    print(f"- A round of no steps on {count:,} chains takes {1000 * median(seconds):.2f} ms.")
+    gpu = context.gpu
+    count = context.scale.chains
+    encoded = encode(railgpu.example().problem)
+    for program in ANNEAL.programs:
+        occupancy = gpu.occupancy(program)
+        holds = f"the device holds {occupancy.warps:,} warps"
+        print(f"- The {program.name} kernel takes {occupancy.registers} registers; {holds}.")
+    print(f"- The default is {gpu.default_chains(encoded.arrays, ANNEAL.programs):,} chains.")
+    pinned = replace(gpu, launch_shape=gpu.occupancy(EVALUATE).likely_best(count))
+    with pinned.open(encoded.arrays, Workload((EVALUATE,), count)) as chains:
+        plans = paper_start(encoded).plan[None]
+        seconds = timeit.repeat(lambda: scores_of(chains, plans, 1, count), repeat=SHORT_ROUNDS, number=1)
+    print(f"- A round in which {count:,} chains dispatch one plan each takes {1000 * median(seconds):.2f} ms.")

@@ -4,11 +4,12 @@ from collections import defaultdict
 from math import inf
 
 import railgpu
-from railgpu.checking.days.geometry import Geometry, Stop
-from railgpu.checking.days.terms import totalled
-from railgpu.checking.days.timeline import Timeline
+from railgpu.checking.days.totals import totalled
 from railgpu.model.fields import seconds
-from railgpu_kernels.decoding.legs import start_behind
+from railgpu.timeline.day_geometry import DayGeometry
+from railgpu.timeline.day_timeline import DayTimeline
+from railgpu.timeline.stops import Coordinates, Stop
+from railgpu_kernels.days.timing import Passage, start_behind
 
 PATIENCE = 15_000  # a driver who cannot start calls the planner, but no more often than this
 
@@ -17,8 +18,8 @@ class Drivers:
     """Times are milliseconds. A break is taken after the move that runs into it, and still ends on time."""
 
     def __init__(self, real: railgpu.Day) -> None:
-        self._real, self._geometry, self._yard = real, Geometry(real), real.problem.day
-        self._routes = [[stand] for stand in self._geometry.stands() if stand.start < 0]
+        self._real, self._geometry, self._problem = real, DayGeometry(real), real.problem
+        self._routes = [[stand] for stand in self._geometry.standstills() if stand.start < 0]
         self.moves: list[railgpu.DayMove] = []
         self._taken, self._delivered = dict[int, int](), dict[int, int]()  # when, by container
         self._put_down = defaultdict[int, int](int)
@@ -29,7 +30,7 @@ class Drivers:
 
     def follow(self, known: railgpu.Day, plan: railgpu.DaySchedule, now: int, until: float) -> int:
         """Start what can start before anything happens, which is at `until` or sooner. Returns that moment."""
-        timeline = Timeline(Geometry(known), plan)
+        timeline = DayTimeline(known, plan)
         until = min([until, *(route[-1].end for route in self._routes if route[-1].end > now)])
         steps = [
             route[1]
@@ -50,7 +51,7 @@ class Drivers:
         if not step.move:
             return 0
         index = self._real.problem.index_of[step.move.container]
-        transfer, times = self._yard.transfers[index], list[float]([self._put_down[index]])
+        transfer, times = self._problem.transfers[index], list[float]([self._put_down[index]])
         if index not in self._taken:
             times += [transfer.origin.release, self._there(transfer.origin.train)]
             times += [self._taken.get(other, inf) for other in transfer.origin.after]
@@ -61,18 +62,18 @@ class Drivers:
         return max(times)
 
     def _there(self, train: int | None) -> float:
-        if train is None or (earlier := self._yard.trains[train].earlier) is None:
-            return 0 if train is None else self._yard.trains[train].arrival
-        leaves = [self._there(earlier), self._yard.trains[earlier].departure or 0]
-        for index, transfer in enumerate(self._yard.transfers):
+        if train is None or (earlier := self._problem.trains[train].earlier) is None:
+            return 0 if train is None else self._problem.trains[train].arrival
+        leaves = [self._there(earlier), self._problem.trains[earlier].departure or 0]
+        for index, transfer in enumerate(self._problem.transfers):
             leaves += [self._taken.get(index, inf)] if transfer.origin.train == earlier else []
             leaves += [self._delivered.get(index, inf)] if transfer.target.train == earlier else []
-        return max(self._yard.trains[train].arrival, max(leaves) + self._yard.shunting)
+        return max(self._problem.trains[train].arrival, max(leaves) + self._problem.shunting)
 
     def _as_it_is(self, step: Stop) -> Stop:
         if step.move:
             return self._geometry.stop_of(step.move)
-        place = round(step.origin[0]), self._geometry.y["road"]
+        place = Coordinates(round(step.origin.x), self._geometry.y["road"])
         return step._replace(origin=place, target=place)
 
     def _clear(self, step: Stop) -> int:
@@ -82,13 +83,14 @@ class Drivers:
         start = last.end + geometry.trip(last.target, step.origin)
         for other in (stop for route in self._routes for stop in route[-8:] if stop.crane != step.crane):
             pace = geometry.gantry * (1 if other.crane < step.crane else -1)
-            room = abs(step.crane - other.crane) * geometry.gap * geometry.gantry
+            room = abs(step.crane - other.crane) * geometry.spacing * geometry.gantry
             first_pick, first_drop = (round(place[0] * pace) + room for place in (other.origin, other.target))
             pick, drop = (round(place[0] * pace) for place in (step.origin, step.target))
             if max(first_pick, first_drop) > min(pick, drop):
                 leaves = other.start + other.handling // 2
                 start = max(
-                    start, start_behind(leaves, other.end, first_pick, first_drop, step.handling // 2, pick, drop)
+                    start,
+                    start_behind(Passage(first_pick, first_drop, leaves, other.end), pick, drop, step.handling // 2),
                 )
         return start
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import railgpu
-from railgpu.checking.figures import certainty
+from railgpu.checking.instances.figures import certainty
 from railgpu.methods.days.rule import rule_schedule
 from railgpu.model.scenario import Scenario
 from railgpu.reports.days import tables

@@ -1,4 +1,8 @@
-"""The interface between a method and a back end."""
+"""The interface between a method and a back end.
+
+A method opens `Chains` for a `Workload`, and then runs rounds of that workload's programs on them. All that a back end
+knows of a program is what `railgpu_kernels.core.programs` describes.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -6,109 +10,60 @@ from bisect import bisect_right
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
 from railgpu_kernels.core.arrays import Allocate, Array
-from railgpu_kernels.core.turns import Capacity, LaneProgram, Memory, subproblem_count
-from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
-from railgpu_kernels.state.layout import Arrays, Cost
-from railgpu_kernels.state.settings import PROPOSAL, REPORT, Population, Proposals
-from railgpu_kernels.state.windows import EDIT, FORM, LEG, MOST_EDITS, REACH, STAND, WINDOW, DaySize, WindowTables
+from railgpu_kernels.core.programs import Capacity, ChainProgram, LaneProgram, Memory, Program
+from railgpu_kernels.core.turns import subproblem_count
 
 MOST_STARTS = 8
 
 # The limits of a round in lanes. With more chains than MOST_TURNS, each has one turn.
 MOST_SUBPROBLEMS = 1024
 MOST_TURNS_PER_CHAIN = 32
-ROOM_FOR_TURNS = 256  # however few the chains are
+ROOM_FOR_TURNS = 256  # However few the chains are.
 MOST_TURNS = 8192
-
-# The limits of a round on a day's windows.
-MOST_WINDOWS = 1024  # the host's work grows with them
-MOST_TURNS_OF_FEW_CHAINS = 64  # over all chains; any more chains than that have one turn each
-FEW_EDITS = 40  # in a proposal, where there are more turns than that
 
 Cancelled = Callable[[], bool]
 
 
-class Workload(NamedTuple):
-    """What a population runs, and how large it is."""
+def capacity_for(chains: int, starts: int = MOST_STARTS) -> Capacity:
+    """Return the largest round for which so many chains get memory."""
+    turns = max(chains, ROOM_FOR_TURNS, min(MOST_TURNS_PER_CHAIN * chains, MOST_TURNS))
+    return Capacity(turns, min(turns, MOST_SUBPROBLEMS), chains, starts)
 
-    program: str  # a key of `railgpu_kernels.programs.registry.PROGRAMS`
+
+class Workload(NamedTuple):
+    """What is to be run, and on how many chains. Most of the time goes to the first program."""
+
+    programs: tuple[Program, ...]
     chains: int
     starts: int = MOST_STARTS
-    day: DaySize = DaySize()
-
-    def allocate(self, arrays: Arrays, zeros: Allocate) -> Population:
-        plan, short = 2 * len(arrays.jobs), np.dtype(np.uint16)
-        return Population(
-            old_plans=zeros((self.chains, plan), short),
-            plans=zeros((self.chains, plan), short),
-            best_plans=zeros((self.chains, plan), short),
-            old_reports=zeros((self.chains,), REPORT),
-            reports=zeros((self.chains,), REPORT),
-            starts=zeros((self.starts, plan), short),
-        )
-
-    @property
-    def lane_programs(self) -> tuple[LaneProgram, ...]:
-        return PROGRAMS[self.program].lane_programs
 
     @property
     def capacity(self) -> Capacity:
-        """The largest round in lanes."""
-        turns = max(self.chains, ROOM_FOR_TURNS, min(MOST_TURNS_PER_CHAIN * self.chains, MOST_TURNS))
-        return Capacity(turns, min(turns, MOST_SUBPROBLEMS))
+        return capacity_for(self.chains, self.starts)
 
-    def allocate_lanes(self, arrays: Arrays, zeros: Allocate) -> dict[str, Memory]:
-        """Return the memory of each program in lanes, by its name."""
-        return {program.name: program.allocate(arrays, self.capacity, zeros) for program in self.lane_programs}
+    def allocate(self, arrays: Any, zeros: Allocate) -> dict[str, Memory]:
+        """Return the memory of each program, by its name."""
+        return {program.name: program.allocate(arrays, self.capacity, zeros) for program in self.programs}
 
-    @property
-    def window_turns(self) -> int:
-        """The most in a round on windows."""
-        return max(self.chains, MOST_TURNS_OF_FEW_CHAINS) if self.program == WINDOWS else 1
-
-    @property
-    def edits(self) -> int:
-        """The most in a proposal for a window."""
-        return max(FEW_EDITS, MOST_EDITS * MOST_TURNS_OF_FEW_CHAINS // self.window_turns)
-
-    def allocate_windows(self, arrays: Arrays, zeros: Allocate) -> "Windows | None":
-        """None for a program on an instance."""
-        if self.program != WINDOWS:
-            return None
-        (forms, links, stands, cranes), turns, word = self.day, self.window_turns, np.dtype(np.int32)
-        windows = min(turns, MOST_WINDOWS)
-        day = zeros((forms,), FORM), zeros((links,), word), zeros((stands,), STAND), zeros((cranes,), REACH)
-        plan = zeros((forms // 3 * 2,), LEG), zeros((forms // 3 * 2,), word)
-        cut = zeros((windows,), WINDOW), zeros((windows * 2 * cranes,), word)
-        proposals = Proposals(zeros((turns,), PROPOSAL), zeros((turns * (self.edits + 1),), EDIT))
-        return Windows(WindowTables(*day, *plan, *cut, arrays.quantiles, arrays.halt), proposals)
-
-    def total_bytes(self, arrays: Arrays) -> int:
-        """Return the size of all that a back end allocates for it, apart from its threads' scratch space."""
-        sizes: list[int] = []
-
-        def count(shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
-            sizes.append(math.prod(shape) * dtype.itemsize)
-
-        self.allocate(arrays, count)
-        self.allocate_lanes(arrays, count)
-        self.allocate_windows(arrays, count)
-        return sum(sizes)
+    def total_bytes(self, arrays: Any) -> int:
+        """Return the size of that memory. The threads' own arrays come on top."""
+        return bytes_allocated_by(lambda zeros: self.allocate(arrays, zeros))
 
 
-class Windows(NamedTuple):
-    """The memory of the search on a day."""
+class Extent(NamedTuple):
+    """The size of a round in which each chain goes its own way."""
 
-    tables: WindowTables
-    proposals: Proposals
+    chains: int  # The first so many take part.
+    steps: int
+    grain: int  # The steps may be split at its multiples.
 
 
-def contents_of(tables: WindowTables) -> tuple[Array, ...]:
-    """The arrays that change from round to round."""
-    return tables[: tables._fields.index("quantiles")]
+def bytes_allocated_by(allocate: Callable[[Allocate], object]) -> int:
+    """Return how much memory the function would ask for, without allocating any."""
+    sizes: list[int] = []
+    allocate(lambda shape, dtype: sizes.append(math.prod(shape) * dtype.itemsize))
+    return sum(sizes)
 
 
 def used_length(output_length: int, capacity: Capacity, settings: Any) -> int:
@@ -121,68 +76,47 @@ def most_that_fit(bytes_for: Callable[[int], int], free_bytes: int, most: int) -
     return bisect_right(range(1, most + 1), free_bytes, key=bytes_for)
 
 
-class Tally(NamedTuple):
-    """A round's reports, added up: the fields of `railgpu_kernels.state.settings.REPORT`."""
-
-    energy: int
-    leader: int
-    level: int
-    lateness: int
-    best_lateness: int
-    best_makespan: int
-    best_chain: int
-    evaluated: int
-    dispatches: int
-    cursor: int
-    failures: int
-
-    @property
-    def best(self) -> Cost:
-        return Cost(self.best_lateness, self.best_makespan)
-
-
-def swapped(population: Population) -> Population:
-    """The population for the next round, to which this round's results are the old ones."""
-    p = population
-    return p._replace(old_plans=p.plans, plans=p.old_plans, old_reports=p.reports, reports=p.old_reports)
-
-
 class Chains(ABC):
-    """A population on a back end. Use it in a `with` block."""
+    """A workload on a back end. Use it in a `with` block.
 
-    busy_seconds = 0.0  # for which the back end has had work, in all rounds so far
-    deadline = math.inf  # by `time.perf_counter`: when the caller will cancel a round, at the latest
+    A round returns the program's outputs, which are good until its next round. It returns None once `cancelled()` is
+    true, and the program's scratch memory is then spoilt. An input may be shorter than the program's array for it.
+    """
 
-    @abstractmethod
-    def set_starts(self, plans: Array) -> None:
-        """Fill the first rows of `Population.starts`."""
+    busy_seconds = 0.0  # For which the back end has had work, in all rounds so far.
+    deadline = math.inf  # By `time.perf_counter`: when the caller will cancel a round, at the latest.
+    on_outputs: Callable[[Any], object] | None = None  # It is called after each finished round, to compare back ends.
 
-    @abstractmethod
-    def run_round(self, settings: Any, steps: int, grain: int, cancelled: Cancelled) -> Tally | None:
-        """Run every chain for `steps`, which may be split at multiples of `grain`.
-
-        Returns None once `cancelled()` is true. The plans are then spoilt, so a further round must restart.
-        """
-
-    @abstractmethod
     def run_turns(self, program: LaneProgram, inputs: Any, settings: Any, cancelled: Cancelled) -> Any:
-        """Run a round in lanes, and return the program's outputs, which are good until the next; None if cancelled."""
+        """Run a round in lanes."""
+        return self._shown(self._run_turns(program, inputs, settings, cancelled))
+
+    def run_chains(
+        self, program: ChainProgram, inputs: Any, settings: Any, extent: Extent, cancelled: Cancelled
+    ) -> Any:
+        """Run a round in which each chain goes its own way. With None, the inputs stay those of the last round."""
+        return self._shown(self._run_chains(program, inputs, settings, extent, cancelled))
+
+    def _shown(self, outputs: Any) -> Any:
+        if outputs is not None and self.on_outputs:
+            self.on_outputs(outputs)
+        return outputs
 
     @abstractmethod
-    def propose(self, tables: WindowTables, settings: Any, steps: int, cancelled: Cancelled) -> Proposals | None:
-        """Run `settings.chains` chains for `steps` on a day's windows. None if cancelled; else good until the next."""
+    def _run_turns(self, program: LaneProgram, inputs: Any, settings: Any, cancelled: Cancelled) -> Any: ...
+
+    @abstractmethod
+    def _run_chains(
+        self, program: ChainProgram, inputs: Any, settings: Any, extent: Extent, cancelled: Cancelled
+    ) -> Any: ...
+
+    @abstractmethod
+    def read_row(self, program: Program, field: str, row: int) -> Array:
+        """Return a copy of one row of one of the program's scratch arrays."""
 
     @abstractmethod
     def leave_cores(self, count: int) -> None:
         """From the next round on, leave so many of the CPU workers' cores to others. The results stay the same."""
-
-    @abstractmethod
-    def best_plan(self, chain: int) -> Array:
-        """A copy of the plan behind the chain's best cost in the last round."""
-
-    @abstractmethod
-    def reports(self) -> Array:
-        """A copy of every chain's report of the last round."""
 
     @abstractmethod
     def close(self) -> None:
@@ -206,9 +140,9 @@ class Backend(ABC):
         """The hardware in words."""
 
     @abstractmethod
-    def default_chains(self, arrays: Arrays, program: str) -> int:
-        """As many chains as keep the hardware busy."""
+    def default_chains(self, arrays: Any, programs: tuple[Program, ...]) -> int:
+        """Return as many chains as keep the hardware busy."""
 
     @abstractmethod
-    def open(self, arrays: Arrays, workload: Workload) -> Chains:
-        """Allocate a population, compile its program and start the workers. Raises `BackendError` if it cannot."""
+    def open(self, arrays: Any, workload: Workload) -> Chains:
+        """Allocate the memory, compile the programs and start the workers. It raises `BackendError` if it cannot."""

@@ -1,4 +1,4 @@
-"""The back end on processes, with the population in shared memory."""
+"""The back end on processes, which share the programs' memory."""
 
 import logging
 import mmap
@@ -20,17 +20,16 @@ from railgpu.backends.cpu import HALT_SECONDS, POLL_SECONDS, CpuBackend, CpuChai
 from railgpu.errors import BackendError
 from railgpu.support.spawning import Worker, spawn
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import Arrays
 
 CACHE_LINE = 64
-SPARE_BYTES = 16 * 2**20  # of a pool that is kept: it has to start anew for a population that does not fit
+SPARE_BYTES = 16 * 2**20  # of a pool that is kept: it has to start anew for a workload that does not fit
 AWAKE_SECONDS = 0.002  # longer than the host mostly takes between two rounds
 
 
 class _Assignment(NamedTuple):
-    """Tells a worker of a new population. Any other message is an `Order`."""
+    """Tells a worker of a new workload. Any other message is an `Order`."""
 
-    arrays: Arrays
+    arrays: Any
     workload: Workload
 
 
@@ -70,7 +69,7 @@ class _Pool:
 
 @dataclass(frozen=True)
 class Processes(CpuBackend):
-    pool: _Pool | None = None  # if its workers are kept from one population to the next
+    pool: _Pool | None = None  # if its workers are kept from one workload to the next
     name = "processes"
 
     @contextmanager
@@ -78,9 +77,9 @@ class Processes(CpuBackend):
         with closing(_Pool(SPARE_BYTES)) as pool:
             yield replace(self, pool=pool)
 
-    def open(self, arrays: Arrays, workload: Workload) -> Chains:
+    def open(self, arrays: Any, workload: Workload) -> Chains:
         self.require_room(arrays, workload)
-        compile_for_cpu(workload.program)  # here first, so that the workers find it in the cache
+        compile_for_cpu(workload.programs)  # here first, so that the workers find it in the cache
         pool = self.pool or _Pool()
         try:
             return _ProcessChains(pool, self.pool is not None, arrays, workload, self.workers)
@@ -95,7 +94,7 @@ class _Carver:
     def __init__(self, arena: Arena | None) -> None:
         self._arena, self.used = arena, 0
 
-    def views(self, arrays: Arrays, workload: Workload) -> SharedMemory:
+    def views(self, arrays: Any, workload: Workload) -> SharedMemory:
         return SharedMemory.allocate(arrays, workload, self._next)
 
     def _next(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
@@ -109,7 +108,7 @@ def _serve(connection: Connection, arena: Arena) -> None:
     logging.getLogger("railgpu").disabled = True
     while True:
         if isinstance(order := connection.recv(), _Assignment):
-            compile_for_cpu(order.workload.program)
+            compile_for_cpu(order.workload.programs)
             share = Share(_Carver(arena).views(order.arrays, order.workload))
         else:
             share.run_round(order)
@@ -138,12 +137,12 @@ def _watching(pool: _Pool) -> Iterator[None]:
 class _ProcessChains(CpuChains):
     """Ready when all its workers are."""
 
-    def __init__(self, pool: _Pool, keeps_pool: bool, arrays: Arrays, workload: Workload, workers: int) -> None:
+    def __init__(self, pool: _Pool, keeps_pool: bool, arrays: Any, workload: Workload, workers: int) -> None:
         self._pool, self._keeps_pool = pool, keeps_pool
         count, measure = min(workload.chains, workers), _Carver(None)
         measure.views(arrays, workload)
         with _watching(pool):
-            super().__init__(_Carver(pool.provide(measure.used, count)).views(arrays, workload), workload, workers)
+            super().__init__(_Carver(pool.provide(measure.used, count)).views(arrays, workload), workers)
         self._connections = [worker.connection for worker in pool.workers[:count]]
         self._send(count * [_Assignment(arrays, workload)])
         while not self._round_ends_within(POLL_SECONDS):

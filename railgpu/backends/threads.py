@@ -2,6 +2,7 @@
 
 from queue import Empty, SimpleQueue
 from threading import Thread
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from railgpu.backends.base import Chains, Workload
 from railgpu.backends.compiling import compile_for_cpu
 from railgpu.backends.cpu import CpuBackend, CpuChains, Order, Share, SharedMemory
 from railgpu.errors import BackendError
-from railgpu_kernels.state.layout import Arrays
 
 Orders = SimpleQueue[Order | None]
 
@@ -17,17 +17,17 @@ Orders = SimpleQueue[Order | None]
 class Threads(CpuBackend):
     name = "threads"
 
-    def open(self, arrays: Arrays, workload: Workload) -> Chains:
+    def open(self, arrays: Any, workload: Workload) -> Chains:
         self.require_room(arrays, workload)
-        compile_for_cpu(workload.program)
-        return _ThreadChains(SharedMemory.allocate(arrays, workload, np.zeros), workload, self.workers)
+        compile_for_cpu(workload.programs)
+        return _ThreadChains(SharedMemory.allocate(arrays, workload, np.zeros), self.workers)
 
 
 class _ThreadChains(CpuChains):
     """Bare queues, as an executor's futures would double the cost of a short round."""
 
-    def __init__(self, memory: SharedMemory, workload: Workload, workers: int) -> None:
-        super().__init__(memory, workload, workers)
+    def __init__(self, memory: SharedMemory, workers: int) -> None:
+        super().__init__(memory, workers)
         self._outcomes: SimpleQueue[Exception | None] = SimpleQueue()
         self._workers: list[tuple[Thread, Orders]] = []
         self._busy = 0

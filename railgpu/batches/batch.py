@@ -11,7 +11,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from railgpu.backends.compiling import DAYS
 from railgpu.batches import budget
 from railgpu.batches.folder import REPORT, Folder
 from railgpu.batches.local import LocalPool
@@ -24,7 +23,7 @@ from railgpu.batches.statistics import Summary, summarise
 from railgpu.batches.tasks import Pool
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnySchedule, as_schedule
-from railgpu.methods import method_named
+from railgpu.methods import algorithm_for, method_named
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.scenario import Scenario
 from railgpu.solver.options import Options
@@ -146,7 +145,7 @@ def run_batch(
     if deadline and variants[0].time_limit is not None:
         raise InputError("time limit: the runs share the total time; give one or the other")
     for name in {variant.method for variant in variants} if scheduler is None else ():
-        method_named(name).load()  # a missing extra should not cost the night
+        algorithm_for(name, "instance")  # a missing extra should not cost the night
     folder, listed = Folder(Path(output)), [inputs] if isinstance(inputs, str | PathLike | Scenario) else inputs
     sources = list(find_sources(listed, Path(terminal) if terminal else None, folder.path))
     if not 0 < len(sources) * len(variants) <= MOST_RUNS:
@@ -184,8 +183,8 @@ def _pool(
     variants: Sequence[Options], runs: list[PlannedRun], pending: int, scheduler: str | None, hang_seconds: float
 ) -> Pool:
     if scheduler is None:
-        programs = {run.program or (DAYS if run.is_day else None): run.options for run in runs if run.is_pending}
-        return LocalPool(variants[0], programs, pending, hang_seconds)
+        algorithms = {algorithm_for(run.options.method, run.kind): run.options for run in runs if run.is_pending}
+        return LocalPool(variants[0], algorithms, pending, hang_seconds)
     from railgpu.batches.cluster import ClusterPool
 
     return ClusterPool(scheduler, hang_seconds)

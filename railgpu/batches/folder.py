@@ -14,7 +14,7 @@ from typing import NamedTuple
 from filelock import FileLock, Timeout
 
 from railgpu.batches.results import COLUMNS, Result
-from railgpu.checking.rules import check
+from railgpu.checking.judging import check
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files
 from railgpu.formats.tables.writing import csv_lines

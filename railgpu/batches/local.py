@@ -5,16 +5,15 @@ from dataclasses import dataclass, replace
 from multiprocessing.connection import wait
 from typing import Any
 
-from railgpu.backends.compiling import compile_for_cpu
 from railgpu.batches.gpus import usable_gpus
 from railgpu.batches.tasks import Outcome, Pool, Task
 from railgpu.batches.workers import TaskWorker
-from railgpu.model.days.day import Day
+from railgpu.methods import algorithm_for
+from railgpu.methods.algorithm import Algorithm
 from railgpu.solver.options import Options
 from railgpu.solver.selection import is_kept_on_cpu
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import affordable
-from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
 
 # Each needs a core, to cut and join while the device works on the others. They share one interpreter.
 MOST_RUNS_PER_GPU = 4
@@ -40,14 +39,14 @@ class _Seat:
 
 class LocalPool(Pool):
     def __init__(
-        self, options: Options, programs: Mapping[str | None, Options], runs: int, hang_seconds: float
+        self, options: Options, algorithms: Mapping[Algorithm, Options], runs: int, hang_seconds: float
     ) -> None:
-        """`programs` has what is to be compiled, each with the options of a run that needs it."""
+        """`algorithms` has those that are to be run, each with the options of one of its runs."""
         self._hang_seconds = hang_seconds
-        for program in programs:
-            compile_for_cpu(program)  # once, here: the workers find it in the cache
+        for algorithm in algorithms:
+            algorithm.compile()  # Once, here, so that the workers find it in the cache.
         cores = options.workers or usable_cores()
-        gpus = usable_gpus({name: each for name, each in programs.items() if name and name in PROGRAMS})
+        gpus = usable_gpus({algorithm: own for algorithm, own in algorithms.items() if algorithm.programs})
         count = min(runs, len(gpus)) if gpus else affordable(min(runs, cores))
         capacity = max(1, min(MOST_RUNS_PER_GPU, cores // count, -(-runs // count))) if gpus else 1
         # A worker is a process already, and the back ends all give the same moves.
@@ -68,7 +67,7 @@ class LocalPool(Pool):
             seat.worker = TaskWorker(self._hang_seconds)
         seat.holds_retry = is_retry
         options = replace(task.options, **seat.hardware)
-        if isinstance(task.instance, Day) and is_kept_on_cpu(task.options, WINDOWS):
+        if is_kept_on_cpu(task.options, algorithm_for(task.options.method, task.instance.problem.kind)):
             options = replace(options, backend="threads", device=None)
         seat.worker.submit(task._replace(options=options, runs_per_gpu=1 if is_retry else seat.capacity))
 

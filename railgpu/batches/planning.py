@@ -14,7 +14,7 @@ from railgpu.batches.results import Result
 from railgpu.batches.sources import GivenSource, Source
 from railgpu.batches.tasks import Task
 from railgpu.errors import InputError
-from railgpu.methods import method_for
+from railgpu.methods import algorithm_for
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.solver.options import Options
@@ -33,8 +33,7 @@ class PlannedRun:
     size: int = 0  # containers, and at least 1: the measure by which time is shared out
     expected_seconds: float = 0
     tries: int = 0
-    is_day: bool = False
-    program: str | None = None  # that its chains run
+    kind: str = "instance"
     budget: float | None = None  # of the batch that solved it before, in seconds for each container
     is_outgrown: bool = False
     running: Scenario | None = None  # The day while it is being solved, for its figures.
@@ -49,7 +48,7 @@ class PlannedRun:
         if content_hash(instance) != self.content:
             raise InputError(f"{self.source}: it has changed since the batch began; run the same command again")
         options = self.options if time_limit is None else replace(self.options, time_limit=time_limit)
-        if self.is_day:
+        if self.kind == "day":
             with silenced():
                 self.running = options.applied_to(instance)
         return Task(number, instance, options, start_from)
@@ -106,11 +105,9 @@ def plan_runs(
                 instance.name, options.method, options.seed, _hashed([content, copies[content], identity])
             )
             size = max(1, len(instance.containers))
-            run = PlannedRun(
-                source, options, result, content, path, size, limit or size, is_day=bool(solved.problem.yard)
-            )
+            run = PlannedRun(source, options, result, content, path, size, limit or size, kind=solved.problem.kind)
             try:
-                run.program = method_for(options.method, run.is_day).program
+                algorithm_for(options.method, run.kind)
             except InputError as error:
                 run.result = result.failed(str(error))
             if stored := folder.stored(path, solved):

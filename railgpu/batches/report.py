@@ -6,7 +6,7 @@ from math import inf
 
 from railgpu.batches.results import Result
 from railgpu.batches.statistics import Summary
-from railgpu.checking.figures import WIDEST_GAP
+from railgpu.checking.instances.figures import WIDEST_GAP
 from railgpu.support.text import figure
 
 Table = list[tuple[object, ...]]

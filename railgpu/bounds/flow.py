@@ -16,7 +16,7 @@ from railgpu.bounds.quick import shared_finish
 from railgpu.encoding.arrays import Encoded
 from railgpu.search.listeners import never
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import NEVER, NONE
+from railgpu_kernels.core.values import NEVER, NONE
 
 TOLERANCE = 1e-6
 MOST_NEW_CUTS = 200

@@ -10,7 +10,7 @@ import numpy as np
 
 from railgpu.encoding.arrays import Encoded
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import NONE
+from railgpu_kernels.core.values import NONE
 
 DROP, PICK, HIGHWAY = range(3)
 

@@ -108,7 +108,7 @@ class _Prover:
 
     def _known(self) -> int:
         """The least makespan so far, which a later and less late plan need not have."""
-        return min(cost.makespan for _, cost in self.search.improvements or [(0, self.search.best.cost)])
+        return min([self.search.best.score.cost, *(found.score.cost for found in self.search.improvements)])
 
     def _seconds(self, most: float, end: float) -> float:
         return 0 if self.is_over() else min(most, min(end, self.limit - 0.1) - self.search.clock())

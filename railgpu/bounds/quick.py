@@ -5,7 +5,7 @@ import numpy as np
 from railgpu.encoding.arrays import Encoded
 from railgpu.support.precedence import feasible_order
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.core.values import NEVER
 
 
 def quick_bound(encoded: Encoded) -> int:

@@ -1,4 +1,4 @@
-"""From a problem to the kernels' integer arrays."""
+"""From an instance's problem to the kernels' integer arrays."""
 
 from dataclasses import dataclass
 from itertools import chain
@@ -6,22 +6,29 @@ from math import gcd
 
 import numpy as np
 
-from railgpu.model.problem import Job, Lift, Problem
+from railgpu.encoding.problems import EncodedProblem, Solution, Totals
+from railgpu.model.instance_problem import Course, InstanceProblem, Job
 from railgpu.support.precedence import feasible_order, successors_of
 from railgpu_kernels.core.acceptance import exponential_quantiles
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import JOB, MOVE, NEVER, NONE, Arrays
+from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.instances.dispatch.layout import JOB, MOVE, Arrays
 
 
 @dataclass(frozen=True)
-class Encoded:
-    """An instance as the methods see it: no names, and times in ticks. Job numbers are the kernels'."""
+class Encoded(EncodedProblem):
+    """An instance as the methods see it. Job numbers are the kernels', and a tick divides all its times."""
+
+    kind = "instance"
+    step_work = 1
 
     arrays: Arrays
-    tick: int  # milliseconds: the greatest common divisor of all times
     track_time: int
-    container_of: Array  # each job's index in the instance
-    after: list[tuple[int, ...]]
+    container_of: Array  # Each job's index in the instance.
+    after: list[tuple[int, ...]]  # Each job's predecessors.
+
+    def totals(self, solution: Solution) -> Totals:
+        return Totals(self.in_seconds(solution.score.cost), self.in_seconds(solution.score.lateness), None)
 
     @property
     def jobs(self) -> Array:
@@ -41,7 +48,7 @@ class Encoded:
 
     @property
     def rehandled_moves(self) -> Array:
-        """The same as the plain move for a job without a partner."""
+        """For a job without a partner, this is the same as its plain move."""
         return self.arrays.moves[1 : 2 * self.arrays.job_count : 2]
 
     @property
@@ -49,13 +56,7 @@ class Encoded:
         return self.arrays.moves[2 * self.arrays.job_count : -2 : 2]
 
 
-def empty_arrays() -> Arrays:
-    """Shows the types to compile for."""
-    moves, jobs, short = np.zeros(2, MOVE), np.zeros(1, JOB), np.zeros(1, np.uint16)
-    return Arrays(moves, jobs, short, exponential_quantiles(), np.zeros(1, np.uint8), 0, 0, 0, 0, 0, 0)
-
-
-def encode(problem: Problem) -> Encoded:
+def encode(problem: InstanceProblem) -> Encoded:
     container_of = _numbering(problem)
     number = {index: job for job, index in enumerate(container_of)}
     jobs = [problem.jobs[index] for index in container_of]
@@ -76,44 +77,55 @@ def encode(problem: Problem) -> Encoded:
         clearing_time=problem.gantry_time // tick if problem.physical else 0,
         timed=int(any(job.release or job.due is not None for job in jobs)),
     )
-    return Encoded(arrays, tick, problem.trolley_time // tick, np.array(container_of, np.int64), after)
+    return Encoded(
+        arrays=arrays,
+        tick=tick,
+        container_count=len(jobs),
+        track_time=problem.trolley_time // tick,
+        container_of=np.array(container_of, np.int64),
+        after=after,
+    )
 
 
-def _numbering(problem: Problem) -> list[int]:
-    """By wagon; within a wagon in an order that is good to work in, each unload followed by its slot's load."""
+def _numbering(problem: InstanceProblem) -> list[int]:
+    """Return the containers by wagon. Within a wagon each unload is followed by its slot's load, which works well."""
     jobs = problem.jobs
 
     def place(index: int) -> tuple[int, int, int, bool]:
         job = jobs[index]
-        return job.wagon, job.train, index if job.partner is None else min(index, job.partner), job.inbound
+        slot = index if job.partner is None else min(index, job.partner)
+        return job.wagon, job.train, slot, job.inbound
 
     order = feasible_order(sorted(range(len(jobs)), key=place), [job.after for job in jobs])
     return sorted(order, key=lambda index: jobs[index].wagon)
 
 
-def _tick(problem: Problem) -> int:
-    job_times = (t for job in problem.jobs for t in (job.handling, job.plain.duration, job.release, job.due or 0))
-    ready_times = (crane.ready for crane in problem.cranes)
-    return gcd(problem.gantry_time, problem.trolley_time, *ready_times, *job_times) or 1
+def _tick(problem: InstanceProblem) -> int:
+    times = [problem.gantry_time, problem.trolley_time]
+    times += [crane.ready for crane in problem.cranes]
+    for job in problem.jobs:
+        times += [job.handling, job.plain.duration, job.release, job.due or 0]
+    return gcd(*times) or 1
 
 
-def _move_table(problem: Problem, jobs: list[Job], tick: int) -> Array:
-    lifts = [lift for job in jobs for lift in (job.plain, job.rehandled)]
+def _move_table(problem: InstanceProblem, jobs: list[Job], tick: int) -> Array:
+    """Each job and each depot has a row for both modes. The closing depot is where the last crane starts."""
+    courses = [course for job in jobs for course in (job.plain, job.rehandled)]
     for crane in (*problem.cranes, problem.cranes[-1]):
-        lifts += 2 * [Lift(crane.start, crane.start, 0)]
-    # The kernels' moves stay at one x, as an instance's all do.
-    rows = [(lift.pick.x, lift.pick.y, lift.drop.y, lift.duration) for lift in lifts]
-    wagon, pick, drop, duration = np.array(rows, np.int64).T
-    table = np.zeros(len(rows), MOVE)
-    table["wagon"], table["duration"] = wagon, duration // tick
-    table["pick"], table["drop"] = ((row - 1) * (problem.trolley_time // tick) for row in (pick, drop))
+        courses += 2 * [Course(crane.start, crane.start, 0)]
+    track_time = problem.trolley_time // tick
+    table = np.zeros(len(courses), MOVE)
+    table["wagon"] = [course.pick.x for course in courses]
+    table["duration"] = [course.duration // tick for course in courses]
+    table["pick"] = [(course.pick.y - 1) * track_time for course in courses]
+    table["drop"] = [(course.drop.y - 1) * track_time for course in courses]
     return table
 
 
-def _job_table(problem: Problem, jobs: list[Job], tick: int) -> Array:
+def _job_table(problem: InstanceProblem, jobs: list[Job], tick: int) -> Array:
     table = np.zeros(len(jobs) + len(problem.cranes) + 1, JOB)
     table["partner"] = NONE
-    rows, depots = table[: len(jobs)], table[len(jobs) : -1]
+    rows = table[: len(jobs)]
     rows["release"] = [job.release // tick for job in jobs]
     rows["due"] = [NEVER if job.due is None else job.due // tick for job in jobs]
     rows["inbound"] = [job.inbound for job in jobs]
@@ -121,19 +133,18 @@ def _job_table(problem: Problem, jobs: list[Job], tick: int) -> Array:
     wagons = [job.wagon for job in jobs]
     rows["lowest_crane"] = np.searchsorted([float(crane.highest) for crane in problem.cranes], wagons, "left")
     rows["highest_crane"] = np.searchsorted([float(crane.lowest) for crane in problem.cranes], wagons, "right") - 1
+    depots = table[len(jobs) : -1]
     depots["release"] = [crane.ready // tick for crane in problem.cranes]
     depots["blocks_until"] = depots["release"] * [problem.physical or crane.is_working for crane in problem.cranes]
     return table
 
 
 def _precedences(table: Array, after: list[tuple[int, ...]]) -> Array:
-    """Each job's predecessors and then its successors, in one array; notes in `table` where they are."""
+    """Return each job's predecessors and then its successors in one array, and note in `table` where they are."""
     lists = list(chain.from_iterable(zip(after, successors_of(after), strict=True)))
     bounds = np.cumsum([0, *map(len, lists)])
     rows = table[: len(after)]
-    rows["first_predecessor"], rows["first_successor"], rows["end_of_successors"] = (
-        bounds[:-1:2],
-        bounds[1::2],
-        bounds[2::2],
-    )
-    return np.array([*chain.from_iterable(lists), 0], np.uint16)  # never empty, for a device's sake
+    rows["first_predecessor"] = bounds[:-1:2]
+    rows["first_successor"] = bounds[1::2]
+    rows["end_of_successors"] = bounds[2::2]
+    return np.array([*chain.from_iterable(lists), 0], np.uint16)  # A device has no empty arrays.

@@ -1,26 +1,31 @@
-"""Building and evaluating plans on the host. `railgpu_kernels.state.layout` says what a plan is."""
+"""Builds and evaluates an instance's plans on the host. `railgpu_kernels.instances.dispatch.layout` describes them."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from railgpu.encoding.problems import Solution
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import NOBODY, Arrays, Cost
-from railgpu_kernels.state.plans import is_swept
+from railgpu_kernels.core.values import Score
+from railgpu_kernels.instances.dispatch.dispatching import evaluate_plan
+from railgpu_kernels.instances.dispatch.layout import (
+    NOBODY,
+    PLAIN,
+    REHANDLED,
+    WORKSPACE,
+    Arrays,
+    Work,
+    mode_of,
+    move_of,
+    plan_length,
+    sample_arrays,
+)
 from railgpu_kernels.targets import cpu
 
 
-class Solution(NamedTuple):
-    """A plan with its cost in ticks."""
-
-    cost: Cost
-    plan: Array
-
-
-class Timing(NamedTuple):
-    """A dispatched plan, by job."""
+class JobTimes(NamedTuple):
+    """A dispatched plan. Each array goes by job."""
 
     crane: Array
     start: Array
@@ -29,49 +34,55 @@ class Timing(NamedTuple):
 
 
 def build_plans(arrays: Arrays, orders: ArrayLike, cranes: ArrayLike, priority: int | None = NOBODY) -> Array:
-    """A plan for each row of `orders`, in which `cranes` has each job's crane.
+    """Return a plan for each row of `orders`. The same row of `cranes` has each job's crane.
 
-    Every job gets the same `priority`. With None, it waits for the job before it, which fixes the whole order.
+    Every job gets the same `priority`. With None, each waits for the job before it, which fixes the whole order.
     """
-    orders, cranes = np.asarray(orders, np.int64), np.asarray(cranes, np.int64)
-    size, rows = len(arrays.jobs), len(orders)
-    depots = np.broadcast_to(np.arange(arrays.crane_count + 1), (rows, arrays.crane_count + 1))
-    jobs = np.hstack([depots + arrays.job_count, orders])
-    routes = np.hstack([depots, np.take_along_axis(cranes, orders, 1)]).astype(np.int8)
-    plans = np.full((rows, 2 * size), NOBODY if priority is None else priority, np.uint16)
-    plans[:, :size] = 2 * np.take_along_axis(jobs, np.argsort(routes, axis=1, kind="stable"), 1)
+    orders = np.asarray(orders, np.int64)
+    length = len(arrays.jobs)
+    route_numbers = np.broadcast_to(np.arange(arrays.crane_count + 1), (len(orders), arrays.crane_count + 1))
+    # The depots come first, so that a stable sort by route puts each before its crane's jobs.
+    jobs = np.hstack([arrays.job_count + route_numbers, orders])
+    routes = np.hstack([route_numbers, np.take_along_axis(np.asarray(cranes), orders, 1)]).astype(np.int8)
+    sequences = np.take_along_axis(jobs, np.argsort(routes, axis=1, kind="stable"), 1)
+    plans = np.full((len(orders), 2 * length), NOBODY if priority is None else priority, np.uint16)
+    plans[:, :length] = move_of(sequences, PLAIN)  # type: ignore[arg-type]
     if priority is None:
-        np.put_along_axis(plans[:, size:], orders[:, 1:], orders[:, :-1], 1)
+        np.put_along_axis(plans[:, length:], orders[:, 1:], orders[:, :-1], 1)
     return plans
 
 
 def with_priority(plan: Array, priority: int) -> Array:
-    """The same routes, with one priority for every job."""
+    """Return the same routes, with one priority for every job."""
     changed = plan.copy()
     changed[len(plan) // 2 :] = priority
     return changed
 
 
+def new_work(arrays: Arrays) -> Work:
+    return cpu.new_work(WORKSPACE, arrays)
+
+
+def dispatched(arrays: Arrays, work: Work, plan: Array) -> Score:
+    """Return the plan's score, and leave its times in `work`."""
+    return cpu.on_host(evaluate_plan)(arrays, work, plan)
+
+
 def evaluated(arrays: Arrays, plan: Array) -> Solution:
-    return Solution(cpu.dispatch_plan(arrays, cpu.new_work(arrays), plan), plan)
+    return Solution(dispatched(arrays, new_work(arrays), plan), plan)
 
 
-def unswept(arrays: Arrays, solution: Solution) -> Solution:
-    """The same routes dispatched earliest first, if they were swept."""
-    return (
-        evaluated(arrays, with_priority(solution.plan, NOBODY))
-        if is_swept(solution.plan[len(arrays.jobs)])
-        else solution
-    )
+def job_times(arrays: Arrays, plan: Array) -> JobTimes:
+    work = new_work(arrays)
+    dispatched(arrays, work, plan)
+    jobs = slice(arrays.job_count)
+    moves = work.sequence[work.position[jobs]]
+    ends = work.end[jobs]
+    starts = ends - arrays.moves["duration"][moves]
+    return JobTimes(work.crane_of[jobs].astype(np.int64), starts, ends, np.equal(mode_of(moves), REHANDLED))  # type: ignore[arg-type]
 
 
-def cheapest(solutions: Iterable[Solution]) -> Solution:
-    """Of equals, the first."""
-    return min(solutions, key=lambda solution: solution.cost)
-
-
-def timing_of(arrays: Arrays, plan: Array) -> Timing:
-    work, jobs = cpu.new_work(arrays), slice(arrays.job_count)
-    cpu.dispatch_plan(arrays, work, plan)
-    moves, end = work.sequence[work.position[jobs]], work.end[jobs]
-    return Timing(work.crane_of[jobs].astype(np.int64), end - arrays.moves["duration"][moves], end, moves % 2 == 1)
+def compile_dispatch() -> None:
+    """Compile the host's kernel, or load it from the cache, by running it on nothing."""
+    arrays = sample_arrays()
+    evaluated(arrays, np.zeros(plan_length(arrays), np.uint16))

@@ -1,32 +1,29 @@
-"""From a plan back to a schedule."""
+"""From an instance's plan back to a schedule."""
 
 import numpy as np
 
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.plans import Solution, timing_of
-from railgpu.model.fields import seconds
-from railgpu.model.problem import Problem
+from railgpu.encoding.plans import job_times
+from railgpu.encoding.problems import Solution
+from railgpu.model.instance_problem import InstanceProblem
 from railgpu.model.schedule import Move, Schedule
 
 
-def schedule_of(problem: Problem, encoded: Encoded, solution: Solution, bound: int | None = None) -> Schedule:
-    """The schedule of a plan, in order of time. It is not checked yet."""
-    timing, tick = timing_of(encoded.arrays, solution.plan), encoded.tick
-    order = np.lexsort((timing.crane, timing.start))
-    rows = zip(*(column[order].tolist() for column in (encoded.container_of, *timing)), strict=True)
+def schedule_of(problem: InstanceProblem, encoded: Encoded, solution: Solution, bound: int | None = None) -> Schedule:
+    """Return the plan's schedule, with its moves in order of time. It is not checked yet."""
+    times = job_times(encoded.arrays, solution.plan)
+    in_order = np.lexsort((times.crane, times.start))
+    columns = [column[in_order].tolist() for column in (encoded.container_of, *times)]
     moves = tuple(
         Move(
-            container=problem.jobs[index].id,
+            container=problem.jobs[container].id,
             crane=crane + 1,
-            start=seconds(start * tick),
-            end=seconds(end * tick),
+            start=encoded.in_seconds(start),
+            end=encoded.in_seconds(end),
             rehandled=rehandled,
         )
-        for index, crane, start, end, rehandled in rows
+        for container, crane, start, end, rehandled in zip(*columns, strict=True)
     )
-    return Schedule(
-        makespan=seconds(solution.cost.makespan * tick),
-        lateness=seconds(solution.cost.lateness * tick),
-        lower_bound=None if bound is None else seconds(bound * tick),
-        moves=moves,
-    )
+    totals = encoded.totals(solution)
+    lower_bound = None if bound is None else encoded.in_seconds(bound)
+    return Schedule(makespan=totals.makespan, lateness=totals.lateness, lower_bound=lower_bound, moves=moves)

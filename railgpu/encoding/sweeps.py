@@ -5,9 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.plans import Solution, build_plans, evaluated
+from railgpu.encoding.plans import build_plans, evaluated
+from railgpu.encoding.problems import Solution
 from railgpu.support.precedence import feasible_order
 from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.values import NONE
+from railgpu_kernels.instances.dispatch.layout import DOWNWARD, SWEPT, WAY_BACK
 from railgpu_kernels.instances.sweeps.sweep import (
     CRANE,
     FARTHEST_RELATIVE,
@@ -18,7 +21,6 @@ from railgpu_kernels.instances.sweeps.sweep import (
     offset_count,
     sweep_size,
 )
-from railgpu_kernels.state.layout import DOWNWARD, NONE, SWEPT, WAY_BACK
 
 # Cranes times offsets. With more, a terminal's cranes have room enough to keep out of each other's way.
 MOST_CROWDED = 1024

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 from railgpu.formats.tables.columns import Columns, heading_key
-from railgpu.support.faults import Place, error_for, refusal
+from railgpu.support.faults import InputPlace, error_for, refusal
 from railgpu.support.files import encoding_named
 from railgpu.support.names import folded, name_of
 from railgpu.support.text import choose_from, shown
@@ -67,4 +67,4 @@ def _unknown(section: str, ours: str, known: Collection[str]) -> Exception:
 def _claim(taken: dict[str, str], key: str, ours: str, section: str, theirs: str) -> None:
     if taken.setdefault(key, ours) != ours:
         message = f"{shown(theirs)} is given for both {taken[key]} and {ours}; keep it for one"
-        raise error_for([Place(section, section).problem(message, theirs)])
+        raise error_for([InputPlace(section, section).problem(message, theirs)])

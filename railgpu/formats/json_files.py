@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from railgpu.checking.days.terms import totalled
+from railgpu.checking.days.totals import totalled
 from railgpu.errors import InputError
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
@@ -13,7 +13,7 @@ from railgpu.model.instance import Instance
 from railgpu.model.record import Record, field_name
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
-from railgpu.support.faults import Place, error_for, refusal
+from railgpu.support.faults import InputPlace, error_for, refusal
 from railgpu.support.text import shown
 from railgpu.support.values import Stated
 
@@ -93,7 +93,7 @@ def parse_object(text: str) -> dict[str, Any]:
     try:
         parsed = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=Stated)
     except json.JSONDecodeError as error:
-        place = Place(f"line {error.lineno}, column {error.colno}", row=error.lineno)
+        place = InputPlace(f"line {error.lineno}, column {error.colno}", row=error.lineno)
         raise error_for([place.problem(f"broken JSON; {_syntax_cure(error)}")]) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply; railgpu's files have at most four levels") from None
@@ -111,7 +111,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         owner = f" in container {shown(fields['id'])}" if "id" in fields else ""
         values = " and ".join([shown(value) for field, value in pairs if field == repeated][:2])
         message = f"the field {shown(repeated)} is given twice{owner}, as {values}; keep one"
-        raise error_for([Place("", repeated).problem(message, fields[repeated])])
+        raise error_for([InputPlace("", repeated).problem(message, fields[repeated])])
     return fields
 
 

@@ -10,11 +10,11 @@ from typing import Any
 from railgpu.errors import InputError
 from railgpu.formats.json_files import default_name
 from railgpu.model.instance import Instance
-from railgpu.support.faults import Place, error_for, notice
+from railgpu.support.faults import InputPlace, error_for, notice
 from railgpu.support.text import counted
 
 LISTS = ("header", "processing times", "bays", "crane ready times", "crane start bays")
-_PRECEDENCE = Place("precedence", "precedence")
+_PRECEDENCE = InputPlace("precedence", "precedence")
 
 
 def instance_from_text(text: str, name: str, counted_from: int | None) -> Instance:
@@ -29,7 +29,7 @@ def instance_from_text(text: str, name: str, counted_from: int | None) -> Instan
     for label, values, length in zip(LISTS[1:], lists[1:], (count, count, len(stands), len(ready)), strict=False):
         if len(values) != length:
             message = f"{len(values)} values, where there should be {length}; correct the list"
-            raise error_for([Place(label, label).problem(message, values)])
+            raise error_for([InputPlace(label, label).problem(message, values)])
     pairs = _pairs(lists[len(LISTS) :])
     first = _first_number(pairs, bays) if counted_from is None else counted_from
     shift = int(0 in bays + stands)  # bays, too, may count from 0
@@ -53,7 +53,7 @@ def _lists(text: str) -> list[list[int]]:
             if not re.fullmatch(r"\d{1,9}", word):
                 line = text.count("\n", 0, match.start()) + 1
                 complaint = "is not a whole number; a quay crane file has only those"
-                raise error_for([Place(f"line {line}", row=line).complaint(word, complaint)])
+                raise error_for([InputPlace(f"line {line}", row=line).complaint(word, complaint)])
         lists.append([int(word) for word in words])
     if text.count("[") != text.count("]"):
         raise InputError("a bracket is not closed, so the file may have been cut off; complete it")

@@ -5,12 +5,13 @@ from os import PathLike
 from pathlib import Path
 
 from railgpu.errors import InputError
-from railgpu.formats import json_files, quay_text, work_list
-from railgpu.formats.days import work_list as day_work_list
+from railgpu.formats import json_files, quay_text
 from railgpu.formats.days.day_list import DayListReader
 from railgpu.formats.load_list import ListReader
 from railgpu.formats.tables.opening import SUFFIXES
 from railgpu.formats.terminal_file import read_terminal
+from railgpu.formats.work_lists import days as day_work_list
+from railgpu.formats.work_lists import instances as work_list
 from railgpu.model.days.day import Day
 from railgpu.model.instance import Instance
 from railgpu.model.scenario import Scenario

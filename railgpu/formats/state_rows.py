@@ -11,9 +11,9 @@ STATUS, REPLANNED = "status", "replanned"
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 
 
-def position_in_words(at: Position, is_day: bool) -> str:
+def position_in_words(words: str, at: Position) -> str:
     x, y = (f"{number:.{DECIMALS}f}".rstrip("0").rstrip(".") for number in (at.x, at.y))
-    return f"{REPLANNED} at {x} m, trolley at {y} m" if is_day else f"{REPLANNED} at wagon {x}, row {y}"
+    return f"{REPLANNED} {words.format(x=x, y=y)}"
 
 
 def is_position(row: Row) -> bool:

@@ -18,7 +18,7 @@ from railgpu.model.instance import Instance
 from railgpu.model.record import field_name
 from railgpu.model.resolving import Lookalikes, resolved
 from railgpu.model.scenario import Scenario
-from railgpu.support.faults import Place, error_for, read_field
+from railgpu.support.faults import InputPlace, error_for, read_field
 from railgpu.support.files import decoded
 from railgpu.support.numbers import read_number
 from railgpu.support.text import choose_from, shown
@@ -84,7 +84,7 @@ def _parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         message = f"broken TOML: {str(error)[:200]}; text and times need double quotes, and decimals a point"
-        raise error_for([Place("", row=int(line[1]) if line else None).problem(message)]) from None
+        raise error_for([InputPlace("", row=int(line[1]) if line else None).problem(message)]) from None
 
 
 def _known(written_fields: dict[str, Any]) -> dict[str, Any]:
@@ -94,9 +94,11 @@ def _known(written_fields: dict[str, Any]) -> dict[str, Any]:
     for written, value in written_fields.items():
         if (field := field_name(written)) not in (*known, "$schema"):
             message = f"unknown field {shown(written)}; {choose_from(written, known)}"
-            raise error_for([Place("", written).problem(message, value)])
+            raise error_for([InputPlace("", written).problem(message, value)])
         if field in fields and fields[field] != value:
-            raise error_for([Place("", field).problem(f"the field {shown(field)} is given twice; keep one", value)])
+            raise error_for(
+                [InputPlace("", field).problem(f"the field {shown(field)} is given twice; keep one", value)]
+            )
         fields[field] = value
     return {field: value for field, value in fields.items() if value is not None}
 

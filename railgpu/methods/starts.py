@@ -1,23 +1,30 @@
-"""First plans: zones of equal workload, each worked in one sweep."""
+"""First plans for an instance. Most give each crane a *zone* with an equal share of the work, and sweep through it.
+
+Zones are given as an array with each job's crane.
+"""
 
 import numpy as np
 
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.plans import Solution, build_plans, evaluated
-from railgpu.methods.streams import stream_of
+from railgpu.encoding.plans import build_plans, evaluated
+from railgpu.encoding.problems import Solution
+from railgpu.methods.seeds import derived_seed
 from railgpu.support.precedence import feasible_order
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.state.layout import NOBODY
+from railgpu_kernels.instances.dispatch.layout import NOBODY
+
+NOISE_SCALE = 512
 
 
 def wagon_zones(encoded: Encoded) -> Array:
-    """The paper's zones (§4.1.1): each job's crane, with whole wagons shared out by loaded work."""
-    wagon, workloads = _wagon_workloads(encoded)
-    return _within_reach(encoded, _shares(workloads, np.zeros(encoded.arrays.crane_count, np.int64))[wagon])
+    """Return the paper's zones (§4.1.1), in which whole wagons are shared out by their loaded work."""
+    wagon_of, workloads = _wagon_workloads(encoded)
+    ready_at_once = np.zeros(encoded.arrays.crane_count, np.int64)
+    return _within_reach(encoded, _shares(workloads, ready_at_once)[wagon_of])
 
 
 def job_zones(encoded: Encoded) -> Array:
-    """Finer zones, which allow for gantry travel and ready times.
+    """Return finer zones, which allow for gantry travel and ready times.
 
     The first jobs of a wagon that is split go to the higher crane, which a sweep brings there first.
     """
@@ -29,53 +36,61 @@ def job_zones(encoded: Encoded) -> Array:
     return _within_reach(encoded, cranes)
 
 
-def shaken_zones(encoded: Encoded, bits: int, percent: int) -> Array:
-    """Zones of whole wagons, their borders moved at random by up to `percent` of a zone."""
-    count = encoded.arrays.crane_count
-    noise = np.array([stream_of(bits, border) % 1025 - 512 for border in range(count)])
-    wagon, workloads = _wagon_workloads(encoded)
-    borders = (
-        np.sort(1024 * np.arange(1, count) + (noise[1:] + noise[0]) * percent // 100)
-        * (workloads.sum() // count)
-        // 512
-    )
-    return _within_reach(encoded, np.searchsorted(borders, 2 * np.cumsum(workloads) - workloads)[wagon])
+def shaken_zones(encoded: Encoded, seed: int, percent: int) -> Array:
+    """Return zones of whole wagons whose borders are moved at random, by up to `percent` of a zone."""
+    crane_count = encoded.arrays.crane_count
+    noise = np.array([derived_seed(seed, draw) % (2 * NOISE_SCALE + 1) - NOISE_SCALE for draw in range(crane_count)])
+    shifts = (noise[0] + noise[1:]) * percent // 100  # Half of each border's shift is common to all.
+    wagon_of, workloads = _wagon_workloads(encoded)
+    zone_workload = workloads.sum() // crane_count
+    doubled_borders = np.sort(2 * NOISE_SCALE * np.arange(1, crane_count) + shifts) * zone_workload // NOISE_SCALE
+    return _within_reach(encoded, np.searchsorted(doubled_borders, _doubled_middles(workloads))[wagon_of])
 
 
 def sweep(encoded: Encoded, cranes: Array) -> Solution:
-    """Each crane works its jobs wagon by wagon, upward."""
+    """Return the plan in which each crane works its jobs wagon by wagon, upward."""
     return in_order_of(encoded, cranes, encoded.plain_moves["wagon"])
-
-
-def at_random(encoded: Encoded, bits: int) -> Solution:
-    """Any cranes, and any order of all jobs, which it fixes."""
-    draws = np.array([stream_of(bits, job) for job in range(encoded.arrays.job_count)])
-    return in_order_of(encoded, _within_reach(encoded, draws % encoded.arrays.crane_count), draws, None)
 
 
 def paper_start(encoded: Encoded) -> Solution:
     return sweep(encoded, wagon_zones(encoded))
 
 
+def at_random(encoded: Encoded, seed: int) -> Solution:
+    """Return a plan with any cranes, and with any order of all jobs, which its priorities fix."""
+    draws = np.array([derived_seed(seed, job) for job in range(encoded.arrays.job_count)])
+    return in_order_of(encoded, _within_reach(encoded, draws % encoded.arrays.crane_count), draws, priority=None)
+
+
 def in_order_of(encoded: Encoded, cranes: Array, keys: Array, priority: int | None = NOBODY) -> Solution:
-    """Each crane works its jobs by rising key, as far as precedence allows. `priority` is as for `build_plans`."""
+    """Return the plan in which the jobs go by rising key, as far as precedence allows. See also `build_plans`."""
     order = feasible_order(np.argsort(keys, kind="stable").tolist(), encoded.after)
     return evaluated(encoded.arrays, build_plans(encoded.arrays, [order], [cranes], priority)[0])
 
 
 def _wagon_workloads(encoded: Encoded) -> tuple[Array, Array]:
-    """Each job's index among the wagons that have work, and their loaded work."""
-    _, firsts, wagon = np.unique(encoded.plain_moves["wagon"], return_index=True, return_inverse=True)
-    return wagon, np.add.reduceat(encoded.plain_moves["duration"], firsts)
+    """Return each job's index among the wagons that have work, and the loaded work of each of those."""
+    _, first_jobs, wagon_of = np.unique(encoded.plain_moves["wagon"], return_index=True, return_inverse=True)
+    return wagon_of, np.add.reduceat(encoded.plain_moves["duration"], first_jobs)
+
+
+def _doubled_middles(workloads: Array) -> Array:
+    """Return twice the work that is done by the middle of each item. Doubled, it is a whole number."""
+    return 2 * np.cumsum(workloads) - workloads
 
 
 def _shares(workloads: Array, ready: Array) -> Array:
-    """Cut a row of workloads so that the cranes end together; an item goes to the crane that has its middle."""
-    count, total, early = len(ready), int(workloads.sum()), np.sort(ready).tolist()
-    finish = min(-(-(total + sum(early[:used])) * count // used) for used in range(1, count + 1))  # times `count`
-    cuts = np.cumsum(np.maximum(0, finish - count * ready))[:-1]
-    middles = count * (2 * np.cumsum(workloads) - workloads)
-    return np.searchsorted(2 * cuts, middles, "left")
+    """Cut a row of workloads so that the cranes end together. An item goes to the crane that has its middle.
+
+    All times here are multiplied by the number of cranes, so that they stay whole.
+    """
+    crane_count = len(ready)
+    total = int(workloads.sum())
+    earliest_first = np.sort(ready).tolist()
+    # A crane that is ready very late may be left out.
+    finish = min(-(-(total + sum(earliest_first[:used])) * crane_count // used) for used in range(1, crane_count + 1))
+    borders = np.cumsum(np.maximum(0, finish - crane_count * ready))[:-1]
+    return np.searchsorted(2 * borders, crane_count * _doubled_middles(workloads), "left")
 
 
 def _within_reach(encoded: Encoded, cranes: Array) -> Array:

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from railgpu.errors import InputProblem
+from railgpu.model.instance_problem import InstanceProblem
 from railgpu.model.limits import MAX_PRECEDENCES, MAX_SECONDS
 from railgpu.model.messages import place_of_item
-from railgpu.model.problem import Problem
-from railgpu.support.faults import Place, error_for, notice
+from railgpu.support.faults import InputPlace, error_for, notice
 from railgpu.support.names import canonical, folded
 from railgpu.support.text import counted, decimal, shown, suggestion
 
@@ -45,12 +45,12 @@ def note_twins(noun: str, names: Sequence[str]) -> None:
         return
 
 
-def _of_container(index: int, name: str, field: str) -> Place:
+def _of_container(index: int, name: str, field: str) -> InputPlace:
     return place_of_item("containers", index, {"id": name}, field)
 
 
-def _of_crane(number: int, field: str) -> Place:
-    return Place(f"crane {number}, {field}", field, number)
+def _of_crane(number: int, field: str) -> InputPlace:
+    return InputPlace(f"crane {number}, {field}", field, number)
 
 
 def _places(instance: "Instance") -> Problems:
@@ -67,17 +67,17 @@ def _duplicates(instance: "Instance") -> Problems:
     for number, c in enumerate(instance.containers, 1):
         if numbers.setdefault(c.id, number) != number:
             message = f"containers no. {numbers[c.id]} and no. {number} have the same id {shown(c.id)}; rename one"
-            yield Place("", "id", number).problem(message, c.id)
+            yield InputPlace("", "id", number).problem(message, c.id)
         if (owner := owners.setdefault((c.direction, c.train, c.wagon, c.slot), c.id)) != c.id:
             message = (
                 f"containers {shown(owner)} and {shown(c.id)} are both {c.direction} at train {c.train},"
                 f" wagon {c.wagon}, slot {c.slot}; give one of them another slot"
             )
-            yield Place("", "slot", number).problem(message, c.slot)
+            yield InputPlace("", "slot", number).problem(message, c.slot)
 
 
 def _names(instance: "Instance") -> Problems:
-    names, place = instance.train_names, Place("train_names", "train_names")
+    names, place = instance.train_names, InputPlace("train_names", "train_names")
     if names and len(names) != instance.trains:
         counts = f"{counted(len(names), 'name')} for {counted(instance.trains, 'train')}"
         yield place.problem(f"{counts}; give one for each", names)
@@ -90,7 +90,7 @@ def _names(instance: "Instance") -> Problems:
 def _timetable(instance: "Instance") -> Problems:
     seen = set()
     for number, times in enumerate(instance.timetable, 1):
-        place, train = Place("timetable", "train", number), times.train
+        place, train = InputPlace("timetable", "train", number), times.train
         if not 1 <= train <= instance.trains:
             message = f"there is no train {shown(train)}; use 1 to {instance.trains}, or raise 'trains'"
             yield place.problem(message, train)
@@ -103,7 +103,7 @@ def _precedence(instance: "Instance") -> Problems:
     after = {container.id: container.after for container in instance.containers}
     if (total := sum(map(len, after.values()))) > MAX_PRECEDENCES:
         message = f"{total:,} entries are past the limit of {MAX_PRECEDENCES:,}; drop those that others imply"
-        yield Place("after", "after").problem(message, total)
+        yield InputPlace("after", "after").problem(message, total)
     for index, (name, earlier) in enumerate(after.items()):
         for unknown in (other for other in earlier if other not in after):
             match = suggestion(unknown, after.keys() - {name})
@@ -118,14 +118,14 @@ def _precedence(instance: "Instance") -> Problems:
         if len(cycle) > LONGEST_CYCLE_SHOWN:
             cycle[LONGEST_CYCLE_SHOWN - 2 : -1] = ["…"]
         message = f"{' after '.join(cycle)}; remove one of these from 'after'"
-        yield Place("precedence cycle", "after").problem(message, error.args[1][::-1])
+        yield InputPlace("precedence cycle", "after").problem(message, error.args[1][::-1])
 
 
 def _cranes(instance: "Instance") -> Problems:
     if isinstance(instance.cranes, int):
         return
     if not instance.cranes:
-        yield Place("cranes", "cranes").problem("the list is empty; give at least one crane", ())
+        yield InputPlace("cranes", "cranes").problem("the list is empty; give at least one crane", ())
     for number, crane in enumerate(instance.cranes, 1):
         if crane.row is not None and not 1 <= crane.row <= instance.trains + 2:
             message = f"there is no row {shown(crane.row)}; use 1 to {instance.trains + 2}"
@@ -165,14 +165,16 @@ def _durations(instance: "Instance") -> Problems:
     ):
         if time * steps > MAX_SECONDS:
             trip = f"at {decimal(time)} s, a trip of {counted(steps, unit)}"
-            yield Place(field, field).problem(f"{trip} is past the limit of 14 days; give the time in seconds", time)
+            yield InputPlace(field, field).problem(
+                f"{trip} is past the limit of 14 days; give the time in seconds", time
+            )
     for index, job in enumerate(problem.jobs):
         if problem.trolley_time == 0 and job.handling == 0:
             message = "with track_time 0 and handling 0 its move takes no time; make one of them 0.001 s or more"
             yield _of_container(index, job.id, "handling").problem(message, 0)
 
 
-def _length(problem: Problem) -> int:
+def _length(problem: InstanceProblem) -> int:
     """The most wagons that a crane travels, or waits for another to give way."""
     wagons = [crane.start.x for crane in problem.cranes] + [job.wagon for job in problem.jobs]
     return max(wagons) - min(wagons) + (len(problem.cranes) - 1) * problem.spacing

@@ -33,6 +33,8 @@ class DayMove(Move):
 class DaySchedule(Schedule):
     """The moves of all cranes in a day. Its `lower_bound`, if it has one, is on the cost."""
 
+    kind: ClassVar[str] = "day"
+
     format: Literal["railgpu-schedule/2"] = "railgpu-schedule/2"
     cost: Moment
     """The weighted sum of the objective's terms."""

@@ -8,11 +8,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 
-from railgpu.model import limits
+from railgpu.model import hooks, limits
 from railgpu.model.consistency import require_consistent
 from railgpu.model.fields import NUMERIC, Name, Seconds, Time, Whole, at_most, lower_case
+from railgpu.model.instance_problem import InstanceProblem
 from railgpu.model.lowering import lower
-from railgpu.model.problem import Problem
 from railgpu.model.record import Record
 from railgpu.model.resolving import resolved
 from railgpu.model.terminal import Terminal, terminal_of
@@ -82,6 +82,8 @@ Cranes = Annotated[
 class Instance(Record):
     """A rail terminal and its work. Times are seconds, rounded to the millisecond."""
 
+    kind: ClassVar[str] = "instance"
+
     format: Literal["railgpu-instance/1"] = "railgpu-instance/1"
     name: Name = "instance"
     start: Annotated[datetime, WithJsonSchema({"type": "string"})] | None = None
@@ -116,7 +118,7 @@ class Instance(Record):
         return self
 
     @cached_property
-    def problem(self) -> Problem:
+    def problem(self) -> InstanceProblem:
         """What the instance lowers to, for railgpu's own use."""
         return lower(self)
 
@@ -154,6 +156,4 @@ class Instance(Record):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the instance atomically, in the format that the extension names."""
-        from railgpu.formats.writing import write_instance
-
-        write_instance(self, path)
+        hooks.write_instance(self, path)

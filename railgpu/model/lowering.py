@@ -4,17 +4,18 @@ from math import inf
 from typing import TYPE_CHECKING
 
 from railgpu.model.fields import milliseconds
-from railgpu.model.problem import Gantry, Job, Lift, Place, Problem
+from railgpu.model.instance_problem import Course, InstanceProblem, Job
+from railgpu.model.problem import Gantry, GridPlace, narrowed
 
 if TYPE_CHECKING:
     from railgpu.model.instance import Container, Instance
 
 
-def lower(instance: "Instance") -> Problem:
-    """Needs unique ids and slots, and no unknown id in any `after`."""
+def lower(instance: "Instance") -> InstanceProblem:
+    """The instance must have unique ids and slots, and no unknown id in any `after`."""
     physical = instance.interference == "physical"
     spacing = instance.safety + 1 if physical else 0
-    return Problem(
+    return InstanceProblem(
         gantry_time=milliseconds(instance.wagon_time),
         trolley_time=milliseconds(instance.track_time),
         physical=physical,
@@ -28,23 +29,17 @@ def _cranes(instance: "Instance", spacing: int) -> list[Gantry]:
     truck_row = instance.trains + 2
     if isinstance(count := instance.cranes, int):
         wagons = (1 + max(k * instance.wagons // count, k * spacing) for k in range(count))
-        return [Gantry(Place(wagon, truck_row), 0, -inf, inf) for wagon in wagons]
+        return [Gantry(GridPlace(wagon, truck_row), 0, -inf, inf) for wagon in wagons]
     return [
-        Gantry(Place(crane.wagon, crane.row or truck_row), milliseconds(crane.ready), *(crane.range or (-inf, inf)))
+        Gantry(GridPlace(crane.wagon, crane.row or truck_row), milliseconds(crane.ready), *(crane.range or (-inf, inf)))
         for crane in count
     ]
 
 
-def narrowed(cranes: list[Gantry], spacing: int) -> tuple[Gantry, ...]:
-    for k in range(1, len(cranes)):
-        cranes[k] = cranes[k]._replace(lowest=max(cranes[k].lowest, cranes[k - 1].lowest + spacing))
-    for k in reversed(range(len(cranes) - 1)):
-        cranes[k] = cranes[k]._replace(highest=min(cranes[k].highest, cranes[k + 1].highest - spacing))
-    return tuple(cranes)
-
-
 def _jobs(instance: "Instance") -> tuple[Job, ...]:
-    containers, truck_row, track_time = instance.containers, instance.trains + 2, milliseconds(instance.track_time)
+    containers = instance.containers
+    truck_row = instance.trains + 2
+    track_time = milliseconds(instance.track_time)
     by_id = {container.id: index for index, container in enumerate(containers)}
     by_slot = {(c.train, c.wagon, c.slot, c.direction == "inbound"): index for index, c in enumerate(containers)}
     arrival = {times.train: times.arrival or 0 for times in instance.timetable}
@@ -55,7 +50,9 @@ def _jobs(instance: "Instance") -> tuple[Job, ...]:
         inbound = container.direction == "inbound"
         partner = by_slot.get((container.train, container.wagon, container.slot, not inbound))
         deadlines = [due for due in (container.due, departure.get(container.train)) if due is not None]
-        plain, rehandled = _lifts(container, truck_row, track_time, own, None if partner is None else handling[partner])
+        plain, rehandled = _courses(
+            container, truck_row, track_time, own, None if partner is None else handling[partner]
+        )
         jobs.append(
             Job(
                 id=container.id,
@@ -73,32 +70,39 @@ def _jobs(instance: "Instance") -> tuple[Job, ...]:
     return tuple(jobs)
 
 
-def _lifts(
+def _courses(
     container: "Container", truck_row: int, track_time: int, handling: int, partner_handling: int | None
-) -> tuple[Lift, Lift]:
-    """Plain and re-handled. A re-handled load is parked; its unload then fetches it on the way back from the truck."""
-    train, truck = Place(container.wagon, container.train), Place(container.wagon, truck_row)
-    carry, inbound = (truck_row - container.train) * track_time, container.direction == "inbound"
-    plain = Lift(truck, train, carry + handling) if inbound else Lift(train, truck, carry + handling)
+) -> tuple[Course, Course]:
+    """Return the plain course and the re-handled one.
+
+    A re-handled load is parked in storage. Its slot's unload then fetches it on the way back from the truck.
+    """
+    train = GridPlace(container.wagon, container.train)
+    truck = GridPlace(container.wagon, truck_row)
+    carry = (truck_row - container.train) * track_time
+    inbound = container.direction == "inbound"
+    plain = Course(truck, train, carry + handling) if inbound else Course(train, truck, carry + handling)
     if partner_handling is None:
         return plain, plain
     if inbound:
-        return plain, Lift(truck, Place(container.wagon, truck_row - 1), track_time + handling)
-    return plain, Lift(train, train, 2 * carry + handling + partner_handling)
-
-
-def parked(instance: "Instance", index: int) -> Job:
-    """A load that has gone to storage, though it has no partner now."""
-    job, problem = instance.problem.jobs[index], instance.problem
-    storage = Place(job.wagon, instance.trains + 1)
-    return job._replace(rehandled=Lift(job.plain.pick, storage, problem.trolley_time + job.handling))
+        return plain, Course(truck, GridPlace(container.wagon, truck_row - 1), track_time + handling)
+    return plain, Course(train, train, 2 * carry + handling + partner_handling)
 
 
 def fetch_of(instance: "Instance", index: int) -> Job:
-    """The move of its own that takes a parked load to its wagon, when no unload does. Its truck has gone by then."""
-    job, problem = instance.problem.jobs[index], instance.problem
-    lift = Lift(Place(job.wagon, instance.trains + 1), job.plain.drop, job.plain.duration - problem.trolley_time)
-    times = next((times for times in instance.timetable if times.train == job.train), None)
-    release, due = milliseconds(times.arrival or 0) if times else 0, times.departure if times else None
-    due = None if due is None else milliseconds(due)
-    return job._replace(plain=lift, rehandled=lift, release=release, due=due, partner=None, after=(index,))
+    """Return the move of its own that takes a parked load to its wagon, when no unload does.
+
+    Its truck has gone by then, so only its train's times count.
+    """
+    problem = instance.problem
+    job = problem.jobs[index]
+    course = Course(
+        GridPlace(job.wagon, instance.trains + 1), job.plain.drop, job.plain.duration - problem.trolley_time
+    )
+    release = 0
+    due = None
+    for times in instance.timetable:
+        if times.train == job.train:
+            release = milliseconds(times.arrival or 0)
+            due = None if times.departure is None else milliseconds(times.departure)
+    return job._replace(plain=course, rehandled=course, release=release, due=due, partner=None, after=(index,))

@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from railgpu.errors import InputProblem
 from railgpu.model.limits import MAX_SECONDS
-from railgpu.support.faults import Place
+from railgpu.support.faults import InputPlace
 from railgpu.support.text import shown
 from railgpu.support.values import plain
 
@@ -50,22 +50,22 @@ def problems_in(error: ValidationError, data: Mapping[str, Any]) -> list[InputPr
     return problems
 
 
-def place_of_item(table: str, index: int, item: object, *steps: str) -> Place:
+def place_of_item(table: str, index: int, item: object, *steps: str) -> InputPlace:
     """Of a field of a container, a crane, a timetable entry or a move."""
     name = plain(item.get("id", item.get("container", item.get("name")))) if isinstance(item, Mapping) else None
     words = f"{_ITEMS[table]} {shown(name) if name else f'no. {index + 1}'}"
-    return Place(
+    return InputPlace(
         ", ".join([words, *steps]), "_".join(step for step in steps if not step.startswith("item ")) or table, index + 1
     )
 
 
-def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> Place:
+def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> InputPlace:
     steps = [step for step in path if not str(step).startswith("<")]  # '<list>' and the like tag a union's branch
     words = [step if isinstance(step, str) else f"item {step + 1}" for step in steps]
     if len(steps) > 1 and isinstance(steps[1], int) and steps[0] in _ITEMS:
         items = plain(data.get(words[0]))
         return place_of_item(words[0], steps[1], items[steps[1]] if isinstance(items, Sequence) else None, *words[2:])
-    return Place(", ".join(words), words[0] if words else None)
+    return InputPlace(", ".join(words), words[0] if words else None)
 
 
 def _complaint(finding: ErrorDetails) -> str:

@@ -1,46 +1,21 @@
-"""The problem that every description of a terminal's work lowers to: whole milliseconds, and no defaults left."""
+"""What the search is told of a terminal's work: whole milliseconds, indexes for names, and no defaults left.
 
+An instance and a day each lower to their own kind of problem. This file has what the two share.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 
-class Place(NamedTuple):
-    x: int  # along the rails; in an instance the wagon, and in a day metres
-    y: int  # across them; in an instance, the row
+class GridPlace(NamedTuple):
+    x: int  # Along the rails: in an instance the wagon, and in a day metres.
+    y: int  # Across them: in an instance the row, and in a day metres.
 
 
-class Lift(NamedTuple):
-    """One way to do a job: where the crane picks up, where it drops, and how long that lasts."""
-
-    pick: Place
-    drop: Place
-    duration: int
-
-
-class Job(NamedTuple):
-    """A container to move. `partner` and `after` are indexes into `Problem.jobs`."""
-
-    id: str
-    inbound: bool
-    train: int
-    handling: int  # the part of its duration in which nothing travels
-    plain: Lift
-    rehandled: Lift  # the same as `plain` for a job with no partner
-    release: int
-    due: int | None
-    partner: int | None  # the other job of its slot: if the inbound one goes first, both are re-handled
-    after: tuple[int, ...]
-
-    @property
-    def wagon(self) -> int:
-        return self.plain.pick.x
-
-    def lift(self, rehandled: bool) -> Lift:
-        return self.rehandled if rehandled else self.plain
-
-
-class Stand(NamedTuple):
+class Standstill(NamedTuple):
     """A crane's break, with its trolley over the road."""
 
     start: int
@@ -48,113 +23,80 @@ class Stand(NamedTuple):
     x: int
 
 
-class Row(NamedTuple):
-    name: str
-    y: int
-    is_storage: bool
+class Approach(NamedTuple):
+    """How a crane that is under way at a replan gets to the place from which it goes on."""
 
-
-class Visit(NamedTuple):
-    """A train's stay on its track."""
-
-    name: str
-    arrival: int
-    departure: int | None
-    earlier: int | None  # the train before it on that track
-
-
-class End(NamedTuple):
-    """Where a transfer begins or ends. What is None of its place is left to the schedule."""
-
-    row: int | None
-    x: int | None
-    release: int
-    due: int | None
-    after: tuple[int, ...]  # the transfers that have to be past the same end of theirs
-    train: int | None = None
-    has_truck: bool = False  # one that comes at `release`, and then waits
-
-
-class Transfer(NamedTuple):
-    """A container whose way the schedule decides: direct, or by way of storage."""
-
-    id: str
-    handling: int
-    origin: End
-    target: End
-    blockers: tuple[int, ...]  # those that have to be lifted off its wagon first
-
-
-class Yard(NamedTuple):
-    """What a day has in place of an instance's jobs. The road is row 0, and the last four weigh the cost's terms."""
-
-    rows: tuple[Row, ...]
-    trains: tuple[Visit, ...]
-    transfers: tuple[Transfer, ...]
-    shunting: int
-    truck_time: int
-    crane_time: int
-    makespan: int
-    backlog: int
+    leaves: int
+    x: float
 
 
 class Gantry(NamedTuple):
-    """A crane. `lowest` and `highest` are the x that it reaches beside its neighbours; infinite if there is no end."""
+    """A crane, which is free at the place `start` from the time `ready` on."""
 
-    start: Place
+    start: GridPlace
     ready: int
-    lowest: float
+    lowest: float  # It reaches the x from this to the highest, beside its neighbours. They may be infinite.
     highest: float
-    is_working: bool = False  # when replanning: until `ready` it is in a move, which is in the way under either rule
-    breaks: tuple[Stand, ...] = ()
-    leaves: tuple[int, float] | None = None  # when replanning a day: when it sets off for `start`, and from which x
+    is_working: bool = False  # In a replan: until `ready` it is in a move, which is in the way under either rule.
+    breaks: tuple[Standstill, ...] = ()
+    approach: Approach | None = None
+
+
+class Arrivals(NamedTuple):
+    """From when on a container can be picked up, and from when on it can be delivered."""
+
+    pickup: int
+    delivery: int
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Jobs are in the order of the description's containers, and cranes count from 0."""
+class Problem(ABC):
+    """Containers are in the order of the description, and cranes count from 0."""
 
-    gantry_time: int  # for a unit of x
-    trolley_time: int  # for a unit of y
-    physical: bool  # whether a crane needs time to give way
-    spacing: int  # the least x between two neighbouring cranes
+    kind: ClassVar[str]  # "instance" or "day".
+
+    gantry_time: int  # For a unit of x.
+    trolley_time: int  # For a unit of y.
+    physical: bool  # Whether a crane needs time to give way.
+    spacing: int  # The least x between two neighbouring cranes.
     cranes: tuple[Gantry, ...]
-    jobs: tuple[Job, ...]
-    yard: Yard | None = None
 
     @property
-    def day(self) -> Yard:
-        assert self.yard is not None
-        return self.yard
+    @abstractmethod
+    def ids(self) -> Sequence[str]:
+        """The containers' ids."""
+
+    @abstractmethod
+    def arrivals(self, container: int) -> Arrivals:
+        """Return when its trucks and trains are there."""
+
+    @abstractmethod
+    def awaited(self, container: int) -> Sequence[int]:
+        """Return the containers for which it may have to wait."""
 
     @property
     def containers(self) -> int:
-        return len(self.yard.transfers if self.yard else self.jobs)
+        return len(self.ids)
 
     @cached_property
     def index_of(self) -> dict[str, int]:
-        """By id."""
-        ids = [each.id for each in self.yard.transfers] if self.yard else [job.id for job in self.jobs]
-        return {name: index for index, name in enumerate(ids)}
+        """Each container's index, by its id."""
+        return {name: index for index, name in enumerate(self.ids)}
 
     def cranes_reaching(self, x: int | None) -> list[int]:
+        """Every crane reaches a place that is left to the schedule."""
         return [k for k, crane in enumerate(self.cranes) if x is None or crane.lowest <= x <= crane.highest]
 
-    def relay(self, origin: int | None, target: int | None) -> list[int]:
-        """The fewest cranes that can pass a container on from one x to the other; none if there is no way."""
-        cranes, last = self.cranes_reaching(origin), self.cranes_reaching(target)
-        if origin is None or target is None or not cranes:
-            return (cranes if target is None else last if origin is None else [])[:1]
-        side = -1 if origin < target else 0
-        relay = [next((k for k in cranes if k in last), cranes[side])]
-        while relay[-1] not in last:
-            crane = self.cranes[relay[-1]]
-            sharing = self.cranes_reaching(int(crane.highest if side else crane.lowest))
-            relay.append(next((k for k in sharing if k in last), sharing[side]))
-            if relay[-1] == relay[-2]:
-                return []
-        return relay
-
-    def travel(self, origin: Place, target: Place) -> int:
+    def travel(self, origin: GridPlace, target: GridPlace) -> int:
         """Gantry and trolley move at once."""
         return max(abs(target.x - origin.x) * self.gantry_time, abs(target.y - origin.y) * self.trolley_time)
+
+
+def narrowed(cranes: Sequence[Gantry], spacing: int) -> tuple[Gantry, ...]:
+    """Return the cranes with only those parts of their ranges to which their neighbours can let them."""
+    own = list(cranes)
+    for k in range(1, len(own)):
+        own[k] = own[k]._replace(lowest=max(own[k].lowest, own[k - 1].lowest + spacing))
+    for k in reversed(range(len(own) - 1)):
+        own[k] = own[k]._replace(highest=min(own[k].highest, own[k + 1].highest - spacing))
+    return tuple(own)

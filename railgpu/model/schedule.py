@@ -1,10 +1,11 @@
 """The schedule: which crane moves each container, and when. Times are seconds."""
 
 from os import PathLike
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, Field, PrivateAttr
 
+from railgpu.model import hooks
 from railgpu.model.fields import Moment, Name, Whole
 from railgpu.model.record import Record
 from railgpu.model.scenario import Scenario
@@ -58,6 +59,8 @@ class Schedule(Record):
 
     model_config = ConfigDict(extra="ignore")
 
+    kind: ClassVar[str] = "instance"  # Of the scenario that it is for.
+
     format: Literal["railgpu-schedule/1", "railgpu-schedule/2"] = "railgpu-schedule/1"
     """The second, if a container has more than one move."""
     instance: str = ""
@@ -83,9 +86,7 @@ class Schedule(Record):
     def of(self, instance: Scenario | str | PathLike[str] | None) -> Self:
         """The same schedule, knowing its instance, as those from `solve` do. Work lists and pictures need that."""
         if isinstance(instance, str | PathLike):
-            from railgpu.formats.reading import read
-
-            instance = read(instance)
+            return self.of(hooks.read_instance(instance))
         known = self.model_copy()
         known._instance = instance
         return known
@@ -104,15 +105,11 @@ class Schedule(Record):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the schedule atomically, in the format that the extension names."""
-        from railgpu.reports.outputs import write_schedule
-
-        write_schedule(self, path, self._instance)
+        hooks.write_schedule(self, path, self._instance)
 
     def _repr_svg_(self) -> str | None:
         """How a notebook shows it."""
-        from railgpu.reports.pictures import picture
-
-        return picture(self._instance, self, "svg").decode() if self._instance else None
+        return hooks.draw_schedule(self._instance, self, "svg").decode() if self._instance else None
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Schedule) and self.__dict__ == other.__dict__

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from railgpu.model.problem import Problem
+from railgpu.model.instance_problem import InstanceProblem
 
 
 class TerminalJob(NamedTuple):
@@ -63,7 +63,7 @@ class Terminal:
         return Rows(job.train, self.truck_row, carry + job.handling)
 
 
-def terminal_of(problem: Problem, truck_row: int) -> Terminal:
+def terminal_of(problem: InstanceProblem, truck_row: int) -> Terminal:
     cranes = tuple(TerminalCrane(*crane.start, crane.ready, crane.lowest, crane.highest) for crane in problem.cranes)
     jobs = tuple(TerminalJob(*(getattr(job, name) for name in TerminalJob._fields[:-1])) for job in problem.jobs)
     return Terminal(

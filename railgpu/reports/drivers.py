@@ -2,16 +2,13 @@
 
 from typing import NamedTuple
 
-from railgpu.formats import work_list
-from railgpu.formats.days import work_list as day_work_list
-from railgpu.model.day_schedule import DaySchedule
-from railgpu.model.days.day import Day
-from railgpu.model.scenario import Scenario
-from railgpu.model.schedule import Schedule
+from railgpu.formats.work_lists.base import Step, WorkList
+from railgpu.model.fields import seconds
 from railgpu.model.state import DONE
+from railgpu.times.clock import Clock
 
 
-class Line(NamedTuple):
+class DriverLine(NamedTuple):
     """A break has no step."""
 
     step: str
@@ -22,23 +19,19 @@ class Line(NamedTuple):
     notes: str
 
 
-HEADER = Line("Step", "Start", "Container", "From", "To", "Notes")
+HEADER = DriverLine("Step", "Start", "Container", "From", "To", "Notes")
 
 
-def driver_lists(scenario: Scenario, schedule: Schedule, with_done: bool = True) -> dict[int, list[Line]]:
-    """By crane. Times are to the second."""
-    lists, at = {crane: list[Line]() for crane in range(1, len(scenario.problem.cranes) + 1)}, scenario.clock.brief
-    if isinstance(scenario, Day):
-        assert isinstance(schedule, DaySchedule)
-        for s in day_work_list.steps_of(scenario, schedule):
-            pause = Line("", at(s.start), "Break", f"stand at {s.origin.x} m", f"until {at(s.end)}", "")
-            move = Line(str(s.number), at(s.start), s.container, str(s.origin), str(s.target), s.remarks)
-            lists[s.crane] += [move if s.container else pause] * (with_done or s.status != DONE)
-        return lists
-    for step in (step for step in work_list.steps_of(scenario, schedule) if with_done or step.status != DONE):
-        origin, target = (
-            f"{place} at wagon {step.wagon}" if place in ("truck", "storage") else f"wagon {step.wagon} of {place}"
-            for place in (step.origin, step.target)
-        )
-        lists[step.crane].append(Line(str(step.number), at(step.start), step.container, origin, target, step.remarks))
-    return lists
+def driver_lists(work_list: WorkList, with_done: bool = True) -> dict[int, list[DriverLine]]:
+    """Return each crane's lines, by its number. Times are to the second."""
+    return {
+        crane: [_line_of(step, work_list.scenario.clock) for step in steps if with_done or step.status != DONE]
+        for crane, steps in enumerate(work_list.steps(), 1)
+    }
+
+
+def _line_of(step: Step, clock: Clock) -> DriverLine:
+    start = clock.brief(seconds(step.stop.start))
+    if step.stop.move is None:
+        return DriverLine("", start, "Break", step.origin, step.target, "")
+    return DriverLine(str(step.number), start, step.stop.container, step.origin, step.target, step.remarks)

@@ -5,12 +5,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from railgpu.checking.rules import check
+from railgpu.checking.judging import check
 from railgpu.errors import InputError, OutputError
-from railgpu.formats import json_files, work_list
-from railgpu.formats.days import work_list as day_work_list
+from railgpu.formats import json_files
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule, files_of, read_work_list
 from railgpu.formats.tables.opening import SUFFIXES
+from railgpu.formats.work_lists.kinds import work_list_of
 from railgpu.formats.writing import Content, by_suffix, reading_back, require_same
 from railgpu.model.days.day import Day
 from railgpu.model.scenario import Scenario
@@ -33,15 +33,11 @@ def _picture(scenario: Scenario, schedule: Schedule, kind: str) -> Content:
     return picture(scenario, schedule, kind)
 
 
-def _lists(scenario: Scenario) -> Any:
-    return day_work_list if isinstance(scenario, Day) else work_list
-
-
 _SCHEDULE_WRITERS: dict[str, Callable[[Scenario, Schedule], Content]] = {
     ".json": lambda scenario, schedule: json_files.to_json(schedule),
-    ".csv": lambda scenario, schedule: _lists(scenario).to_text(scenario, schedule, ","),
-    ".tsv": lambda scenario, schedule: _lists(scenario).to_text(scenario, schedule, "\t"),
-    ".xlsx": lambda scenario, schedule: _lists(scenario).to_workbook(scenario, schedule),
+    ".csv": lambda scenario, schedule: work_list_of(scenario, schedule).to_text(","),
+    ".tsv": lambda scenario, schedule: work_list_of(scenario, schedule).to_text("\t"),
+    ".xlsx": lambda scenario, schedule: work_list_of(scenario, schedule).to_workbook(),
     ".html": _page,
     **{f".{kind}": partial(_picture, kind=kind) for kind in ("png", "svg", "pdf")},
 }

@@ -1,23 +1,24 @@
 """A schedule as one page that needs no network: figures, charts, a top view that plays the plan, and work lists."""
 
-from operator import itemgetter
 from typing import Any
 
 from plotly.offline import get_plotlyjs
 
-from railgpu.checking.figures import Figures, certainty, figures
-from railgpu.checking.moves import timed_moves
+from railgpu.checking.instances.figures import Figures, certainty, figures
+from railgpu.formats.work_lists.instances import InstanceWorkList
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Schedule
 from railgpu.reports.charts import chart_data
 from railgpu.reports.drivers import driver_lists
 from railgpu.reports.rendering import render
 from railgpu.support.text import counted, decimal, duration, span
+from railgpu.timeline.instance_timeline import InstanceTimeline
 from railgpu.times.clock import SECONDS
 
 
 def page(instance: Instance, schedule: Schedule) -> str:
     key = figures(instance, schedule)
+    work_list = InstanceWorkList(instance, schedule)
     return render(
         "plan.html",
         title=instance.name,
@@ -29,11 +30,11 @@ def page(instance: Instance, schedule: Schedule) -> str:
         late=[("Container", "Late by"), *((name, duration(late)) for name, late in key.late.items())]
         if key.late
         else None,
-        work_lists=driver_lists(instance, schedule),
+        work_lists=driver_lists(work_list),
         replanned=schedule.state and instance.clock.brief(schedule.state.at),
         run=schedule.run,
         plotly=get_plotlyjs(),
-        plan=chart_data(instance, schedule) | _top_view(instance, schedule),
+        plan=chart_data(work_list) | _top_view(work_list.timeline),
     )
 
 
@@ -69,25 +70,26 @@ def _train_table(instance: Instance, key: Figures) -> list[tuple[object, ...]]:
     return [("Train", "Done", "Departure"), *rows]
 
 
-def _top_view(instance: Instance, schedule: Schedule) -> dict[str, Any]:
-    """What templates/top_view.js draws."""
-    problem = instance.problem
+def _top_view(timeline: InstanceTimeline) -> dict[str, Any]:
+    """Return what templates/top_view.js draws."""
+    instance = timeline.instance
+    geometry = timeline.geometry
     moves = [
         {
-            "id": move.job.id,
-            "crane": move.crane + 1,
-            "isLoad": move.job.inbound,
-            "start": move.start / 1000,
-            "end": move.end / 1000,
-            "wagon": move.job.wagon,
-            "train": move.job.train,
-            "slot": instance.containers[move.container].slot,
-            "isFetch": move.is_fetch,
-            "pick": move.job.lift(move.rehandled).pick.y,
-            "drop": move.job.lift(move.rehandled).drop.y,
-            "partner": None if move.job.partner is None else problem.jobs[move.job.partner].id,
+            "id": stop.container,
+            "crane": stop.crane + 1,
+            "isLoad": geometry.is_load(stop.container),
+            "start": stop.start / 1000,
+            "end": stop.end / 1000,
+            "wagon": stop.origin.x,
+            "train": timeline.train_of(stop),
+            "slot": geometry.containers[stop.container].slot,
+            "isFetch": stop.is_fetch,
+            "pick": stop.origin.y,
+            "drop": stop.target.y,
+            "partner": None if stop.is_fetch else geometry.partners.get(stop.container),
         }
-        for move in timed_moves(instance, schedule)
+        for stop in timeline.moves
     ]
     trains = [instance.train_name(train) for train in range(1, instance.trains + 1)]
-    return {"wagons": instance.wagons, "trains": trains, "moves": sorted(moves, key=itemgetter("start"))}
+    return {"wagons": instance.wagons, "trains": trains, "moves": moves}

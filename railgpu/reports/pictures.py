@@ -9,24 +9,29 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from railgpu.checking.paths import crane_paths
+from railgpu.formats.work_lists.kinds import work_list_of
 from railgpu.model.days.day import Day
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
-from railgpu.reports.charts import Bar, bars_of, colours_of, place_label
+from railgpu.reports.charts import STYLES, Bar, bars_of
 from railgpu.reports.colours import BREAK, LATE, crane_colour
 from railgpu.reports.drawing import drawing, saved
 from railgpu.reports.drivers import driver_lists
 from railgpu.reports.fonts import fallback_fonts
 from railgpu.support.text import duration, printable
+from railgpu.timeline.paths import crane_paths
+from railgpu.timeline.timeline import Timeline
 
 TICK_SECONDS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 28800, 86400)
 MOST_OUTLINED = 150  # moves of one crane; the outlines of more would hide the bars
 
 
 def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
-    bars, cranes = bars_of(scenario, schedule), len(scenario.problem.cranes)
-    lists = driver_lists(scenario, schedule, with_done=False) if kind == "pdf" else {}
+    work_list = work_list_of(scenario, schedule)
+    style = STYLES[scenario.kind]
+    bars = bars_of(work_list)
+    cranes = work_list.timeline.geometry.crane_count
+    lists = driver_lists(work_list, with_done=False) if kind == "pdf" else {}
     cells = (cell for lines in lists.values() for line in lines for cell in line)
     fallbacks = fallback_fonts(map(printable, [scenario.name, *cells]))
     gantt_height = 0.5 + 0.3 * cranes
@@ -39,8 +44,8 @@ def picture(scenario: Scenario, schedule: Schedule, kind: str) -> bytes:
         figure.suptitle(
             title, x=0.01, ha="left", fontsize=13, fontweight="bold", fontfamily=_families(title, fallbacks)
         )
-        _draw_paths(diagram, scenario, schedule, bars)
-        _draw_gantt(gantt, cranes, bars, colours_of(scenario))
+        _draw_paths(diagram, work_list.timeline, bars, style.place_label)
+        _draw_gantt(gantt, cranes, bars, style.colours)
         if schedule.state:
             for axes in (diagram, gantt):
                 axes.axvspan(0, schedule.state.at, color=BREAK, alpha=0.3, linewidth=0)
@@ -62,8 +67,8 @@ def _families(title: str, fallbacks: Sequence[Path]) -> list[str]:
     return families
 
 
-def _draw_paths(axes: Axes, scenario: Scenario, schedule: Schedule, bars: Sequence[Bar]) -> None:
-    for crane, path in enumerate(crane_paths(scenario, schedule)):
+def _draw_paths(axes: Axes, timeline: Timeline, bars: Sequence[Bar], place_label: str) -> None:
+    for crane, path in enumerate(crane_paths(timeline)):
         own = [bar for bar in bars if bar.crane == crane + 1]
         is_dense = len(own) > MOST_OUTLINED
         axes.plot(*path, color=crane_colour(crane), linewidth=0.4 if is_dense else 0.9)
@@ -73,7 +78,7 @@ def _draw_paths(axes: Axes, scenario: Scenario, schedule: Schedule, bars: Sequen
         axes.add_collection(LineCollection(lines, colors=colours, linewidths=widths), autolim=False)
         end = path.times[-1], path.places[-1]
         axes.annotate(f"Crane {crane + 1}", end, (6, 0), textcoords="offset points", va="center", annotation_clip=False)
-    axes.set(title="Where the cranes are (thick: working)", ylabel=place_label(scenario))
+    axes.set(title="Where the cranes are (thick: working)", ylabel=place_label)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
 
 

@@ -11,7 +11,7 @@ from fpdf import FPDF
 from pypdf import PdfWriter
 
 from railgpu.reports import fonts
-from railgpu.reports.drivers import HEADER, Line
+from railgpu.reports.drivers import HEADER, DriverLine
 from railgpu.support.text import printable
 
 # These two would log each missing letter, which `fonts` has named in one warning.
@@ -41,7 +41,7 @@ HEADING = Column(0, 220, size=18, style="B")
 PAGE_NUMBER = Column(230, 293, size=9, colour=GREY)
 
 
-class Row(NamedTuple):
+class PrintedRow(NamedTuple):
     """The lines of each column, and below them those of the notes."""
 
     cells: list[list[str]]
@@ -56,7 +56,9 @@ class Row(NamedTuple):
         return LEADING * (self.lines_above_notes + len(self.notes)) + 2 * PADDING
 
 
-def after_picture(picture: bytes, title: str, lists: Mapping[int, Sequence[Line]], fallbacks: Sequence[Path]) -> bytes:
+def after_picture(
+    picture: bytes, title: str, lists: Mapping[int, Sequence[DriverLine]], fallbacks: Sequence[Path]
+) -> bytes:
     """Return the picture's PDF with the lists appended. Each crane begins a new page."""
     if not any(lists.values()):
         return picture
@@ -71,8 +73,8 @@ def after_picture(picture: bytes, title: str, lists: Mapping[int, Sequence[Line]
     return content.getvalue()
 
 
-def _paged(rows: Sequence[Row]) -> Iterator[list[Row]]:
-    page: list[Row] = []
+def _paged(rows: Sequence[PrintedRow]) -> Iterator[list[PrintedRow]]:
+    page: list[PrintedRow] = []
     room = full = HEIGHT - 2 * MARGIN - 4.0 * LEADING
     for row in rows:
         if page and row.height > room:
@@ -99,11 +101,11 @@ class _Printer:
         pdf.set_line_width(0.5)
         self._column: Column | None = None
 
-    def row_of(self, line: Line) -> Row:
+    def row_of(self, line: DriverLine) -> PrintedRow:
         cells = [self._wrapped(text, column) for text, column in zip(line, COLUMNS, strict=False)]
-        return Row(cells, self._wrapped(line.notes, NOTES))
+        return PrintedRow(cells, self._wrapped(line.notes, NOTES))
 
-    def add_page(self, heading: str, page_number: str, rows: Sequence[Row]) -> None:
+    def add_page(self, heading: str, page_number: str, rows: Sequence[PrintedRow]) -> None:
         self.pdf.add_page()
         top = float(MARGIN + LEADING)
         self._write([heading], HEADING, top)

@@ -5,26 +5,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
-from railgpu.backends.base import Chains, Tally
+import numpy as np
+
+from railgpu.backends.base import Chains
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.day_schedules import makespan_of
-from railgpu.encoding.days import EncodedDay
-from railgpu.encoding.plans import Solution
-from railgpu.model.fields import seconds
+from railgpu.encoding.days.arrays import EncodedDay
+from railgpu.encoding.problems import EncodedProblem, Solution
 from railgpu.model.schedule import StoppedBy
 from railgpu.search.cores import Cores
 from railgpu.search.listeners import Listeners, Progress
 from railgpu.support import interrupts
-from railgpu_kernels.state.layout import NEVER, Cost
+from railgpu_kernels.core.values import NEVER, Score
 
 PROGRESS_SECONDS = 0.1
 STALL_FACTOR = 4  # stalled: this many times as long without a better plan as it took to find the best
 STALL_STEPS_PER_JOB = 400_000  # but not before so many steps in all
-DAY_STEP = 8  # a step on a day does the work of about so many others
 
-Outcome = TypeVar("Outcome")
+Result = TypeVar("Result")
 
 
 class Stopwatch:
@@ -54,20 +53,28 @@ class Limits(NamedTuple):
     is_enough: Callable[["Search"], bool] | None = None  # for a measurement, which may end when it has what it needs
 
 
+class Improvement(NamedTuple):
+    seconds: float  # Into the search.
+    score: Score
+
+
 class Search:
     """A method offers its plans here, and asks whether to go on."""
 
     def __init__(
-        self, encoded: Encoded | EncodedDay, limits: Limits, clock: Stopwatch, listeners: Listeners | None = None
+        self, problem: EncodedProblem, limits: Limits, clock: Stopwatch, listeners: Listeners | None = None
     ) -> None:
-        self._encoded, self.limits, self.clock = encoded, limits, clock
-        self.best = Solution(Cost(NEVER, NEVER), encoded.arrays.precedences)
-        self.bound = 0  # a makespan in ticks that no schedule beats
-        self.proved = False  # by a method that proves more than a bound can: the least lateness
-        self.withholds_proof = False  # while a method's best plan is not yet the one that it would find again
-        self.iterations = self.moves_tried = 0
+        self.problem = problem
+        self.limits = limits
+        self.clock = clock
+        self.best = Solution(Score(NEVER, NEVER), np.zeros(0))
+        self.bound = 0  # A cost, in ticks, that no schedule beats.
+        self.proved = False  # By a method that proves more than a bound can: the least lateness.
+        self.withholds_proof = False  # While a method's best plan is not yet the one that it would find again.
+        self.iterations = 0
+        self.moves_tried = 0
         self.last_round_at = 0.0
-        self.improvements: list[tuple[float, Cost]] = []
+        self.improvements: list[Improvement] = []
         self.stopped_by: StoppedBy | None = None
         self.cores = Cores(1)  # set by whoever starts the bound's thread
         self.is_bounding = False  # while that thread has work left
@@ -81,22 +88,19 @@ class Search:
 
     @property
     def encoded(self) -> Encoded:
-        assert isinstance(self._encoded, Encoded)
-        return self._encoded
+        assert isinstance(self.problem, Encoded)
+        return self.problem
 
     @property
     def day(self) -> EncodedDay:
-        assert isinstance(self._encoded, EncodedDay)
-        return self._encoded
-
-    def in_seconds(self, ticks: int) -> float:
-        return seconds(ticks * self._encoded.tick)
+        assert isinstance(self.problem, EncodedDay)
+        return self.problem
 
     def offer(self, solution: Solution) -> None:
         """Keep `solution` if it is strictly better, so that running on never changes an optimal result."""
-        if solution.cost < self.best.cost:
+        if solution.score < self.best.score:
             self.best, self._steps_to_best = solution, self._steps
-            self.improvements.append((self.clock(), solution.cost))
+            self.improvements.append(Improvement(self.clock(), solution.score))
             self._report()
 
     def raise_bound(self, bound: int) -> None:
@@ -108,25 +112,11 @@ class Search:
         """For a method with phases: set other limits, even if the old ones have been reached."""
         self.limits, self.stopped_by = limits, None
 
-    def run_round(self, chains: Chains, count: int, settings: Any, steps: int, grain: int) -> Tally | None:
-        """Run a round on `count` chains and take its best plan. None means that the search is over.
-
-        A round that the clock or Ctrl-C cuts short is dropped whole, so that `iterations` replays the run.
-        """
-        steps = self.steps_allowed(steps)
-        tally = self.attempt(chains, lambda: chains.run_round(settings, steps, grain, self.is_over))
-        if tally is not None:
-            plan = chains.best_plan(tally.best_chain) if tally.best < self.best.cost else None
-            self.count_round(steps, count, tally.evaluated)
-            if plan is not None:
-                self.offer(Solution(tally.best, plan))
-        return tally
-
     def steps_allowed(self, steps: int) -> int:
         """So many, or those that are left."""
         return steps if self.limits.iterations is None else min(steps, self.limits.iterations - self.iterations)
 
-    def attempt(self, chains: Chains, run_round: Callable[[], Outcome | None]) -> Outcome | None:
+    def attempt(self, chains: Chains, run_round: Callable[[], Result | None]) -> Result | None:
         """Run a round on the cores that the search has just now, unless it is over."""
         if self.is_over():
             return None
@@ -167,7 +157,7 @@ class Search:
 
     @property
     def meets_bound(self) -> bool:
-        return self.best.cost <= (0, self.bound)
+        return self.best.score <= (0, self.bound)
 
     @property
     def has_time_left(self) -> bool:
@@ -189,12 +179,14 @@ class Search:
             return "iterations"
         if limits.seconds is not None and self.clock() >= limits.seconds:
             return "time"
-        per_job = STALL_STEPS_PER_JOB // (DAY_STEP if isinstance(self._encoded, EncodedDay) else 1)
-        most_steps = max(STALL_FACTOR * self._steps_to_best, per_job * self._encoded.arrays.job_count)
-        return "stalled" if limits.stop_when_stalled and self._steps - self._steps_to_best > most_steps else None
+        return "stalled" if limits.stop_when_stalled and self._has_stalled() else None
+
+    def _has_stalled(self) -> bool:
+        fewest_steps = STALL_STEPS_PER_JOB // self.problem.step_work * self.problem.container_count
+        return self._steps - self._steps_to_best > max(STALL_FACTOR * self._steps_to_best, fewest_steps)
 
     def _report(self) -> None:
-        if self.best.cost.makespan == NEVER:
+        if self.best.score.cost == NEVER:
             return
         self._reported_at = self.clock()
         try:
@@ -206,11 +198,9 @@ class Search:
             self.interrupt()
 
     def _progress(self) -> Progress:
-        lateness, cost, bound = map(self.in_seconds, (*self.best.cost, self.bound))
-        counts = self._reported_at, self.iterations, self.moves_tried
-        if isinstance(self._encoded, EncodedDay):
-            return Progress(*counts, seconds(makespan_of(self._encoded, self.best.plan)), lateness, bound, cost)
-        return Progress(*counts, cost, lateness, bound)
+        makespan, lateness, cost = self.problem.totals(self.best)
+        bound = self.problem.in_seconds(self.bound)
+        return Progress(self._reported_at, self.iterations, self.moves_tried, makespan, lateness, bound, cost)
 
     def interrupt(self) -> None:
         self._interrupted = True

@@ -1,34 +1,44 @@
-"""A method on open chains, with no schedule made and no bound raised: for comparing and measuring back ends."""
+"""An algorithm on open chains, with no schedule made and no bound raised. It serves to compare back ends."""
 
 import hashlib
+from collections.abc import Iterable
 
-from railgpu.backends.base import Backend, Chains
-from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.days import EncodedDay
-from railgpu.methods import Method, method_for
-from railgpu.methods.setup import Setup
+from railgpu.backends.base import Backend, Chains, Workload
+from railgpu.encoding.problems import EncodedProblem
+from railgpu.methods import METHODS
+from railgpu.methods.algorithm import Algorithm, HostLoop, Setup
 from railgpu.search.running import Limits, Search, Stopwatch
-from railgpu.solver.encodings import workload_of
+from railgpu_kernels.core.arrays import Array
+
+TEST_PARAMETERS = METHODS["psa"].parameters  # Only the paper's methods read any.
 
 
-def bare_run(
-    method: Method, encoded: Encoded | EncodedDay, chains: Chains, count: int, limits: Limits, seed: int = 0
-) -> Search:
-    """The search as it stands after `method` has run on `count` chains."""
-    run = (method_for(method.name, is_day=True) if isinstance(encoded, EncodedDay) else method).load()
-    search = Search(encoded, limits, Stopwatch())
-    run(search, chains, Setup(count, seed, parameters=method.parameters))
+def bare_run(run: HostLoop, problem: EncodedProblem, chains: Chains, setup: Setup, limits: Limits) -> Search:
+    """Return the search as it stands after that loop has run."""
+    search = Search(problem, limits, Stopwatch())
+    run(search, chains, setup)
     return search
 
 
-def state_after(search: Search, chains: Chains) -> str:
-    """A hash of the best plan, and of every chain's last report."""
-    totals = repr((*map(int, search.best.cost), search.moves_tried)).encode()
-    return hashlib.sha256(totals + search.best.plan.tobytes() + chains.reports().tobytes()).hexdigest()
+def fingerprint_on(run: HostLoop, problem: EncodedProblem, chains: Chains, count: int, steps: int) -> str:
+    """Return a hash of all that so many chains put out in a run of so many steps, and of its best plan."""
+    digest = hashlib.sha256()
+
+    def note(outputs: Iterable[Array]) -> None:
+        for array in outputs:
+            digest.update(array.tobytes())
+
+    chains.on_outputs = note
+    try:
+        search = bare_run(run, problem, chains, Setup(count, seed=0, parameters=TEST_PARAMETERS), Limits(None, steps))
+    finally:
+        chains.on_outputs = None
+    note([search.best.plan])
+    return digest.hexdigest()
 
 
-def fingerprint(backend: Backend, method: Method, encoded: Encoded | EncodedDay, count: int, iterations: int) -> str:
-    """The state after a run of fixed length, through all of the method's kernels."""
-    method = method._replace(function=method.exercise or method.function)
-    with backend.open(encoded.arrays, workload_of(encoded, method.name, count)) as chains:
-        return state_after(bare_run(method, encoded, chains, count, Limits(None, iterations)), chains)
+def fingerprint(backend: Backend, algorithm: Algorithm, problem: EncodedProblem, count: int, steps: int) -> str:
+    """Return that hash for a run that goes through all of the algorithm's programs."""
+    assert algorithm.self_test is not None
+    with backend.open(problem.arrays, Workload(algorithm.programs, count)) as chains:
+        return fingerprint_on(algorithm.self_test.run, problem, chains, count, steps)

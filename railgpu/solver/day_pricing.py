@@ -7,19 +7,19 @@ from typing import Any, NamedTuple
 
 from railgpu.checking.days.coverage import coverage
 from railgpu.checking.days.figures import DayFigures, day_figures
-from railgpu.checking.days.geometry import Geometry
-from railgpu.checking.days.rules import check_day
-from railgpu.checking.days.terms import totalled
+from railgpu.checking.days.totals import totalled
+from railgpu.checking.judging import check
 from railgpu.checking.violation import Violation
 from railgpu.errors import InputError
-from railgpu.formats.days import work_list
 from railgpu.formats.reading import as_schedule
 from railgpu.formats.tables.frames import table_of
+from railgpu.formats.work_lists import days as work_list
 from railgpu.model.day_schedule import DaySchedule, Point
 from railgpu.model.days.day import Day
 from railgpu.model.resolving import as_mapping
 from railgpu.model.schedule import Schedule
 from railgpu.support.values import plain
+from railgpu.timeline.day_geometry import DayGeometry
 
 
 class PricedPlan(NamedTuple):
@@ -37,8 +37,8 @@ def price_plan(day: Day, plan: object) -> PricedPlan:
     """Work the totals out, whatever the plan states."""
     given = _schedule_of(day, plan)
     schedule = totalled(day, given.moves, given.state).of(day)
-    violations = check_day(day, schedule)
-    if any(coverage(Geometry(day), schedule.moves)):
+    violations = check(day, schedule)
+    if any(coverage(DayGeometry(day), schedule.moves)):
         return PricedPlan(inf, inf, schedule.makespan, None, violations, schedule)
     figures = day_figures(day, schedule)
     return PricedPlan(schedule.cost, schedule.lateness, schedule.makespan, figures, violations, schedule)

@@ -6,10 +6,10 @@ from importlib import import_module
 from railgpu.backends.base import Workload
 from railgpu.backends.threads import Threads
 from railgpu.bounds.prover import USUAL, proving, will_prove
-from railgpu.encoding.plans import Solution
+from railgpu.encoding.problems import Solution
 from railgpu.errors import BackendError
 from railgpu.methods import method_named
-from railgpu.methods.setup import Setup
+from railgpu.methods.algorithm import Setup
 from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
@@ -21,19 +21,22 @@ BRIEF = USUAL._replace(tries=(TRIAL_SECONDS,), head_start=0.03)
 
 def is_proved_at_once(search: Search, options: Options, start: Solution | None) -> bool:
     """Rehearse the search on threads. Nothing is kept: run again, it takes the same steps to the same plan."""
-    encoded, method, cpu = search.encoded, method_named(options.method), Threads(options.workers or usable_cores())
-    if encoded.arrays.job_count > MOST_JOBS or method.seeks_proof or not method.program:
+    encoded = search.encoded
+    method = method_named(options.method)
+    if encoded.container_count > MOST_JOBS or method.seeks_proof:
         return False
     if will_prove(search):
         import_module("railgpu.bounds.flow")  # the search needs it anyway, and it would take most of the trial
-    run, count = method.load(), options.fixed_chains or cpu.default_chains(encoded.arrays, method.program)
-    with suppress(BackendError), cpu.open(encoded.arrays, Workload(method.program, count)) as chains:
+    algorithm = method.algorithm_for(encoded.kind)
+    cpu = Threads(options.workers or usable_cores())
+    count = options.fixed_chains or cpu.default_chains(encoded.arrays, algorithm.programs)
+    with suppress(BackendError), cpu.open(encoded.arrays, Workload(algorithm.programs, count)) as chains:
         limits = Limits(search.limits.seconds, options.iterations, is_enough=lambda it: it.clock() >= TRIAL_SECONDS)
         trial = Search(encoded, limits, Stopwatch())
         trial.raise_bound(search.bound)
         if start:
             trial.offer(start)
         with proving(trial, BRIEF, cpu.workers):
-            run(trial, chains, Setup(count, options.seed, start, options.parameters))
+            algorithm.run(trial, chains, Setup(count, options.seed, start, options.parameters))
         return trial.meets_bound
     return False

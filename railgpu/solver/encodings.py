@@ -1,114 +1,112 @@
-"""A problem in the kernels' terms, and the ways there and back: all that a search does differently for a day."""
+"""A problem in the kernels' terms, with the ways there and back. Here a solve differs for a day."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
-from railgpu.backends.base import Workload
-from railgpu.backends.compiling import DAYS, compile_for_cpu
-from railgpu.backends.day_plan import DayPlan
 from railgpu.bounds.quick import quick_bound
 from railgpu.encoding.arrays import Encoded, encode
-from railgpu.encoding.day_hints import legs_like
-from railgpu.encoding.day_schedules import day_schedule_of
-from railgpu.encoding.days import EncodedDay, encode_day
-from railgpu.encoding.plans import Solution
+from railgpu.encoding.days.arrays import EncodedDay, encode_day
+from railgpu.encoding.days.hints import legs_like
+from railgpu.encoding.days.schedules import day_schedule_of
+from railgpu.encoding.problems import EncodedProblem, Solution, best_of
 from railgpu.encoding.schedules import schedule_of
-from railgpu.methods import method_for
-from railgpu.methods.days.rule import by_the_rule, move_time
+from railgpu.methods.days.plan import DayPlan
+from railgpu.methods.days.rule import move_time, planned_by_rule
 from railgpu.methods.warm_start import solution_of
-from railgpu.model.day_schedule import DaySchedule
+from railgpu.model.day_schedule import DayMove
+from railgpu.model.days.problem import DayProblem
+from railgpu.model.instance_problem import InstanceProblem
 from railgpu.model.problem import Problem
 from railgpu.model.scenario import Scenario
-from railgpu.model.schedule import Schedule
+from railgpu.model.schedule import Move, Schedule
+from railgpu_kernels.core.arrays import Array
 
 
 class Encoding(ABC):
-    encoded: Encoded | EncodedDay
-    finishing_seconds: float  # kept back from the time limit, to build and check the schedule
+    encoded: EncodedProblem
+    finishing_seconds: float  # They are kept back from the time limit, to build and check the schedule.
+    has_lower_bound: bool  # Whether a search raises one.
 
     @abstractmethod
     def bound(self) -> int:
-        """A cost that no schedule beats, found at once."""
+        """Return a cost that no schedule beats, and that is found at once."""
 
     @abstractmethod
-    def solution_of(self, schedule: Schedule) -> Solution | None:
-        """The plan with the schedule's order, mended."""
+    def solution_of(self, moves: Sequence[Any]) -> Solution:
+        """Return the plan with the cranes, places and order of those moves. What does not fit is mended."""
 
-    def start_from(self, schedule: Schedule) -> Solution | None:
-        """A plan to start from, which is no worse than that."""
-        return self.solution_of(schedule)
+    def start_from(self, moves: Sequence[Any]) -> Solution:
+        """Return a plan to start from, which is no worse than that one."""
+        return self.solution_of(moves)
 
     @abstractmethod
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
-        """It is not checked yet."""
+        """Return the plan's schedule. It is not checked yet."""
 
 
-class _OfInstance(Encoding):
+class _InstanceEncoding(Encoding):
     encoded: Encoded
+    has_lower_bound = True
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self.encoded = problem, encode(problem)
-        self.finishing_seconds = (20e-6 + 0.9e-6 * len(problem.cranes)) * len(problem.jobs)
+    def __init__(self, problem: InstanceProblem) -> None:
+        self._problem = problem
+        self.encoded = encode(problem)
+        self.finishing_seconds = (20e-6 + 0.9e-6 * len(problem.cranes)) * problem.containers
 
     def bound(self) -> int:
         return quick_bound(self.encoded)
 
-    def solution_of(self, schedule: Schedule) -> Solution:
-        return solution_of(self._problem, self.encoded, schedule)
+    def solution_of(self, moves: Sequence[Move]) -> Solution:
+        return solution_of(self._problem, self.encoded, moves)
 
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
         return schedule_of(self._problem, self.encoded, solution, bound)
 
 
-class _OfDay(Encoding):
-    """No bound is known, other than that no cost is below 0."""
-
+class _DayEncoding(Encoding):
     encoded: EncodedDay
+    has_lower_bound = False
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self.encoded = problem, encode_day(problem)
+    def __init__(self, problem: DayProblem) -> None:
+        self._problem = problem
+        self.encoded = encode_day(problem)
         self.finishing_seconds = 70e-6 * problem.containers
 
     def bound(self) -> int:
         return 0
 
-    def solution_of(self, schedule: Schedule) -> Solution | None:
-        if not isinstance(schedule, DaySchedule):
-            return None
-        return self._plan.load(legs_like(self._problem, self.encoded, schedule, self._by_the_rule.plan))
+    def solution_of(self, moves: Sequence[Move]) -> Solution:
+        return self._plan.load(self._legs_like(moves))
 
-    def start_from(self, schedule: Schedule) -> Solution | None:
-        if not isinstance(schedule, DaySchedule):
-            return None
-        legs = legs_like(self._problem, self.encoded, schedule, self._by_the_rule.plan)
-        return min(self._plan.load(legs), self._plan.follow(legs, move_time(self.encoded)), key=lambda plan: plan.cost)
+    def start_from(self, moves: Sequence[Move]) -> Solution:
+        legs = self._legs_like(moves)
+        return best_of([self._plan.load(legs), self._plan.follow(legs, move_time(self.encoded))])
+
+    def _legs_like(self, moves: Sequence[Move]) -> Array:
+        """An instance's moves say too little to be of use."""
+        own = [move for move in moves if isinstance(move, DayMove)]
+        return legs_like(self._problem, self.encoded, own, self._legs_by_rule)
 
     @cached_property
     def _plan(self) -> DayPlan:
-        return DayPlan(self.encoded)
+        return DayPlan(self.encoded.arrays, self.encoded.crane_starts)
 
     @cached_property
-    def _by_the_rule(self) -> Solution:
-        return by_the_rule(self._plan)
+    def _legs_by_rule(self) -> Array:
+        return planned_by_rule(self.encoded).legs
 
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
         return day_schedule_of(self._problem, self.encoded, solution)
 
 
-def compile_helpers(problem: Problem) -> None:
-    """Those that the host needs, whatever the method."""
-    compile_for_cpu(DAYS if problem.yard else None)
+_ENCODINGS: dict[str, Callable[[Any], Encoding]] = {"instance": _InstanceEncoding, "day": _DayEncoding}
 
 
 def encoding_of(problem: Problem) -> Encoding:
-    return _OfDay(problem) if problem.yard else _OfInstance(problem)
+    return _ENCODINGS[problem.kind](problem)
 
 
-def encoded_of(scenario: Scenario) -> Encoded | EncodedDay:
+def encoded_of(scenario: Scenario) -> EncodedProblem:
     return encoding_of(scenario.problem).encoded
-
-
-def workload_of(encoded: Encoded | EncodedDay, method: str, chains: int) -> Workload:
-    """For a method that has chains."""
-    workload = Workload(str(method_for(method, isinstance(encoded, EncodedDay)).program), chains)
-    return workload._replace(day=encoded.size) if isinstance(encoded, EncodedDay) else workload

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from railgpu.checking.rules import check, require_valid
+from railgpu.checking.judging import check, require_valid
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Run, Schedule
 from railgpu.solver.options import Options

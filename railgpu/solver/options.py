@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from railgpu.errors import InputError
 from railgpu.methods import METHODS, method_named
+from railgpu.model.days.terms import FIRST_RELEASED
+from railgpu.model.instance_problem import InstanceProblem
 from railgpu.model.limits import DEFAULT_SECONDS, MAX_CRANES, MAX_SECONDS
 from railgpu.support.arguments import require_between, require_whole
 from railgpu.support.faults import refusal
@@ -95,7 +97,8 @@ def _objective(name: str, value: Any) -> str:
         weights = value if isinstance(value, Weights) else Weights(**value)
     except InputError as error:
         raise InputError(f"{name}: {error}", problems=error.problems) from None
-    return ",".join(f"{term}={weight}" for term, weight in weights.to_dict().items())
+    spelt_out = {term: weight for term, weight in weights.to_dict().items() if weight or term in FIRST_RELEASED}
+    return ",".join(f"{term}={weight}" for term, weight in spelt_out.items())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,7 +183,7 @@ class Options:
     def applied_to(self, scenario: "Scenario") -> "Scenario":
         """With the cranes and the objective that these options ask for."""
         if self.objective is not None:
-            if not scenario.problem.yard:
+            if scenario.problem.kind != "day":
                 raise refusal("objective", self.objective, "is for a day, and this is an instance; drop it")
             scenario = scenario.replace(objective=dict(term.split("=") for term in str(self.objective).split(",")))
         return scenario.with_cranes(self.cranes)
@@ -188,7 +191,7 @@ class Options:
     def seconds_for(self, problem: "Problem") -> float | None:
         """The time limit that applies, if any."""
         if isinstance(self.time_limit, str):
-            if problem.yard:
+            if not isinstance(problem, InstanceProblem):
                 raise refusal("time limit", self.time_limit, "is for instances, and not for a day; give seconds")
             inbound = sum(job.inbound for job in problem.jobs)
             milliseconds = inbound * (len(problem.jobs) - inbound) * len(problem.cranes) * 20

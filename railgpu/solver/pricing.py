@@ -6,18 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import build_plans
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnyInstance, as_instance
+from railgpu.methods.evaluation import EVALUATION, scores_of
 from railgpu.model.days.day import Day
 from railgpu.solver.day_pricing import price_plan
 from railgpu.solver.options import Options
 from railgpu.solver.selection import open_chains
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.programs.batch import Batch
-from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.core.values import NEVER
 
 
 class Prices(NamedTuple):
@@ -60,13 +59,12 @@ def price(
     job_cranes = cranes[:, encoded.container_of] - 1
     plans = build_plans(encoded.arrays, np.argsort(encoded.container_of)[orders], job_cranes, None)
     with ExitStack() as stack:
-        chains = open_chains(stack, options, encoded.arrays, Workload("evaluate", count, count)).chains
-        chains.set_starts(plans)
-        chains.run_round(Batch(count), 1, 1, lambda: False)
-        reports = chains.reports()
+        chains = open_chains(stack, options, EVALUATION, encoded.arrays, plan_count=count).chains
+        scores = scores_of(chains, plans, count, count).copy()
     in_range = (encoded.jobs["lowest_crane"] <= job_cranes) & (job_cranes <= encoded.jobs["highest_crane"])
-    possible = in_range.all(axis=1) & (reports["best_makespan"] < NEVER)
-    makespan, lateness = (reports[field] * float(encoded.tick) / 1000 for field in ("best_makespan", "best_lateness"))
+    possible = in_range.all(axis=1) & (scores["cost"] < NEVER)
+    makespan = scores["cost"] * float(encoded.tick) / 1000
+    lateness = scores["lateness"] * float(encoded.tick) / 1000
     return Prices(np.where(possible, makespan, np.inf), np.where(possible, lateness, np.inf))
 
 

@@ -4,22 +4,22 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from railgpu.backends.base import Backend, Chains, Workload
+from railgpu.backends.base import MOST_STARTS, Backend, Chains, Workload
 from railgpu.backends.cpu import CpuBackend
 from railgpu.backends.cuda import probe
 from railgpu.backends.cuda.failures import UnavailableError
 from railgpu.backends.processes import Processes
 from railgpu.backends.threads import Threads
 from railgpu.errors import BackendError
+from railgpu.methods.algorithm import Algorithm
+from railgpu.methods.anneal import ANNEAL
 from railgpu.solver.gpus import is_any_gpu_open, proven_gpu
 from railgpu.solver.options import Options
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import affordable
 from railgpu.support.text import counted
-from railgpu_kernels.programs.registry import WINDOWS
-from railgpu_kernels.state.layout import Arrays
 
 log = logging.getLogger("railgpu")
 
@@ -79,35 +79,44 @@ def devices() -> list[DeviceInfo]:
         return [*listed, DeviceInfo("cuda", False, str(error))]
     for number in range(count):
         try:
-            listed.append(DeviceInfo("cuda", True, proven_gpu(number, "anneal", 1).description))
+            listed.append(DeviceInfo("cuda", True, proven_gpu(number, ANNEAL).description))
         except BackendError as error:
             listed.append(DeviceInfo("cuda", False, f"GPU {number}: {error}"))
     return listed
 
 
 def open_chains(
-    stack: ExitStack, options: Options, arrays: Arrays, workload: Workload, sharing: Sharing = ALONE
+    stack: ExitStack,
+    options: Options,
+    algorithm: Algorithm,
+    arrays: Any,
+    sharing: Sharing = ALONE,
+    plan_count: int = 0,
 ) -> Opened:
-    """A population on the back end that the options ask for, which `stack` will close. 0 chains means the default."""
+    """Open chains for the algorithm on the back end that the options ask for. `stack` will close them.
+
+    With a `plan_count`, there is a chain and room for each of so many plans.
+    """
+    wanted = plan_count or options.fixed_chains or 0
 
     def opened(backend: Backend) -> Opened:
-        count = workload.chains or backend.default_chains(arrays, workload.program)
-        return Opened(backend, stack.enter_context(backend.open(arrays, workload._replace(chains=count))), count)
+        count = wanted or backend.default_chains(arrays, algorithm.programs)
+        workload = Workload(algorithm.programs, count, plan_count or MOST_STARTS)
+        return Opened(backend, stack.enter_context(backend.open(arrays, workload)), count)
 
     def on_gpu(number: int, runs: int) -> Opened:
-        gpu = proven_gpu(number, workload.program, arrays.crane_count)
-        return opened(replace(gpu, runs=max(runs, sharing.runs_per_gpu)))
+        return opened(replace(proven_gpu(number, algorithm), runs=max(runs, sharing.runs_per_gpu)))
 
-    if is_kept_on_cpu(options, workload.program) and probe.has_driver():
+    if is_kept_on_cpu(options, algorithm) and probe.has_driver():
         log.info("Using the CPU: no GPU has been shown to plan a day better. To try one, use --backend cuda.")
-    elif on_device := _on_first_gpu(options, workload.chains, on_gpu, sharing.peers):
+    elif on_device := _on_first_gpu(options, wanted, on_gpu, sharing.peers):
         return on_device
     return opened(sharing.cpu or cpu_backend(options))
 
 
-def is_kept_on_cpu(options: Options, program: str | None) -> bool:
-    """Tell whether `auto` leaves the GPUs alone. A day's chains branch apart, and use little of a warp."""
-    return program == WINDOWS and options.backend == "auto" and not _insists_on_gpu(options)
+def is_kept_on_cpu(options: Options, algorithm: Algorithm) -> bool:
+    """Tell whether `auto` leaves the GPUs alone."""
+    return not algorithm.suits_gpu and options.backend == "auto" and not _insists_on_gpu(options)
 
 
 def usable_backends(names: Sequence[str] | None, workers: int | None, device: int | None) -> list[Backend]:
@@ -117,7 +126,7 @@ def usable_backends(names: Sequence[str] | None, workers: int | None, device: in
         options = Options(backend=name, workers=workers, device=device if name in ("auto", "cuda") else None)
         if name not in ("auto", "cuda"):
             backends.append(cpu_backend(options))
-        elif gpu := _on_first_gpu(options, 0, lambda number, runs: proven_gpu(number, "anneal", 1), Peers()):
+        elif gpu := _on_first_gpu(options, 0, lambda number, runs: proven_gpu(number, ANNEAL), Peers()):
             backends.append(gpu)
     return backends or [cpu_backend(options)]
 

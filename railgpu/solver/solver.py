@@ -2,18 +2,15 @@
 
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any, Self
 
-from railgpu.backends.base import Workload
-from railgpu.backends.compiling import DAYS, compile_for_cpu
-from railgpu.encoding.arrays import empty_arrays
 from railgpu.errors import InputError
 from railgpu.formats.done import AnyDone
 from railgpu.formats.reading import AnyInstance, AnySchedule
-from railgpu.methods import method_for, method_named
+from railgpu.methods import method_named
 from railgpu.model.schedule import Schedule
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.solver.options import ABOUT, Options, showing_options
@@ -41,20 +38,17 @@ class Solver:
 
     def _warm_up(self) -> dict[str, Any]:
         """Returns the options that keep later solves from trying a GPU that is not to be used."""
-        methods = [method_named(self.options.method)]
-        with suppress(InputError):  # it does not work on days
-            methods.append(method_for(self.options.method, is_day=True))
+        method = method_named(self.options.method)
         import_module("railgpu.bounds.fleet")
         hardware: dict[str, Any] = {}
-        for method, helpers in zip(methods, (None, DAYS), strict=False):
-            method.load()
-            compile_for_cpu(helpers)
-            if method.program:
+        for algorithm in map(method.algorithm_for, method.algorithms):
+            algorithm.compile()
+            if algorithm.programs:
+                options = replace(self.options, **hardware)
+                arrays = algorithm.programs[0].sample_arrays()
                 with ExitStack() as stack:
-                    workload = Workload(method.program, self.options.fixed_chains or 0)
-                    options = replace(self.options, **hardware)
-                    name = open_chains(stack, options, empty_arrays(), workload, self._sharing).backend.name
-                if name != "cuda" and not is_kept_on_cpu(options, method.program):
+                    name = open_chains(stack, options, algorithm, arrays, self._sharing).backend.name
+                if name != "cuda" and not is_kept_on_cpu(options, algorithm):
                     hardware = {"backend": name}
         return hardware
 

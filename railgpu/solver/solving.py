@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from railgpu.checking.rules import check, require_valid
+from railgpu.checking.judging import check, require_valid
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
 from railgpu.model.objective import Objective
@@ -76,7 +76,13 @@ def solve_with(
     if violations := start and check(instance, start):
         log.warning("The schedule to start from is not valid here, so it is only a hint (%s).", violations[0])
     search = partial(
-        find_schedule, instance.problem, options, start, partial(require_valid, instance), listeners, sharing
+        find_schedule,
+        instance.problem,
+        options,
+        start.moves if start else None,
+        partial(require_valid, instance),
+        listeners,
+        sharing,
     )
     found = or_else_the_start(search, instance, start, options)
     if start and not violations and Objective.of(start) < Objective.of(found):  # a day's may have ways that no plan has

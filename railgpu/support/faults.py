@@ -31,7 +31,7 @@ class Doubt(ValueError):
         self.reading, self.kind = reading, kind
 
 
-class Place(NamedTuple):
+class InputPlace(NamedTuple):
     """Where a value is: in words, and as the fields of an `InputProblem`."""
 
     words: str
@@ -57,7 +57,7 @@ def error_for(problems: Sequence[InputProblem]) -> InputError:
 
 def refusal(field: str, value: object, complaint: object) -> InputError:
     """For a single field or argument."""
-    return error_for([Place(field, field.rpartition(", ")[2].replace(" ", "_")).complaint(value, complaint)])
+    return error_for([InputPlace(field, field.rpartition(", ")[2].replace(" ", "_")).complaint(value, complaint)])
 
 
 class Faults:
@@ -67,14 +67,14 @@ class Faults:
         self.problems: list[InputProblem] = []
         self._doubts: dict[tuple[str, str | None], list[str]] = {}
 
-    def read(self, place: Place, value: Any, convert: Callable[[Any], Value]) -> Value | None:
+    def read(self, place: InputPlace, value: Any, convert: Callable[[Any], Value]) -> Value | None:
         """The converted value; None if it is faulty."""
         try:
             return convert(value)
         except ValueError as error:
             return self.note(place, value, error)
 
-    def note(self, place: Place, value: object, error: ValueError) -> Any:
+    def note(self, place: InputPlace, value: object, error: ValueError) -> Any:
         """Returns the reading of a `Doubt`."""
         if not isinstance(error, Doubt):
             return self.problems.append(place.complaint(value, error))
@@ -92,7 +92,7 @@ class Faults:
 def read_field(field: str, value: Any, convert: Callable[[Any], Value]) -> Value:
     """`Faults.read`, for one value by itself."""
     faults = Faults()
-    converted = faults.read(Place(field, field), value, convert)
+    converted = faults.read(InputPlace(field, field), value, convert)
     faults.settle()
     return converted  # type: ignore[return-value]
 

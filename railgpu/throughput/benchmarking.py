@@ -4,15 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 from railgpu.backends.base import Backend
-from railgpu.backends.compiling import compile_for_cpu
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.days import EncodedDay
+from railgpu.encoding.problems import EncodedProblem
 from railgpu.errors import InputError
-from railgpu.model.fields import seconds as in_seconds
 from railgpu.model.limits import MAX_CONTAINERS
-from railgpu.search.running import Limits
-from railgpu.solver.bare_runs import bare_run, state_after
-from railgpu.solver.encodings import encoded_of, workload_of
+from railgpu.solver.bare_runs import fingerprint_on
+from railgpu.solver.encodings import encoded_of
 from railgpu.solver.options import MAX_CHAINS
 from railgpu.solver.selection import usable_backends
 from railgpu.support.arguments import require_between, require_whole
@@ -52,7 +49,6 @@ def bench(
     """
     classes = list(dict.fromkeys([classes] if isinstance(classes, str) else classes))
     _require_valid(chains or (), sizes, classes, seconds, repeats)
-    compile_for_cpu(None)
     usable = usable_backends(backends, workers, device)
     on_gpu = [65_536] if any(backend.name == "cuda" for backend in usable) else []
     counts = chains or sorted({workers or usable_cores(), 4096, *on_gpu})
@@ -88,7 +84,7 @@ def _require_valid(
 
 
 def _measurements(
-    encoded: Encoded | EncodedDay, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
+    encoded: EncodedProblem, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
 ) -> Iterator[tuple[Measurement, str]]:
     """Each with the state after a short fixed run, which doubles as the warm-up."""
     target, seeds = measures.quality_target(encoded), range(1, repeats + 1)
@@ -98,25 +94,23 @@ def _measurements(
         if isinstance(encoded, Encoded)
     }
     for count, backend in product(counts, backends):
-        with backend.open(encoded.arrays, workload_of(encoded, "anneal", count)) as chains:
-            state = state_after(
-                bare_run(measures.ANNEAL, encoded, chains, count, Limits(None, AGREEMENT_STEPS)), chains
-            )
+        with measures.open_for_annealing(backend, encoded, count) as chains:
+            state = fingerprint_on(measures.annealer_for(encoded).run, encoded, chains, count, AGREEMENT_STEPS)
             speeds = [measures.speed(encoded, chains, count, seconds, seed) for seed in seeds]
             times = measures.times_to_quality(encoded, chains, count, target, QUALITY_TIME_FACTOR * seconds, seeds)
         batch_size, evaluations = batches.get(backend, (None, []))
         measurement = Measurement(
             backend=backend.name,
             hardware=backend.description,
-            containers=encoded.arrays.job_count,
+            containers=encoded.container_count,
             chains=count,
             neighbours_per_second=Spread.of([each.neighbours_per_second for each in speeds]),
             waiting_share=Spread.of([each.waiting_share for each in speeds]),
             evaluations_per_second=Spread.of(evaluations) if evaluations else None,
             batch_size=batch_size,
             seconds_to_quality=Spread.of(times) if times else None,
-            quality=in_seconds(target.cost.makespan * encoded.tick),
-            quality_lateness=in_seconds(target.cost.lateness * encoded.tick),
+            quality=encoded.in_seconds(target.score.cost),
+            quality_lateness=encoded.in_seconds(target.score.lateness),
             needs_search=target.needs_search,
         )
         yield measurement, state

@@ -10,21 +10,21 @@ import numpy as np
 from railgpu.backends.base import Backend, Chains, Workload
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.days import EncodedDay
 from railgpu.encoding.plans import build_plans
+from railgpu.encoding.problems import EncodedProblem
 from railgpu.errors import BackendError
-from railgpu.methods import METHODS
+from railgpu.methods import algorithm_for
+from railgpu.methods.algorithm import Algorithm, Setup
+from railgpu.methods.evaluation import EVALUATION, scores_of
 from railgpu.methods.starts import wagon_zones
-from railgpu.search.running import DAY_STEP, Limits, Search
+from railgpu.search.running import Limits, Search
 from railgpu.solver.bare_runs import bare_run
-from railgpu.solver.encodings import workload_of
 from railgpu.solver.options import MAX_CHAINS
 from railgpu.support.machine import usable_cores
 from railgpu_kernels.core.arrays import Array
-from railgpu_kernels.programs.batch import Batch
-from railgpu_kernels.state.layout import NOBODY, Cost
+from railgpu_kernels.core.values import Score
+from railgpu_kernels.instances.dispatch.layout import NOBODY
 
-ANNEAL = METHODS["anneal"]
 REFERENCE_CHAINS, REFERENCE_STEPS = 2, 2**21
 MOST_REFERENCE_LENGTHS = 8  # while it has gained nothing
 SLACK_PERCENT = 1  # of what the reference run gains on its start
@@ -34,37 +34,52 @@ SHUFFLED_WAGONS = 4
 
 
 class Target(NamedTuple):
-    cost: Cost
+    score: Score
     needs_search: bool  # False if the first plan already meets it
 
 
-def quality_target(encoded: Encoded | EncodedDay) -> Target:
+def annealer_for(encoded: EncodedProblem) -> Algorithm:
+    return algorithm_for("anneal", encoded.kind)
+
+
+def open_for_annealing(backend: Backend, encoded: EncodedProblem, count: int) -> Chains:
+    annealer = annealer_for(encoded)
+    annealer.compile()
+    return backend.open(encoded.arrays, Workload(annealer.programs, count))
+
+
+def anneal(encoded: EncodedProblem, chains: Chains, count: int, limits: Limits, seed: int = 0) -> Search:
+    return bare_run(annealer_for(encoded).run, encoded, chains, Setup(count, seed), limits)
+
+
+def quality_target(encoded: EncodedProblem) -> Target:
     """Nearly all that a fixed run gains on the first plan, so the same on every machine."""
-    steps = REFERENCE_STEPS // (DAY_STEP if isinstance(encoded, EncodedDay) else 1)
+    steps = REFERENCE_STEPS // encoded.step_work
 
     def has_gained(search: Search) -> bool:
-        return search.iterations >= steps and search.best.cost < search.improvements[0][1]
+        return search.iterations >= steps and search.best.score < search.improvements[0].score
 
     limits = Limits(None, MOST_REFERENCE_LENGTHS * steps, is_enough=has_gained)
-    with Threads(usable_cores()).open(encoded.arrays, workload_of(encoded, "anneal", REFERENCE_CHAINS)) as chains:
-        search = bare_run(ANNEAL, encoded, chains, REFERENCE_CHAINS, limits)
-    start, best = search.improvements[0][1], search.best.cost
+    with open_for_annealing(Threads(usable_cores()), encoded, REFERENCE_CHAINS) as chains:
+        search = anneal(encoded, chains, REFERENCE_CHAINS, limits)
+    start = search.improvements[0].score
+    best = search.best.score
     eased = (last + abs(first - last) * SLACK_PERCENT // 100 for first, last in zip(start, best, strict=True))
-    return Target(Cost(*map(int, eased)), needs_search=best < start)
+    return Target(Score(*map(int, eased)), needs_search=best < start)
 
 
 def times_to_quality(
-    encoded: Encoded | EncodedDay, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
+    encoded: EncodedProblem, chains: Chains, count: int, target: Target, most_seconds: float, seeds: Iterable[int]
 ) -> list[float]:
     """The seconds with each seed; none at all unless it takes a search, and every seed's gets there."""
 
-    def is_met_by(cost: Cost) -> bool:
-        return cost.lateness <= target.cost.lateness and cost.makespan <= target.cost.makespan
+    def is_met_by(score: Score) -> bool:
+        return score.lateness <= target.score.lateness and score.cost <= target.score.cost
 
-    limits, times = Limits(most_seconds, None, is_enough=lambda search: is_met_by(search.best.cost)), []
+    limits, times = Limits(most_seconds, None, is_enough=lambda search: is_met_by(search.best.score)), []
     for seed in seeds if target.needs_search else ():
-        found_at, cost = bare_run(ANNEAL, encoded, chains, count, limits, seed).improvements[-1]
-        if not is_met_by(cost):
+        found_at, score = anneal(encoded, chains, count, limits, seed).improvements[-1]
+        if not is_met_by(score):
             return []
         times.append(found_at)
     return times
@@ -80,8 +95,8 @@ class Speed(NamedTuple):
     waiting_share: float
 
 
-def speed(encoded: Encoded | EncodedDay, chains: Chains, count: int, seconds: float, seed: int) -> Speed:
-    search = bare_run(ANNEAL, encoded, chains, count, for_seconds(seconds), seed)
+def speed(encoded: EncodedProblem, chains: Chains, count: int, seconds: float, seed: int) -> Speed:
+    search = anneal(encoded, chains, count, for_seconds(seconds), seed)
     return Speed(rate_of(search), search.waiting_share)
 
 
@@ -93,7 +108,7 @@ def rate_of(search: Search) -> float:
 def evaluation_rates(backend: Backend, encoded: Encoded, seconds: float, repeats: int) -> tuple[int, list[float]]:
     """The size of a batch that keeps the back end busy, and the evaluations a second of each repeat with it."""
     plans = candidates(encoded)
-    size = backend.default_chains(encoded.arrays, "evaluate")
+    size = backend.default_chains(encoded.arrays, EVALUATION.programs)
     with suppress(BackendError):  # the memory is full
         while 4 * size <= MAX_CHAINS:
             (rate,) = _batch_rates(backend, encoded, plans, 4 * size, 0, 1)
@@ -115,12 +130,12 @@ def _batch_rates(
 ) -> list[float]:
     """After a warm-up; each over at least one call."""
     rates = []
-    with backend.open(encoded.arrays, Workload("evaluate", size, len(plans))) as chains:
-        chains.set_starts(plans)
-        for _ in range(1 + repeats):
+    with backend.open(encoded.arrays, Workload(EVALUATION.programs, size, len(plans))) as chains:
+        scores_of(chains, plans, len(plans), size)
+        for _ in range(repeats):
             began, calls = time.perf_counter(), 0
             while not calls or time.perf_counter() - began < seconds:
-                chains.run_round(Batch(len(plans)), 1, 1, lambda: False)
+                scores_of(chains, None, len(plans), size)
                 calls += 1
             rates.append(calls * size / (time.perf_counter() - began))
-    return rates[1:]
+    return rates

@@ -1,17 +1,19 @@
 """A benchmark as a picture."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from railgpu.reports.drawing import LINES, colour, drawing, plain_log_ticks, plot_kind, saved
 from railgpu.support.files import AnyPath, write_atomically
-from railgpu.throughput.results import Benchmark, Measurement
+
+if TYPE_CHECKING:
+    from railgpu.throughput.results import Measurement
 
 
-def write_plot(benchmark: Benchmark, path: AnyPath) -> None:
+def write_plot(classes: Mapping[str, Sequence["Measurement"]], path: AnyPath) -> None:
     """For each class, both rates against the instance's size, with their spread."""
-    kind, classes = plot_kind(path), benchmark.by_class
+    kind = plot_kind(path)
     with drawing(10, 0.3 + 3.5 * len(classes)) as figure:
         for row, (name, measured) in zip(figure.subplots(len(classes), 2, squeeze=False), classes.items(), strict=True):
             _draw(row[0], name, measured, "neighbours_per_second")
@@ -24,8 +26,8 @@ def write_plot(benchmark: Benchmark, path: AnyPath) -> None:
         write_atomically(path, saved(figure, kind))
 
 
-def _draw(axes: Any, name: str, measurements: Sequence[Measurement], field: str) -> None:
-    def series(measurement: Measurement) -> tuple[str, int]:
+def _draw(axes: Any, name: str, measurements: Sequence["Measurement"], field: str) -> None:
+    def series(measurement: "Measurement") -> tuple[str, int]:
         return measurement.backend, measurement.chains
 
     ordered = sorted(measurements, key=lambda m: (series(m), m.containers))

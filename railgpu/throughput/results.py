@@ -101,7 +101,7 @@ class Benchmark(Record):
         else:
             from railgpu.throughput.plot import write_plot
 
-            write_plot(self, path)
+            write_plot(self.by_class, path)
 
     def speedups(self, earlier: Self, of_class: str = PAPER) -> dict[tuple[str, int, int], float]:
         """Neighbours per second as a multiple of the earlier figure, for the measurements that both have."""

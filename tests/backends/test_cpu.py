@@ -14,8 +14,9 @@ import railgpu
 from railgpu.backends.base import Workload
 from railgpu.backends.cpu import CpuChains
 from railgpu.backends.cuda import probe
-from railgpu.backends.part_plan import PartPlan
 from railgpu.encoding.arrays import encode
+from railgpu.methods.anneal import ANNEAL
+from railgpu.methods.anneal.part_plan import PartPlan
 from railgpu_kernels.core.turns import turn_count
 from railgpu_kernels.targets import cpu_lanes
 from tests.support.instances import morning
@@ -23,8 +24,6 @@ from tests.support.instances import morning
 SCRIPT = """
 import sys
 import railgpu
-from railgpu.backends.base import Workload
-from railgpu.encoding.arrays import encode
 print("once")
 railgpu.solve(railgpu.example(), iterations=100, backend="processes", workers=2)
 railgpu.solve(railgpu.example(), iterations=100, chains=2000)
@@ -74,7 +73,7 @@ def test_without_a_driver_auto_says_so_and_cuda_fails_with_the_cure(monkeypatch,
 
 
 def test_too_many_chains_for_the_memory_are_refused_with_the_number_that_fit(monkeypatch):
-    room = Workload("anneal", 1000).total_bytes(encode(morning().problem).arrays)
+    room = Workload(ANNEAL.programs, 1000).total_bytes(encode(morning().problem).arrays)
     monkeypatch.setattr("railgpu.backends.cpu.free_memory", lambda: room)
     with pytest.raises(railgpu.BackendError, match="use 1,000 or fewer"):
         railgpu.solve(morning(), chains=1001, backend="threads")
@@ -119,8 +118,8 @@ def test_a_run_that_finishes_no_round_says_so_and_names_the_cure(scenario, caplo
 
 
 def test_a_days_first_rounds_leave_most_of_very_many_chains_idle(monkeypatch):
-    counts, propose = [], CpuChains.propose
-    monkeypatch.setattr(CpuChains, "propose", lambda *all: counts.append(all[2].chains) or propose(*all))
+    counts, run_chains = [], CpuChains.run_chains
+    monkeypatch.setattr(CpuChains, "run_chains", lambda *all: counts.append(all[3].chains) or run_chains(*all))
     day = railgpu.generate_day(trains=4)
     first, schedule = (railgpu.solve(day, chains=2000, iterations=steps, backend="threads") for steps in (0, 150))
     assert counts[:5] == [256, 512, 1024, 2000, 2000] and schedule.cost < first.cost

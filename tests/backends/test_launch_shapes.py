@@ -3,16 +3,15 @@
 import pytest
 
 import railgpu
-from railgpu.backends.cuda.shapes import EVERY_SHAPE, Footprint, LaunchShape, Multiprocessors, Occupancy
-from railgpu.backends.cuda.tuning import Tuner, kind_of_instance
+from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape, Multiprocessors, Occupancy
+from railgpu.backends.cuda.tuning import Tuner, size_class
 from railgpu.encoding.arrays import encode
 
-H100 = Multiprocessors(132, registers=65_536, threads=2048, blocks=32, shared_bytes=228 * 1024)
+H100 = Multiprocessors(132, registers=65_536, threads=2048, blocks=32)
 
 
-def occupancy(containers=168, registers=160, program="anneal"):
-    arrays = encode(railgpu.generate_terminal(containers=containers).problem).arrays
-    return Occupancy(H100, registers, Footprint.of(program, arrays))
+def occupancy(registers=160):
+    return Occupancy(H100, registers)
 
 
 def settled(tuner, seconds_of):
@@ -35,16 +34,14 @@ def test_the_warps_that_a_multiprocessor_holds(registers, warps):
     assert occupancy(registers=registers).warps == 132 * warps
 
 
-def test_shared_memory_limits_the_shapes_and_the_blocks_at_once():
-    assert {shape.shared for shape in occupancy(2000).shapes} == {"nothing"}
-    assert occupancy(10).shapes == list(EVERY_SHAPE)
-    # 8,256 bytes of moves, 3,096 for each chain and 1,024 for the driver: six such blocks fit, and twelve without.
-    assert occupancy().resident_chains(LaunchShape(8, 32, "moves+work")) == 132 * 6 * 8
-    assert occupancy().resident_chains(LaunchShape(8, 32, "nothing")) == 132 * 12 * 8
+def test_the_chains_that_run_at_once():
+    assert occupancy().shapes == list(EVERY_SHAPE)
+    assert occupancy().resident_chains(LaunchShape(8, 32)) == 132 * 12 * 8
+    assert occupancy(24).resident_chains(LaunchShape(8, 32)) == 132 * 32 * 8  # There the number of blocks is the limit.
 
 
-def test_a_parts_state_fits_in_shared_memory_at_any_size_of_instance():
-    assert LaunchShape(32, 64, "moves+work") in occupancy(2000, program="parts").shapes
+def test_chains_in_lockstep_fill_their_warps():
+    assert {shape.chains_per_warp for shape in Occupancy(H100, 96, in_lockstep=True).shapes} == {32}
 
 
 @pytest.mark.parametrize(("chains", "per_warp"), [(1, 1), (1024, 1), (4096, 4), (12_672, 8), (262_144, 32)])
@@ -52,14 +49,10 @@ def test_the_first_shape_spreads_the_chains_over_as_many_warps_as_run_at_once(ch
     assert occupancy().likely_best(chains).chains_per_warp == per_warp
 
 
-@pytest.mark.parametrize(
-    "fastest", [LaunchShape(32, 128, "nothing"), LaunchShape(2, 32, "moves"), LaunchShape(8, 32, "moves+work")]
-)
+@pytest.mark.parametrize("fastest", [LaunchShape(32, 128), LaunchShape(2, 32), LaunchShape(8, 64)])
 def test_a_few_duels_find_the_fastest_shape_and_later_searches_need_none(fastest):
     tuner = Tuner(occupancy(), 4096, ("key",))
-    timed = settled(
-        tuner, lambda shape: 10 + sum(w * (a != b) for w, a, b in zip((4, 1, 2), shape, fastest, strict=True))
-    )
+    timed = settled(tuner, lambda shape: 10 + sum(w * (a != b) for w, a, b in zip((4, 1), shape, fastest, strict=True)))
     assert tuner.best == fastest and len(set(timed)) <= 10
     again = Tuner(occupancy(), 4100, ("key",))
     assert (again.is_settled, again.best) == (True, fastest)
@@ -77,9 +70,7 @@ def test_noise_does_not_change_the_shape_and_a_cancelled_duel_decides_nothing():
     assert tuner.best == first
 
 
-@pytest.mark.parametrize(
-    "content", [b"", b"\xff\0", b"[4, 64]", b'{"chains_per_warp": 32, "threads": 128, "shared": "moves+work"}']
-)
+@pytest.mark.parametrize("content", [b"", b"\xff\0", b"[4, 64]", b'{"chains_per_warp": 32, "threads": 1024}'])
 def test_a_remembered_shape_that_is_damaged_or_does_not_fit_is_found_anew(folder, content):
     settled(Tuner(occupancy(), 4096, ()), lambda shape: 1)
     (file,) = folder.iterdir()
@@ -93,11 +84,6 @@ def test_tuning_needs_no_cache(folder, cache, monkeypatch):
     assert settled(Tuner(occupancy(), 4096, ()), lambda shape: 1)
 
 
-def test_instances_of_one_class_and_size_are_of_one_kind():
-    def kind(generate, **options):
-        return kind_of_instance(encode(generate(**options).problem).arrays)
-
-    yard = railgpu.generate_terminal
-    assert kind(yard, containers=150, seed=1) == kind(yard, containers=200, seed=2)
-    others = [kind(yard, containers=600), kind(yard, trucks=0.3), kind(railgpu.generate_quay, containers=168, cranes=3)]
-    assert len({kind(yard), *others}) == 4
+def test_instances_of_about_one_size_share_their_shapes():
+    sizes = [size_class(encode(railgpu.generate_terminal(containers=n).problem).arrays) for n in (150, 200, 600)]
+    assert sizes[0] == sizes[1] != sizes[2]

@@ -5,7 +5,8 @@ import random
 import numpy as np
 import pytest
 
-from railgpu.checking.paths import crane_paths
+from railgpu.timeline.kinds import timeline_of
+from railgpu.timeline.paths import crane_paths
 from tests.support import plain
 from tests.support.instances import random_candidate, random_instance
 
@@ -17,7 +18,7 @@ def test_paths_keep_the_spacing_the_speed_limit_the_ranges_and_the_moves(interfe
     for seed in range(300):
         instance = random_instance(seed, interference=interference)
         schedule = plain.schedule_of(instance, *random_candidate(instance, random.Random(seed)))
-        terminal, paths = instance.terminal, crane_paths(instance, schedule)
+        terminal, paths = instance.terminal, crane_paths(timeline_of(instance, schedule))
         # Between the corners of all paths everything is linear, so the corners stand for every instant.
         times = np.unique(np.concatenate([path.times for path in paths]))
         places = np.array([path.at(times) for path in paths])

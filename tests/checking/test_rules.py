@@ -6,9 +6,10 @@ from itertools import product
 import pytest
 
 import railgpu
-from railgpu.checking.geometry import Geometry
-from railgpu.checking.moves import timed_moves, totalled
+from railgpu.checking.instances.totals import totalled
 from railgpu.model import lowering
+from railgpu.timeline.instance_geometry import InstanceGeometry
+from railgpu.timeline.kinds import timeline_of
 from tests.support import plain
 from tests.support.instances import MORNING_MOVES, morning, morning_schedule, random_candidate, random_instance
 
@@ -75,7 +76,7 @@ def test_interference_agrees_with_comparing_every_pair():
         schedule = totalled(instance, moves)
         rules = {violation.rule for violation in railgpu.check(instance, schedule)}
         if not rules & {"travel", "duration"}:
-            verdicts.append(plain.interferes(instance.terminal, timed_moves(instance, schedule)))
+            verdicts.append(plain.interferes(instance.terminal, timeline_of(instance, schedule).moves))
             assert ("interference" in rules) == verdicts[-1], seed
     assert min(verdicts.count(True), verdicts.count(False)) > 100
 
@@ -91,19 +92,26 @@ def test_key_figures():
 def test_the_checkers_geometry_agrees_with_the_problem_and_with_the_released_view():
     for seed in range(300):
         instance = random_instance(seed)
-        problem, terminal, geometry = instance.problem, instance.terminal, Geometry(instance)
-        assert geometry.starts == [(*crane.start, crane.ready) for crane in problem.cranes]
+        problem, terminal, geometry = instance.problem, instance.terminal, InstanceGeometry(instance)
+        assert [(start.target, start.end) for start in geometry.standstills()] == [
+            crane[:2] for crane in problem.cranes
+        ]
         for index, job in enumerate(problem.jobs):
-            for partner in {None, job.partner}:
-                pick, drop, duration = job.lift(partner is not None)
-                assert geometry.course(index, partner is not None, partner) == (pick.x, pick.y, drop.y, duration), seed
-                assert terminal.shape(terminal.jobs[index], partner is not None) == (pick.y, drop.y, duration), seed
+            assert geometry.partners.get(job.id) == (None if job.partner is None else problem.ids[job.partner])
+            move = railgpu.Move(container=job.id, crane=1, start=0, end=10**6)
+            for is_rehandled in {False, job.partner is not None}:
+                pick, drop, duration = job.course(is_rehandled)
+                stop = geometry.stop_of(move, is_rehandled, is_fetch=False, is_fact=False)
+                assert (stop.origin, stop.target, stop.duration) == (pick, drop, duration), seed
+                assert terminal.shape(terminal.jobs[index], is_rehandled) == (pick.y, drop.y, duration), seed
+            assert geometry.earliest_start(stop) == job.release, seed
+            assert geometry.lateness(stop) == (0 if job.due is None else stop.end - job.due), seed
         for (number, crane), wagon in product(enumerate(problem.cranes), range(-10, 25)):
             assert geometry.reaches(number, wagon) == (crane.lowest <= wagon <= crane.highest), seed
 
 
 def test_a_fault_in_the_searchs_geometry_never_reaches_a_user(monkeypatch):
-    lifts = lowering._lifts
-    monkeypatch.setattr(lowering, "_lifts", lambda *given: [lift._replace(duration=1000) for lift in lifts(*given)])
+    lifts = lowering._courses
+    monkeypatch.setattr(lowering, "_courses", lambda *given: [lift._replace(duration=1000) for lift in lifts(*given)])
     with pytest.raises(railgpu.SolverError, match=r"invalid schedule \(duration"):
         railgpu.solve(morning(), iterations=10)

@@ -42,9 +42,9 @@ def test_a_signal_to_the_group_writes_the_best_plan_and_a_second_does_not_spoil_
     assert railgpu.check(railgpu.example(), tmp_path / "plan.json") == []
 
 
-@pytest.mark.parametrize("module", ["solver.encodings", "backends.threads"])
+@pytest.mark.parametrize("module", ["methods.algorithm", "backends.threads"])
 def test_ctrl_c_while_compiling_gives_the_start_plan(module, monkeypatch):
-    def interrupted(program):
+    def interrupted(*kernels):
         signal.raise_signal(signal.SIGINT)
         railgpu.support.interrupts.raise_if_come()
 

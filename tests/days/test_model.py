@@ -16,7 +16,7 @@ def at(container, end, **changes):
 
 
 def test_wagons_lie_where_their_lengths_put_them_and_halves_go_up():
-    transfers = example(containers=[A, C, at(D, "from", x=90.5)]).problem.day.transfers
+    transfers = example(containers=[A, C, at(D, "from", x=90.5)]).problem.transfers
     assert [(each.origin.x, each.target.x) for each in transfers] == [(47, None), (77, 160), (91, 70)]
 
 

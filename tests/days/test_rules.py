@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.checking.paths import crane_paths
+from railgpu.timeline.kinds import timeline_of
+from railgpu.timeline.paths import crane_paths
 from tests.support.days import EXAMPLE, MOVES, cranes_clash, example, schedule_of
 from tools.random_days import random_day
 
@@ -91,7 +92,7 @@ def test_a_checked_schedule_can_be_driven():
     for seed in range(80):
         day = random_day(seed)
         schedule = railgpu.solve(day, iterations=300, chains=2)
-        paths, pace = crane_paths(day, schedule), day.problem.gantry_time / 1000
+        paths, pace = crane_paths(timeline_of(day, schedule)), day.problem.gantry_time / 1000
         times = np.unique(np.concatenate([path.times for path in paths]))
         places = np.array([path.at(times) for path in paths])
         assert (np.diff(places, axis=0) >= day.gap - 1e-6).all(), seed

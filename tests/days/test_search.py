@@ -7,24 +7,34 @@ import pytest
 
 import railgpu
 from bench.common import SUITES, read_suite
-from railgpu.backends.base import Workload
-from railgpu.backends.day_plan import DayPlan
+from railgpu.backends.base import Extent, Workload
 from railgpu.backends.threads import Threads
-from railgpu.encoding.day_schedules import day_schedule_of
-from railgpu.encoding.days import encode_day
-from railgpu.methods.days.rule import by_the_rule, move_time
-from railgpu.methods.days.scales import Scales
-from railgpu.methods.days.windows import Cutter
+from railgpu.encoding.days.arrays import encode_day
+from railgpu.encoding.days.schedules import day_schedule_of
+from railgpu.methods.days.cutting import Cutter
+from railgpu.methods.days.rule import move_time, planned_by_rule
+from railgpu.methods.days.scales import scales_for
 from railgpu.model.objective import Objective
 from railgpu.solver.encodings import encoding_of
-from railgpu_kernels.programs.registry import PROGRAMS, WINDOWS
-from railgpu_kernels.state.layout import NEVER
-from railgpu_kernels.targets import cpu_days
+from railgpu_kernels.core.values import NEVER
+from railgpu_kernels.days.chain import WindowRound
+from railgpu_kernels.days.program import WINDOWS
+from railgpu_kernels.targets import cpu
+from tests.support import optima
 from tests.support.days import example, schedule_of
 from tests.support.instances import random_instance
 from tools.random_days import random_day
 
 SHIFT = railgpu.generate_day(tracks=2, trains=4, containers=200, outage=1)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_annealer_reaches_the_brute_force_optimum(seed):
+    """It may do better only by storing more containers than the brute force has tried."""
+    day = optima.tiny_day(seed)
+    found = railgpu.solve(day, chains=2, iterations=20_000)
+    stored = len(found.moves) - len(day.containers)
+    assert Objective.of(found) == optima.optimum(day, most_stored=max(1, stored))
 
 
 def test_every_valid_day_gets_a_schedule_swaps_and_relays_included():
@@ -34,23 +44,23 @@ def test_every_valid_day_gets_a_schedule_swaps_and_relays_included():
         day = random_day(seed)
         by_rule, annealed = railgpu.solve(day, method="rule"), railgpu.solve(day, iterations=400, chains=2, seed=seed)
         assert Objective.of(annealed) <= Objective.of(by_rule)
-        longest = max([longest, *(len(day.problem.relay(t.origin.x, t.target.x)) for t in day.problem.day.transfers)])
+        longest = max([longest, *(len(day.problem.relay(t.origin.x, t.target.x)) for t in day.problem.transfers)])
         better += Objective.of(annealed) < Objective.of(by_rule)
     assert (longest, better > 200) == (4, True)
 
 
 def test_following_a_plan_that_nothing_has_disturbed_gives_that_plan():
     for seed in range(100):
-        plan = DayPlan(day := encode_day(random_day(seed, containers=12).problem))
-        before = by_the_rule(plan)
-        assert plan.follow(before.plan, move_time(day)).cost == before.cost, seed
+        plan = planned_by_rule(day := encode_day(random_day(seed, containers=12).problem))
+        before = plan.solution
+        assert plan.follow(before.plan, move_time(day)).score == before.score, seed
 
 
 def test_following_a_plan_that_cannot_be_kept_to_keeps_every_rule():
     for seed in range(100):
         day, rng = random_day(seed, containers=12), np.random.default_rng(seed)
-        plan = DayPlan(encoded := encode_day(day.problem))
-        legs = by_the_rule(plan).plan.copy()
+        plan = planned_by_rule(encoded := encode_day(day.problem))
+        legs = plan.legs.copy()
         legs["start"] //= rng.integers(2, 9)  # so that nearly all is overdue
         followed = day_schedule_of(day.problem, encoded, plan.follow(legs, move_time(encoded) // 8))
         assert railgpu.check(day, followed) == [], seed
@@ -59,39 +69,32 @@ def test_following_a_plan_that_cannot_be_kept_to_keeps_every_rule():
 def test_two_units_change_places_by_way_of_storage():
     ends = [{"at": "train", "train": "41850", "wagon": 1}, {"at": "train", "train": "50112", "wagon": 1}]
     day = example(containers=[{"id": "X", "from": ends[0], "to": ends[1]}, {"id": "Y", "from": ends[1], "to": ends[0]}])
-    assert len(railgpu.solve(day, method="rule").moves) >= len(railgpu.solve(day, iterations=2000).moves) >= 3
+    by_rule, found = railgpu.solve(day, method="rule"), railgpu.solve(day, iterations=2000)
+    assert [plan.moves[0].target.row for plan in (by_rule, found)] == ["A", "A"]
+    assert found.cost == railgpu.solve(day, iterations=20_000, seed=1).cost < by_rule.cost
 
 
-def test_the_example_is_solved_as_well_as_by_hand():
-    assert Objective.of(railgpu.solve(example(), iterations=5000)) <= Objective.of(schedule_of())
+def test_the_example_is_solved_better_than_by_hand_whatever_the_seed():
+    (found,) = {Objective.of(railgpu.solve(example(), iterations=20_000, seed=seed)) for seed in range(4)}
+    assert found < Objective.of(schedule_of())
 
 
 def test_a_chains_quick_timing_equals_timing_the_whole_plan():
-    """Each wanders for a while in a window that is all of the plan, where nothing is guessed."""
+    """Each shakes a window that is all of the plan, where nothing is guessed."""
     exact = compared = 0
-    for seed in range(60):
+    for seed in range(200):
         day = encode_day(random_day(seed, containers=12).problem)
-        before = by_the_rule(plan := DayPlan(day))
-        scales, cut = Scales.of(day, before, 0), Cutter(plan).anywhere(len(before.plan) - day.terms.cranes, 0)
-        outlook = scales.outlook
-        settings = (
-            PROGRAMS[WINDOWS]
-            .sample_settings._replace(
-                stream=seed,
-                terms=day.terms,
-                outlook=outlook,
-                hot=scales.temperature,
-                cold=scales.temperature,
-                wanders=1,
-            )
-            ._replace(edits=100, windows=1, chains=1, turns=1, turn_steps=300)
-        )
-        with Threads(1).open(day.arrays, Workload(WINDOWS, 1, day=day.size)) as chains:
-            proposals = chains.propose(plan.tables(*cut), settings, 300, lambda: False)
-            after, claimed = plan.join(settings, proposals, np.array([0])), proposals.outcomes["value"][0]
-        lateness, cost = np.subtract(after.cost, before.cost)
-        compared, exact = compared + (claimed < NEVER), exact + (cost + outlook.lateness * lateness == claimed)
-    assert compared == 60 and exact >= 57  # it may miss a leg that is far out of the order of time
+        plan = planned_by_rule(day)
+        before, cutter = plan.solution, Cutter(day.arrays, plan)
+        scales, cut = scales_for(day, before, 0), cutter.anywhere(cutter.leg_count, 0)
+        settings = WindowRound(seed, scales.delay_costs, scales.temperature, scales.temperature, 0, 1, 1, 1, 1, 300)
+        with Threads(1).open(day.arrays, Workload((WINDOWS,), 1)) as chains:
+            proposals = chains.run_chains(WINDOWS, plan.inputs(*cut), settings, Extent(1, 300, 300), lambda: False)
+            after, claimed = plan.join(settings, proposals, np.array([0])), proposals.outcomes["rise"][0]
+        lateness, cost = np.subtract(after.score, before.score)
+        compared += claimed < NEVER
+        exact += cost + scales.delay_costs.lateness * lateness == claimed
+    assert compared == 200 and exact >= 185  # it may miss a leg that is far out of the order of time
 
 
 @pytest.mark.parametrize("chains", [3, 200])
@@ -104,27 +107,41 @@ def test_back_ends_and_workers_do_not_change_the_moves_and_a_timed_run_is_replay
 
 
 def test_a_chain_is_not_swayed_by_what_its_scratch_space_held(monkeypatch):
-    clean, new_work = railgpu.solve(SHIFT, chains=300, iterations=300, workers=1), cpu_days.new_window_work
+    clean, new_work = railgpu.solve(SHIFT, chains=300, iterations=300, workers=1), cpu.new_work
 
-    def dirty(*sizes):
-        work = new_work(*sizes)
-        for array in () if sizes else work:
+    def dirty(*arguments):
+        work = new_work(*arguments)
+        for array in work:
             array.view(np.uint8)[:] = 1
         return work
 
-    monkeypatch.setattr(cpu_days, "new_window_work", dirty)
+    monkeypatch.setattr(cpu, "new_work", dirty)
     assert railgpu.solve(SHIFT, chains=300, iterations=300, workers=2).moves == clean.moves
 
 
-def test_it_beats_the_rule_by_far():
-    assert railgpu.solve(SHIFT, chains=2, iterations=100_000).cost < 0.8 * railgpu.solve(SHIFT, method="rule").cost
+@pytest.mark.parametrize(
+    ("day", "most"),
+    [
+        (SHIFT, 2_340_000),
+        (railgpu.generate_day(seed=5), 10_130_000),
+        (railgpu.generate_day(cranes=2, outage=1, seed=5), 21_380_000),
+    ],
+    ids=["a shift", "a day", "a busy day"],
+)
+def test_quality_at_a_realistic_size(day, most):
+    """Each limit is 1.5% above what these steps gave when it was set. A tenth of the steps does not reach it."""
+    brief, full = (railgpu.solve(day, chains=2, iterations=steps) for steps in (15_000, 150_000))
+    assert Objective.of(full) <= (0, most) < Objective.of(brief)
 
 
-def test_the_rule_is_no_worse_than_a_crude_one():
+def test_the_rule_is_well_ahead_of_a_crude_one():
     rows = [json.loads(line) for line in (SUITES / "days.jsonl").read_text().splitlines()]
+    ratios = []
     for case, row in zip(read_suite(SUITES / "days.jsonl"), rows, strict=True):
         found = railgpu.solve(case.instance, method="rule")
-        assert found.lateness <= row["rule"]["lateness"] and found.cost <= row["rule"]["cost"], case.instance.name
+        assert found.lateness == 0 and found.cost <= row["rule"]["cost"], case.instance.name
+        ratios.append(found.cost / row["rule"]["cost"])
+    assert np.mean(ratios) < 0.67
 
 
 def test_the_rule_serves_trucks_in_order_of_arrival_on_days_and_instances():
@@ -144,12 +161,13 @@ def test_the_rule_serves_trucks_in_order_of_arrival_on_days_and_instances():
 def test_a_warm_start_is_never_worse_and_one_from_another_day_is_a_hint():
     good = railgpu.solve(SHIFT, chains=2, iterations=20_000)
     assert Objective.of(railgpu.solve(SHIFT, start_from=good, iterations=0)) <= Objective.of(good)
-    assert encoding_of(SHIFT.problem).solution_of(good).cost == (0, round(1000 * good.cost))
+    assert encoding_of(SHIFT.problem).solution_of(good.moves).score == (0, round(1000 * good.cost))
     fewer = SHIFT.replace(containers=SHIFT.containers[5:])
     assert railgpu.solve(fewer, start_from=good, iterations=0).cost < railgpu.solve(fewer, iterations=0).cost
     for seed in range(40):
         hint = railgpu.solve(random_day(seed + 1), method="rule")
-        railgpu.solve(random_day(seed), start_from=hint, iterations=50)
+        by_rule = railgpu.solve(random_day(seed), method="rule")
+        assert Objective.of(railgpu.solve(random_day(seed), start_from=hint, iterations=50)) <= Objective.of(by_rule)
 
 
 @pytest.mark.parametrize("method", ["exact", "sa", "psa", "grasp", "dabc"])

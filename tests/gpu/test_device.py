@@ -6,7 +6,7 @@ import railgpu
 from railgpu.backends.cuda import probe
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import encode
-from railgpu.methods import METHODS
+from railgpu.methods import algorithm_for
 from railgpu.solver.bare_runs import fingerprint
 from railgpu.solver.gpus import proven_gpu
 from tests.support.instances import random_instance
@@ -26,8 +26,9 @@ def device():
 @pytest.mark.parametrize(("seed", "containers", "cranes"), [(0, 10, 3), (1, 60, 2), (7, 600, 9)])
 def test_the_gpu_equals_the_cpu(method, seed, containers, cranes):
     encoded = encode(random_instance(seed, containers, cranes).problem)
-    backends, iterations = (proven_gpu(0, method, cranes), Threads(4)), 4000 if method == "anneal" else 40
-    assert len({fingerprint(backend, METHODS[method], encoded, 4099, iterations) for backend in backends}) == 1
+    algorithm = algorithm_for(method, "instance")
+    backends, iterations = (proven_gpu(0, algorithm), Threads(4)), 4000 if method == "anneal" else 40
+    assert len({fingerprint(backend, algorithm, encoded, 4099, iterations) for backend in backends}) == 1
 
 
 def test_a_timed_run_on_the_gpu_replays_on_the_cpu():

@@ -30,7 +30,7 @@ def test_the_whole_report_needs_one_gpu_and_no_other_extra(host, tmp_path):
     done = report(tmp_path / "report.txt", environment, "--device", "1")
     assert done.returncode == 0 and "Every section passed" in done.stdout, done.stdout
     assert done.stdout.count("| equal |") == 15
-    assert all("| {} | {} | {} | ".format(*shape) in done.stdout for shape in EVERY_SHAPE if shape.shared != "moves")
+    assert all("| {} | {} | ".format(*shape) in done.stdout for shape in EVERY_SHAPE)
     assert all(
         words in done.stdout for words in ("numba-cuda 0.", "| second | cuda: ", "the default |", "| yard, 12 |")
     )

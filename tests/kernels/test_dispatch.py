@@ -9,7 +9,8 @@ import railgpu
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import build_plans, evaluated
 from railgpu.encoding.schedules import schedule_of
-from railgpu_kernels.state.layout import DOWNWARD, NEVER, NOBODY, SWEPT
+from railgpu_kernels.core.values import NEVER
+from railgpu_kernels.instances.dispatch.layout import DOWNWARD, NOBODY, SWEPT
 from tests.support import plain
 from tests.support.instances import morning, random_candidate, random_instance
 
@@ -39,13 +40,13 @@ def test_in_a_sweep_the_crane_ahead_goes_first_though_the_other_is_ready_sooner(
     cranes = [{"wagon": 2}, {"wagon": 5}]
     encoded = encode(morning(track_time=0, wagon_time=1, cranes=cranes, timetable=[], containers=tasks).problem)
     plans = [build_plans(encoded.arrays, [[0, 1]], [[0, 1]], priority)[0] for priority in (NOBODY, SWEPT)]
-    assert [evaluated(encoded.arrays, plan).cost.makespan for plan in plans] == [21, 23]
+    assert [evaluated(encoded.arrays, plan).score.cost for plan in plans] == [21, 23]
 
 
 def test_routes_that_wait_for_each_other_cost_never():
     encoded = encode(morning().problem)
     order = np.argsort(encoded.container_of)  # A, B, C, D; and D is after C
-    assert evaluated(encoded.arrays, build_plans(encoded.arrays, [order[::-1]], [[0, 0, 0, 0]])[0]).cost == (
+    assert evaluated(encoded.arrays, build_plans(encoded.arrays, [order[::-1]], [[0, 0, 0, 0]])[0]).score == (
         NEVER,
         NEVER,
     )

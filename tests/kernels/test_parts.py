@@ -7,9 +7,10 @@ import pytest
 
 import railgpu
 from railgpu.encoding.arrays import encode
-from railgpu.encoding.plans import evaluated, timing_of
+from railgpu.encoding.plans import evaluated, job_times
 from railgpu.encoding.schedules import schedule_of
 from railgpu_kernels.core.turns import Turns
+from railgpu_kernels.core.values import NEVER
 from railgpu_kernels.instances.parts.part import (
     FIRST_FREE,
     MOST_NODES,
@@ -17,19 +18,18 @@ from railgpu_kernels.instances.parts.part import (
     NO_PROPOSAL,
     PADDING,
     TIME_BITS,
+    EnergyWeights,
+    NodeStop,
     Rules,
-    Stop,
-    Weights,
 )
 from railgpu_kernels.instances.parts.recreate import Modes, cheapest_insertion, time_routes
 from railgpu_kernels.instances.parts.routes import energy_of
 from railgpu_kernels.instances.parts.ruin import remove_string
-from railgpu_kernels.state.layout import NEVER
 from tests.support.instances import random_instance
 from tests.support.rounds import PartsOf
 
 # With floors so high that no finish is squared, the energy is linear and every price is exact.
-LINEAR = Weights(busy=6, balance_bits=1, excess=8, target=0)
+LINEAR = EnergyWeights(busy=6, balance_bits=1, excess=8, target=0)
 HIGH_FLOOR = 1 << TIME_BITS
 
 
@@ -46,7 +46,7 @@ def linear_round(parts, seed, division):
 def stops_of(memory, settings, part):
     """A part as it was cut. In plain Python a list does for a table."""
     moves = memory.scratch.cut_moves[part * MOST_POSITIONS :][: settings.shape.positions]
-    return [Stop(*memory.scratch.stops[2 * part * MOST_NODES + move].item()) for move in moves]
+    return [NodeStop(*memory.scratch.stops[2 * part * MOST_NODES + move].item()) for move in moves]
 
 
 def rules_of(memory, part, node):
@@ -76,7 +76,7 @@ def test_with_one_crane_a_part_ends_just_when_its_plan_does():
             stops, times = stops_of(memory, settings, part), {}
             time_routes(stops, times, len(stops), rules_of(memory, part, FIRST_FREE))
             closing = [stop.node for stop in stops].index(1)
-            assert times[closing].arrival == parts.plan.current.cost.makespan, seed
+            assert times[closing].arrival == parts.plan.current.score.cost, seed
 
 
 def test_a_part_stands_for_every_job_of_its_cranes_once_and_is_nearly_full():
@@ -114,7 +114,7 @@ def test_the_cheapest_place_is_the_one_that_timing_every_place_finds(due):
 def test_a_ruin_takes_the_nearest_string_of_free_jobs_and_keeps_the_order():
     free = [FIRST_FREE + rank for rank in range(6)]
     nodes = [0, free[0], free[5], FIRST_FREE + 6, free[2], free[1], free[3], 1, free[4], 2]
-    stops = [Stop(node, *8 * [0]) for node in nodes]
+    stops = [NodeStop(node, *8 * [0]) for node in nodes]
 
     def ruined(wanted, count):
         rest, removed = {}, {}
@@ -144,11 +144,11 @@ def test_with_one_crane_a_proposal_gains_just_what_it_says():
 
 def test_the_gains_of_several_parts_add_up():
     parts = PartsOf(railgpu.generate_terminal(cranes=1, wagons=120))
-    before = parts.plan.current.cost.makespan
+    before = parts.plan.current.score.cost
     settings, memory = linear_round(parts, 0, turns(16))
     parts.plan.join(settings, 0, memory.outputs)
     best_alone = -memory.outputs.proposals["rise"].min() / (LINEAR.busy + LINEAR.excess)
-    assert before - parts.plan.current.cost.makespan > 3 * best_alone > 0
+    assert before - parts.plan.current.score.cost > 3 * best_alone > 0
 
 
 def joined_rounds(instance, seed):
@@ -164,18 +164,18 @@ def test_whatever_is_joined_is_a_valid_plan_with_its_true_cost():
     improved = 0
     for seed in range(60):
         instance = random_instance(seed, containers=40, cranes=1 + seed % 6)
-        opening = PartsOf(instance).plan.current.cost
+        opening = PartsOf(instance).plan.current.score
         *_, parts = joined_rounds(instance, seed)
         for solution in (parts.plan.best, parts.plan.current):
-            assert evaluated(parts.arrays, solution.plan).cost == solution.cost < (NEVER, NEVER), seed
+            assert evaluated(parts.arrays, solution.plan).score == solution.score < (NEVER, NEVER), seed
             assert railgpu.check(instance, schedule_of(instance.problem, parts.encoded, solution)) == [], seed
-        improved += parts.plan.best.cost < min(opening, parts.plan.current.cost._replace(makespan=NEVER))
+        improved += parts.plan.best.score < min(opening, parts.plan.current.score._replace(cost=NEVER))
     assert improved > 45
 
 
 def estimated_and_true_ends(parts):
     estimated = parts.plan.timed.visits["end"][: parts.arrays.job_count]
-    return estimated, timing_of(parts.arrays, parts.plan.current.plan).end
+    return estimated, job_times(parts.arrays, parts.plan.current.plan).end
 
 
 def test_with_one_crane_the_joins_times_are_the_dispatchs():

@@ -1,73 +1,85 @@
-"""A round of chains: it may be split, and the sync spreads good plans without collapsing the population."""
+"""The programs on whole plans: a round may be split anywhere, and what a chain records is true."""
 
 import numpy as np
 import pytest
 
-from railgpu.backends.base import Workload, swapped
+from railgpu.backends.base import Workload
 from railgpu.encoding.arrays import encode
-from railgpu.encoding.plans import evaluated
+from railgpu.encoding.plans import dispatched, evaluated, new_work
 from railgpu.methods import starts
-from railgpu.methods.anneal.whole_plans import MIX, TOURNAMENTS
-from railgpu_kernels.core.acceptance import DEGREE
-from railgpu_kernels.programs.baselines.common import CERTAIN, Baseline
-from railgpu_kernels.programs.baselines.sa import cooled
-from railgpu_kernels.programs.registry import PROGRAMS
-from railgpu_kernels.state.layout import NEVER
-from railgpu_kernels.state.settings import Weights
+from railgpu_kernels.core.acceptance import DEGREE, draw_fine_threshold, exponential_quantiles
+from railgpu_kernels.core.random import Stream
+from railgpu_kernels.core.values import NEVER
+from railgpu_kernels.instances.baselines.dabc import DABC
+from railgpu_kernels.instances.baselines.grasp import GRASP
+from railgpu_kernels.instances.baselines.randomness import ONE, random_number
+from railgpu_kernels.instances.baselines.sa import SA, cooled
+from railgpu_kernels.instances.baselines.steps import BaselineRound
+from railgpu_kernels.instances.dispatch.layout import NOBODY, job_of
+from railgpu_kernels.instances.orders import ORDERS, OrderRound, move_a_job, write_routes
+from railgpu_kernels.instances.population import Generation
 from railgpu_kernels.targets import cpu
 from tests.support.instances import random_instance
 
-ANNEAL = PROGRAMS["anneal"].sample_settings._replace(
-    temperature=20_000 * DEGREE,
-    weights=Weights(8, 0, 4, 0, 4, 16),
-    mix=MIX,
-    kick=20_000 * DEGREE,
-    priority=32,
-    restart=1,
-    best_lateness=NEVER,
-    best_makespan=NEVER,
-)
-BASELINE = Baseline(0, 1, 0, NEVER, NEVER, CERTAIN // 2, 5000 * DEGREE, 2**31 - 2**20)
+CHAINS = 8
+FIRST = Generation(start_count=1, row=0, best_lateness=NEVER, best_cost=NEVER)
+ORDER_ROUND = OrderRound(FIRST, seed=0, temperature=20_000 * DEGREE, lateness_weight=16, makespan_weight=3)
+BASELINE_ROUND = BaselineRound(FIRST, 0, 0, swap_share=ONE // 2, temperature=5000 * DEGREE, cooling=2**31 - 2**20)
 
 
-def after_round(encoded, program, settings, spans, chains=8):
-    population = Workload(program, chains).allocate(encoded.arrays, np.zeros)
-    is_ordered = program == "anneal" and settings.is_ordered
-    population.starts[0] = (starts.at_random(encoded, 0) if is_ordered else starts.paper_start(encoded)).plan
+def after_round(encoded, program, settings, spans):
+    memory = Workload((program,), CHAINS).allocate(encoded.arrays, np.zeros)[program.name]
+    memory.inputs.starts[0] = (starts.at_random(encoded, 0) if program is ORDERS else starts.paper_start(encoded)).plan
     for span in spans:
-        cpu.kernel(program)(encoded.arrays, cpu.new_work(encoded.arrays), settings, population, (0, chains), span)
-    return population
+        cpu.kernel(program)(encoded.arrays, memory, settings, new_work(encoded.arrays), (0, CHAINS), span)
+    return memory
 
 
-@pytest.mark.parametrize(
-    ("program", "settings"),
-    [
-        ("anneal", ANNEAL),
-        ("anneal", ANNEAL._replace(is_ordered=1)),
-        *((program, BASELINE) for program in ("sa", "grasp", "dabc")),
-    ],
-)
-def test_splitting_a_round_changes_nothing_and_records_are_true(program, settings):
+@pytest.mark.parametrize("program", [ORDERS, SA, GRASP, DABC], ids=lambda program: program.name)
+def test_splitting_a_round_changes_nothing_and_records_are_true(program):
+    settings = ORDER_ROUND if program is ORDERS else BASELINE_ROUND
     for seed in range(20):
         encoded = encode(random_instance(seed, containers=20).problem)
         whole = after_round(encoded, program, settings, [(0, 1000)])
-        parts = after_round(encoded, program, settings, [(0, 64), (64, 640), (640, 1000)])
-        assert whole.reports.tolist() == parts.reports.tolist(), seed
-        assert (whole.best_plans == parts.best_plans).all(), seed
-        assert ((whole.plans >> 1) == (parts.plans >> 1)).all(), seed
-        for report, plan in zip(whole.reports, whole.best_plans, strict=True):
-            assert evaluated(encoded.arrays, plan).cost == (report.best_lateness, report.best_makespan), seed
+        parts = after_round(encoded, program, settings, [(0, 63), (63, 640), (640, 1000)])
+        assert whole.outputs.reports.tolist() == parts.outputs.reports.tolist(), seed
+        assert (whole.scratch.best_plans == parts.scratch.best_plans).all(), seed
+        assert (job_of(whole.scratch.plans) == job_of(parts.scratch.plans)).all(), seed
+        for report, plan in zip(whole.outputs.reports, whole.scratch.best_plans, strict=True):
+            assert evaluated(encoded.arrays, plan).score == (report.best_lateness, report.best_cost), seed
 
 
-def test_the_sync_improves_the_population_and_keeps_its_variety():
-    encoded = encode(random_instance(3, containers=30).problem)
-    population = swapped(after_round(encoded, "anneal", ANNEAL, [(0, 640)], chains=1000))
-    settings = ANNEAL._replace(restart=0, tournaments=TOURNAMENTS)
-    cpu.kernel("anneal")(encoded.arrays, cpu.new_work(encoded.arrays), settings, population, (0, 1000), (0, 0))
-    before, after = population.old_reports["energy"], population.reports["energy"]
-    assert (after <= before).all()
-    assert after.mean() < before.mean()
-    assert len(np.unique(population.plans, axis=0)) > 0.9 * len(np.unique(population.old_plans, axis=0)) > 800
+def test_moving_a_job_keeps_one_order_of_all_jobs_which_every_route_follows():
+    orders = set()
+    for seed in range(10):
+        encoded = encode(random_instance(seed, containers=6).problem)
+        arrays, work, stream = encoded.arrays, new_work(encoded.arrays), Stream(seed)
+        dispatched(arrays, work, starts.at_random(encoded, seed).plan)
+        for _ in range(30):
+            move_a_job(arrays, work, stream)
+            write_routes(arrays, work)
+            following, order = {int(work.priority[job]): job for job in range(arrays.job_count)}, [NOBODY]
+            while order[-1] in following:
+                order.append(following[order[-1]])
+            assert sorted(order[1:]) == list(range(arrays.job_count))
+            depots = work.position[arrays.job_count :]
+            for crane in range(arrays.crane_count):
+                route = job_of(work.sequence[depots[crane] + 1 : depots[crane + 1]]).tolist()
+                assert route == [job for job in order[1:] if work.crane_of[job] == crane]
+            orders.add(tuple(order))
+    assert len(orders) > 100
+
+
+@pytest.mark.parametrize("rise", [0, 50, 100, 300])
+def test_a_rise_is_accepted_as_often_as_metropolis_says(rise):
+    stream = Stream(1)
+    accepted = [draw_fine_threshold(exponential_quantiles(), stream, 100 * DEGREE) >= rise for _ in range(20_000)]
+    assert np.mean(accepted) == pytest.approx(np.exp(-rise / 100), abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:overflow encountered")  # The random numbers wrap around on purpose.
+def test_the_generator_gives_splitmix64s_first_number_for_seed_0():
+    assert random_number(0, 1) == 0xE220A8397B1DCDAF >> 1
 
 
 @pytest.mark.parametrize(("cooling", "steps"), [(0.9999, 4000), (0.9999999, 100_000), (1, 5), (0.5, 0)])

@@ -41,7 +41,7 @@ def test_for_quay_cranes_the_recurrence_gives_the_dispatchs_makespan():
         cranes = [{"wagon": 1 + 2 * crane, "ready": rng.choice([0, 0, 90])} for crane in range(count)]
         sweeps = SweepsOf.instance(instance.replace(cranes=cranes) if seed % 3 == 0 else instance, seed % 2 == 1)
         for passes, makespan in walk(sweeps, seed):
-            true = sweeps.encoding.solution(passes).cost.makespan
+            true = sweeps.encoding.solution(passes).score.cost
             # It leaves out that a crane which is not ready stands in the way of those ahead.
             assert makespan == true or (seed % 3 == 0 and makespan < true), seed
             ways_back += passes.max() >= count
@@ -65,11 +65,11 @@ def test_any_instances_sweeps_are_valid_plans():
 
 def test_a_proposal_has_the_makespan_that_it_says_with_ways_back_and_without():
     sweeps = SweepsOf.instance(railgpu.generate_quay(seed=5), is_mirrored=False)
-    first = sweeps.encoding.solution(sweeps.encoding.first_sweep).cost.makespan
+    first = sweeps.encoding.solution(sweeps.encoding.first_sweep).score.cost
     for changes_ways in (0, 1):
         settings = sweeps.settings(0, Turns(16, 1, 500, 1), changes_ways)
         found = run_round(SWEEPS, sweeps.encoded.arrays, sweeps.quay, settings).outputs
-        true = [sweeps.encoding.solution(passes).cost.makespan for passes in found.passes.reshape(8, -1)]
+        true = [sweeps.encoding.solution(passes).score.cost for passes in found.passes.reshape(8, -1)]
         assert found.proposals["makespan"].tolist() == true and min(true) < first
         assert (found.passes.max() >= settings.size.cranes) == changes_ways
 

@@ -10,7 +10,7 @@ from railgpu.methods import METHODS
 from tests.support import plain
 from tests.support.instances import MORNING, morning, random_candidate, random_instance
 
-pytestmark = pytest.mark.parametrize("method", [name for name, method in METHODS.items() if method.program])
+pytestmark = pytest.mark.parametrize("method", [name for name in METHODS if name != "rule"])
 YARD = railgpu.generate_terminal(cranes=2, trains=2, wagons=14, trucks=0.2)
 
 

@@ -7,7 +7,7 @@ import pytest
 import railgpu
 from railgpu.batches.results import Result
 from railgpu.batches.statistics import summarise
-from railgpu.checking.figures import certainty
+from railgpu.checking.instances.figures import certainty
 from railgpu.model.objective import Objective, relative_deviations
 from railgpu.study.tuning import observations_of
 from tests.support.instances import morning

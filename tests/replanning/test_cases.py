@@ -9,7 +9,7 @@ import pytest
 
 import railgpu
 from bench.noise.playing import play
-from railgpu.solver.replanning.hints import Retimer
+from railgpu.solver.replanning.retiming import Retimer
 from railgpu.solver.replanning.steadying import steadied
 from tests.support.days import EXAMPLE, example, schedule_of
 from tests.support.instances import MORNING, morning, morning_schedule

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import railgpu
-from railgpu.checking.paths import crane_paths
 from railgpu.model.objective import Objective
+from railgpu.timeline.kinds import timeline_of
+from railgpu.timeline.paths import crane_paths
 from tests.support.instances import random_instance
 from tools.random_days import random_day
 
@@ -42,14 +43,14 @@ def assert_can_be_driven(scenario, schedule):
     problem, state = scenario.problem, schedule.state
     if not problem.gantry_time or schedule.makespan <= state.at:
         return
-    paths = crane_paths(scenario, schedule)
+    paths = crane_paths(timeline_of(scenario, schedule))
     times = np.unique(np.concatenate([[state.at], *(path.times[path.times > state.at] for path in paths)]))
     places = np.array([path.at(times) for path in paths])
     assert places[:, 0] == pytest.approx([crane.x for crane in state.cranes], abs=0.01)
     assert (np.abs(np.diff(places)) * problem.gantry_time <= np.diff(times) * 1000 + 1).all()
     assert not problem.physical or (np.diff(places, axis=0) >= problem.spacing - 0.01).all()
     for move in (move for move in schedule.moves if not state.is_fact(move)):
-        x = move.origin.x if problem.yard else problem.jobs[problem.index_of[move.container]].wagon
+        x = move.origin.x if problem.kind == "day" else problem.jobs[problem.index_of[move.container]].wagon
         assert paths[move.crane - 1].at(move.start) == pytest.approx(x, abs=0.01)
 
 
@@ -135,7 +136,7 @@ def test_any_past_and_any_change_get_a_plan_that_its_files_hold(make, tmp_path):
                     plan.state,
                     Objective.of(plan),
                 ), seed
-            assert all((np.diff(path.times) >= 0).all() for path in crane_paths(scenario, plan))
+            assert all((np.diff(path.times) >= 0).all() for path in crane_paths(timeline_of(scenario, plan)))
             if not plan.moves:
                 break
             at = moment_in(plan, rng, at)

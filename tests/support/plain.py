@@ -2,7 +2,7 @@
 
 from itertools import combinations, permutations, product
 
-from railgpu.checking.moves import totalled
+from railgpu.checking.instances.totals import totalled
 from railgpu.model.fields import seconds
 from railgpu.model.schedule import Move
 from tests.support.instances import cranes_for
@@ -58,8 +58,8 @@ def optimum(instance):
 
 
 def interferes(terminal, moves):
-    """Whether any two of these `TimedMove`s, or one and a crane that is not yet ready, are in each other's way."""
-    stays = [(move.crane, move.job.wagon, move.start, move.end) for move in moves]
+    """Whether any two of these stops, or one and a crane that is not yet ready, are in each other's way."""
+    stays = [(move.crane, move.origin.x, move.start, move.end) for move in moves]
     stays += [(k, crane.wagon, -(10**18), crane.ready) for k, crane in enumerate(terminal.cranes) if terminal.physical]
     for one, other in combinations(stays, 2):
         gap = gap_between(terminal, *one[:2], *other[:2])

@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from railgpu.backends.base import Chains
-from railgpu.backends.part_plan import PartPlan
 from railgpu.encoding.arrays import Encoded, encode
 from railgpu.encoding.sweeps import SweepEncoding
 from railgpu.methods import starts
+from railgpu.methods.anneal.part_plan import PartPlan
 from railgpu.methods.anneal.part_rounds import PartRounds, RoundParameters
 from railgpu.methods.anneal.parts import WITH_TIMES
 from railgpu.search.running import Limits, Search, Stopwatch
-from railgpu_kernels.core.turns import Capacity, Turns, subproblem_count, turn_count
+from railgpu_kernels.core.programs import Capacity
+from railgpu_kernels.core.turns import Turns, subproblem_count, turn_count
 from railgpu_kernels.instances.parts.part import PartRound
 from railgpu_kernels.instances.parts.program import PARTS
 from railgpu_kernels.instances.sweeps.sweep import SweepRound

@@ -11,11 +11,10 @@ from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.plans import evaluated
 from railgpu.search.running import Limits
-from railgpu.solver.bare_runs import bare_run
-from railgpu.solver.encodings import encoded_of, workload_of
+from railgpu.solver.encodings import encoded_of
 from railgpu.throughput import measures
 from railgpu.throughput.classes import CLASSES
-from railgpu_kernels.state.layout import NEVER
+from railgpu_kernels.core.values import NEVER
 
 FORMAT_1 = Path(__file__).with_name("bench-1.json")  # as release 0.1.0 wrote it
 
@@ -64,7 +63,7 @@ def test_it_waits_for_a_round_that_is_longer_than_a_repeat():
 
 def test_it_notices_back_ends_that_disagree(cli, monkeypatch):
     states = iter("aaaaab")
-    monkeypatch.setattr("railgpu.throughput.benchmarking.state_after", lambda *_: next(states))
+    monkeypatch.setattr("railgpu.throughput.benchmarking.fingerprint_on", lambda *_: next(states))
     printed = cli("bench", "--backend", "threads,threads", "--sizes", 20, "--chains", 3, "--seconds", 0.01)
     assert (printed.status, "DISAGREED" in printed.out) == (1, True)
 
@@ -87,7 +86,7 @@ def test_a_batchs_candidates_differ_and_are_all_dispatched_to_the_end(name):
     encoded = encode(CLASSES[name](64).problem)
     plans = measures.candidates(encoded)
     assert len(np.unique(plans, axis=0)) == measures.CANDIDATES
-    assert all(evaluated(encoded.arrays, plan).cost.makespan < NEVER for plan in plans)
+    assert all(evaluated(encoded.arrays, plan).score.cost < NEVER for plan in plans)
 
 
 @pytest.mark.parametrize("name", CLASSES)
@@ -95,9 +94,9 @@ def test_a_batchs_candidates_differ_and_are_all_dispatched_to_the_end(name):
 def test_no_first_plan_has_the_quality_and_a_search_gets_there(name, size):
     encoded = encoded_of(CLASSES[name](size))
     target = measures.quality_target(encoded)
-    with Threads(2).open(encoded.arrays, workload_of(encoded, "anneal", 2)) as chains:
-        start = bare_run(measures.ANNEAL, encoded, chains, 2, Limits(None, 0)).best.cost
-        assert target.needs_search and target.cost < start
+    with measures.open_for_annealing(Threads(2), encoded, 2) as chains:
+        start = measures.anneal(encoded, chains, 2, Limits(None, 0)).best.score
+        assert target.needs_search and target.score < start
         assert len(measures.times_to_quality(encoded, chains, 2, target, 100, [0])) == 1
         assert measures.times_to_quality(encoded, chains, 2, target, 0, [0]) == []
 

@@ -33,7 +33,7 @@ def check(
     if len(missed) > MOST_WARNINGS:
         console.tell(f"Warning: {len(missed) - MOST_WARNINGS:,} more times cannot be met.")
     if schedule is None:
-        console.show(f"{instance} is a valid {'day' if problem.problem.yard else 'instance'}: {problem.size_in_words}.")
+        console.show(f"{instance} is a valid {problem.kind}: {problem.size_in_words}.")
         return
     plan = railgpu.read_schedule(schedule, problem, encoding=encoding)
     if violations := railgpu.check(problem, plan):

@@ -38,9 +38,9 @@ def threshold_at(quantiles: Array, quantile: int, temperature: int) -> int:
 
 
 @portable
-def threshold(quantiles: Array, bits: int, temperature: int) -> int:
-    """Return the acceptance threshold for the top bits of 63 random `bits`, at a temperature in DEGREEs."""
-    return threshold_at(quantiles, bits >> (63 - QUANTILE_BITS), temperature)
+def draw_fine_threshold(quantiles: Array, stream: Stream, temperature: int) -> int:
+    """Draw an acceptance threshold for one thread, at a temperature in DEGREEs."""
+    return threshold_at(quantiles, below(stream, QUANTILE_COUNT), temperature)
 
 
 @portable

@@ -13,7 +13,9 @@ Row = Any  # One element of a record array.
 Allocate = Callable[[tuple[int, ...], np.dtype[Any]], Any]
 
 BYTE = np.dtype(np.uint8)
+SHORT = np.dtype(np.uint16)
 WORD = np.dtype(np.int32)
+LONG = np.dtype(np.int64)
 
 
 def record_type(**fields: type) -> np.dtype[Any]:

@@ -71,7 +71,7 @@ def advance(counter: Counter, step: int) -> Lanes:
     return counter.value
 
 
-class Table(Generic[Value]):
+class LaneTable(Generic[Value]):
     """Scratch memory in which each lane has its own rows. A row is a number, or a named tuple of numbers.
 
     The same word of all lanes lies side by side. So a plain integer as the index is one load or store for all of them,
@@ -98,22 +98,22 @@ class Table(Generic[Value]):
         return self.words[index * size : (index + 1) * size]
 
 
-Tile = Table[Lanes]  # All the scratch memory of the lanes that run together.
+Tile = LaneTable[Lanes]  # All the scratch memory of the lanes that run together.
 
 
 def tile_at(memory: Array, first: int, lanes: Lanes) -> Tile:
     """Return the tile that begins at `memory[first]`. A single lane takes every 32nd word, as in a warp."""
-    return Table(memory[first::WARP])
+    return LaneTable(memory[first::WARP])
 
 
-def column_in(tile: Tile, first_word: int) -> Table[Lanes]:
+def column_in(tile: Tile, first_word: int) -> LaneTable[Lanes]:
     """Return the table of numbers that begins at that word of each lane's share of the tile."""
-    return Table(tile.words[first_word:])
+    return LaneTable(tile.words[first_word:])
 
 
-def table_in(tile: Tile, first_word: int, kind: type[Value]) -> Table[Value]:
+def table_in(tile: Tile, first_word: int, kind: type[Value]) -> LaneTable[Value]:
     """Return the table of named tuples that begins at that word of each lane's share of the tile."""
-    return Table(tile.words[first_word:], kind)
+    return LaneTable(tile.words[first_word:], kind)
 
 
 def consecutive(first: int, width: int) -> Lanes:

@@ -15,6 +15,10 @@ uint64: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
 
 def portable(function: Function) -> Function:
-    """Inline it, since a real call would copy every array descriptor, and count no references, since none allocates."""
+    """Make a function callable from compiled code on either target. It stays a plain Python function too.
+
+    It is always inlined, since a real call would copy the description of every array. It must not allocate, so that no
+    references have to be counted.
+    """
     register_jitable(forceinline=True, _nrt=False, no_cfunc_wrapper=True, error_model="numpy")(function)
     return function

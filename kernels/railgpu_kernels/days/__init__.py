@@ -1,1 +1,15 @@
-"""The host's work on a day's whole plan: the first one, and joining the chains' proposals. It runs on the CPU only."""
+"""The search on a day: simulated annealing by ruin and recreate, in windows of one plan.
+
+Read the files in this order.
+
+    layout, window      what a day, a plan and a window of it are
+    precedence, timing  when a leg can start
+    costs, retiming     what a plan costs, and what a change to it costs
+    journal, editing    making a change that can be taken back
+    ruin, recreate      which legs a neighbour takes out, and where it puts them back; `places` sets their places
+    neighbours          a whole neighbour; `parameters` has the chances of its choices
+    loading, chain      one thread's turn on a window; `proposing` writes down its result
+    program             the memory that a back end has to provide
+
+The folder `host` has the work on the whole plan: the dispatcher's rule, and joining the chains' proposals.
+"""

@@ -15,7 +15,6 @@ from pathlib import Path
 
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
 
 from railgpu_kernels.targets.storage import warn_once
 
@@ -75,13 +74,3 @@ def own_cache(subfolder: str = "") -> Iterator[bool]:
         warn_once(_NOWHERE)
     finally:
         numba.config.CACHE_DIR = usual
-
-
-class QuickCache(FunctionCache):  # type: ignore[misc]
-    """Loads without first importing all of numba's compiler, which takes longer than the rest of start-up.
-
-    That is safe for these kernels, which call nothing of numba's at run time. On a miss the compiler imports itself.
-    """
-
-    def load_overload(self, signature: object, target_context: object) -> object:
-        return self._load_overload(signature, target_context)

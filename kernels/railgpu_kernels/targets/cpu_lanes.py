@@ -10,12 +10,10 @@ import numpy as np
 
 from railgpu_kernels.core.arrays import WORD, Array
 from railgpu_kernels.core.lanes import WARP, consecutive, tile_at
-from railgpu_kernels.core.turns import LaneProgram, Memory, first_turn_of
-from railgpu_kernels.state.layout import Arrays
-from railgpu_kernels.targets import lane_code  # noqa: F401  (it registers the operations on lanes)
-from railgpu_kernels.targets.cpu import Span, compiled
+from railgpu_kernels.core.programs import LaneProgram, Memory
+from railgpu_kernels.core.turns import first_turn_of
+from railgpu_kernels.targets.cpu import CACHE_LINE_BYTES, Span, compiled
 
-CACHE_LINE_BYTES = 64
 WIDEST = 16
 
 
@@ -51,13 +49,13 @@ def new_tile(words: int) -> Array:
 
 
 @cache
-def kernel(program: LaneProgram, width: int) -> Callable[[Arrays, Memory, Any, Array, Span], None]:
+def kernel(program: LaneProgram, width: int) -> Callable[[Any, Memory, Any, Array, Span], None]:
     """Return the function that takes a span of a round's subproblems through all three stages."""
     prepare = program.prepare
     anneal = program.anneal
     select = program.select
 
-    def run_subproblems(arrays: Arrays, memory: Memory, settings: Any, tile: Array, subproblems: Span) -> None:
+    def run_subproblems(arrays: Any, memory: Memory, settings: Any, tile: Array, subproblems: Span) -> None:
         turns = settings.turns
         prepared = subproblems[0]
         stop_turn = first_turn_of(turns, subproblems[1])

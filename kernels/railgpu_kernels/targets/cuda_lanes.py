@@ -11,17 +11,10 @@ from numba import cuda
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.lanes import WARP, consecutive, tile_at
 from railgpu_kernels.core.portable import int64
-from railgpu_kernels.core.turns import LaneProgram, Memory, subproblem_count
-from railgpu_kernels.state.layout import NONE, Arrays
-from railgpu_kernels.targets import lane_code  # noqa: F401  (it registers the operations on lanes)
-from railgpu_kernels.targets.cuda import SIMULATED, Kernel, Span, compiled, place_of_thread
-from railgpu_kernels.targets.lane_types import register_models
-from railgpu_kernels.targets.tiles import Placement
-
-if not SIMULATED:
-    from numba.cuda.extending import register_model
-
-    register_models(register_model)
+from railgpu_kernels.core.programs import LaneProgram, Memory
+from railgpu_kernels.core.turns import subproblem_count
+from railgpu_kernels.core.values import NONE
+from railgpu_kernels.targets.cuda import Kernel, Span, chain_of_thread, compiled
 
 
 def resident_blocks(capability: tuple[int, ...]) -> int:
@@ -52,7 +45,7 @@ def kernels(program: LaneProgram, blocks: int) -> Stages:
 
 
 def _for_subproblems(stage: Kernel) -> Kernel:
-    def run_subproblems(arrays: Arrays, memory: Memory, settings: Any) -> None:
+    def run_subproblems(arrays: Any, memory: Memory, settings: Any) -> None:
         subproblem = int64(cuda.grid(1))
         if subproblem < subproblem_count(settings.turns):
             stage(arrays, memory, settings, subproblem)
@@ -62,10 +55,10 @@ def _for_subproblems(stage: Kernel) -> Kernel:
 
 def _for_chains(anneal: Kernel) -> Kernel:
     def run_chains(
-        arrays: Arrays, tiles: Tiles, place: Placement, settings: Any, memory: Memory, chains: Span, steps: Span
+        arrays: Any, memory: Memory, settings: Any, tiles: Tiles, chains_per_warp: int, chains: Span, steps: Span
     ) -> None:
         """Run those turns of a span of chains that make up a span of the round's steps."""
-        chain, _, _ = place_of_thread(place, chains, int64(cuda.threadIdx.x), int64(cuda.grid(1)))
+        chain = chain_of_thread(int64(cuda.grid(1)), chains_per_warp, chains)
         if chain == NONE:
             return
         turns = settings.turns

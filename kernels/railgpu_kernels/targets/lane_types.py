@@ -74,7 +74,7 @@ class TableType(types.Type):  # type: ignore[misc]
     """The address of a table, whose `row` is the type of lanes or of a named tuple of them."""
 
     def __init__(self, width: int, row: Any) -> None:
-        super().__init__(f"Table[{row}]")
+        super().__init__(f"LaneTable[{row}]")
         self.width = width
         self.row = row
 

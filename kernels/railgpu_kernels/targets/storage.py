@@ -1,4 +1,9 @@
-"""The kernel cache's files, each with a checksum. numba's own have none, and it runs whatever they hold."""
+"""Changes how numba and numba-cuda keep compiled kernels. This is the only file that uses their private members.
+
+Their public interface is not enough for three things. A cache file holds machine code, which numba runs whatever it is,
+so only a checksum keeps a damaged file from crashing every later run. A full disk has to be a notice, and not an error.
+And loading a kernel should not first import the whole compiler.
+"""
 
 import hashlib
 import logging
@@ -8,6 +13,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from numba.core.caching import FunctionCache
 
 log = logging.getLogger("railgpu")
 
@@ -21,10 +28,33 @@ def warn_once(message: str) -> None:
     log.warning("%s", message)
 
 
-def make_safe(cache: Any) -> Any:
-    """Change one of numba's or numba-cuda's caches, so that a damaged file is a miss, and a full disk a notice."""
-    files, load, save = cache._cache_file, cache.load_overload, cache.save_overload
-    index, stamp = Path(files._index_path), (files._version, files._source_stamp)
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Loads without first importing all of numba's compiler, which takes longer than the rest of start-up.
+
+    That is safe for these kernels, which call nothing of numba's at run time. On a miss the compiler imports itself.
+    """
+
+    def load_overload(self, signature: object, target_context: object) -> object:
+        return self._load_overload(signature, target_context)
+
+
+def cache_on_cpu(dispatcher: Any) -> None:
+    dispatcher._cache = _QuickCache(dispatcher.py_func)
+    _make_safe(dispatcher._cache)
+
+
+def cache_on_gpu(dispatcher: Any) -> None:
+    dispatcher.enable_caching()
+    _make_safe(dispatcher._cache)
+
+
+def _make_safe(cache: Any) -> None:
+    """Change the cache so that a damaged file is a miss, and a full disk a notice."""
+    files = cache._cache_file
+    load = cache.load_overload
+    save = cache.save_overload
+    index = Path(files._index_path)
+    stamp = (files._version, files._source_stamp)
 
     def load_index() -> dict[object, str]:
         """Another numba's is not unpickled, as that may fail."""
@@ -51,7 +81,6 @@ def make_safe(cache: Any) -> Any:
     files._save_data = lambda name, data: _save(Path(files._data_path(name)), files._dump(data))
     cache.load_overload = load_overload
     cache.save_overload = save_overload
-    return cache
 
 
 def _load(path: Path) -> Any:

@@ -31,41 +31,30 @@ _filtering_warnings = threading.Lock()  # the filters belong to the whole proces
 
 
 class DeviceArray:
-    """A zeroed array on the device, stored with the first index varying fastest.
+    """A zeroed array on the device.
 
     It is allocated as bytes, since CuPy has no record types. `view` is what a kernel is given.
     """
 
     def __init__(self, device: "Device", shape: tuple[int, ...], dtype: np.dtype[Any]) -> None:
-        self._device, self._shape, self._dtype = device, shape, dtype
-        # Never a single row: numba would call that C-contiguous, and compile the kernel a second time.
-        self._stored = (max(2, shape[0]), *shape[1:]) if len(shape) > 1 else shape
-        self._bytes = device.allocate(prod(self._stored) * dtype.itemsize)
-        self.view = device.view(self._bytes, self._stored, dtype)
+        self._device = device
+        self._shape = shape
+        self._dtype = dtype
+        self._row_bytes = prod(shape[1:]) * dtype.itemsize
+        self._bytes = device.allocate(shape[0] * self._row_bytes)
+        self.view = device.view(self._bytes, shape, dtype)
 
-    def view_as(self, dtype: np.dtype[Any]) -> Any:
-        """The same memory, as a flat array of another type."""
-        return self._device.view(self._bytes, (len(self._bytes) // dtype.itemsize,), dtype)
+    def __len__(self) -> int:
+        return self._shape[0]
 
     def write(self, values: Array) -> None:
         """Fill the first rows."""
-        if values.ndim == 1:
-            self._device.upload(self._bytes, np.ascontiguousarray(values).view(np.uint8))
-            return
-        whole = np.zeros(self._stored, self._dtype, order="F")
-        whole[: len(values)] = values
-        self._device.upload(self._bytes, whole.ravel("K").view(np.uint8))
+        self._device.upload(self._bytes, values.ravel().view(np.uint8))
 
-    def read(self) -> Array:
-        return self._device.download(self._bytes).view(self._dtype).reshape(self._stored, order="F")[: self._shape[0]]
-
-    def read_first(self, count: int) -> Array:
-        """Return the first elements of a flat array. Only they cross the bus."""
-        return self._device.download(self._bytes[: count * self._dtype.itemsize]).view(self._dtype)
-
-    def read_row(self, row: int) -> Array:
-        """Only that row crosses the bus."""
-        return self._device.download_every(self._bytes, self._dtype, row, self._stored[0])
+    def read(self, first: int, stop: int) -> Array:
+        """Return those rows. Only they cross the bus."""
+        content = self._device.download(self._bytes[first * self._row_bytes : stop * self._row_bytes])
+        return content.view(self._dtype).reshape(-1, *self._shape[1:])
 
     def free(self) -> None:
         self._device.free(self._bytes)
@@ -103,7 +92,6 @@ class Device:
             self._gpu.MAX_REGISTERS_PER_MULTIPROCESSOR,
             self._gpu.MAX_THREADS_PER_MULTIPROCESSOR,
             self._gpu.MAX_BLOCKS_PER_MULTIPROCESSOR,
-            self._gpu.MAX_SHARED_MEMORY_PER_MULTIPROCESSOR,
         )
 
     @contextmanager
@@ -128,7 +116,7 @@ class Device:
     def view(self, memory: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
         """`memory` as numba's kind of device array, made once and not at every launch."""
         owned = cuda.as_cuda_array(memory, sync=False).gpu_data
-        strides = tuple(dtype.itemsize * prod(shape[:axis]) for axis in range(len(shape)))
+        strides = tuple(dtype.itemsize * prod(shape[axis + 1 :]) for axis in range(len(shape)))
         return cuda.devicearray.DeviceNDArray(shape, strides, dtype, gpu_data=owned)
 
     def upload(self, memory: Any, values: Array) -> None:
@@ -136,27 +124,13 @@ class Device:
         memory.data.copy_from_host_async(values.ctypes.data, values.nbytes)
 
     def download(self, memory: Any) -> Array:
+        """It first waits for all launches, so this is where their errors surface."""
         values = np.empty(memory.nbytes, np.uint8)
-        with self._between_waits():
-            memory.data.copy_to_host_async(values.ctypes.data, values.nbytes)
-        return values
-
-    def download_every(self, memory: Any, dtype: np.dtype[Any], first: int, stride: int) -> Array:
-        """Every `stride`-th item from the `first`."""
-        runtime, width = self._runtime, dtype.itemsize
-        values = np.empty(memory.nbytes // width // stride, dtype)
-        target, source = (values.ctypes.data, width), (memory.data.ptr + first * width, stride * width)
-        with self._between_waits() as stream:
-            runtime.memcpy2DAsync(*target, *source, width, len(values), runtime.memcpyDeviceToHost, stream)
-        return values
-
-    @contextmanager
-    def _between_waits(self) -> Iterator[int]:
-        """The first is for the launches, so this is where their errors surface. The second is for the copy."""
         stream = self._cupy.cuda.Stream.ptds
         stream.synchronize()
-        yield stream.ptr
+        memory.data.copy_to_host_async(values.ctypes.data, values.nbytes)
         stream.synchronize()
+        return values
 
     def compiler_version(self) -> tuple[int, int]:
         return cuda.runtime.get_version()
@@ -165,11 +139,11 @@ class Device:
         """For each thread, of a kernel that has been launched."""
         return max(kernel.get_regs_per_thread().values())
 
-    def launch(self, kernel: Any, blocks: int, threads: int, shared_bytes: int, *arguments: Any) -> None:
+    def launch(self, kernel: Any, blocks: int, threads: int, *arguments: Any) -> None:
         """Returns without waiting for the kernel."""
         with _filtering_warnings, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "(?s).*Grid size")  # a small grid is the user's choice of chains
-            configured = kernel[blocks, threads, self._stream, shared_bytes]
+            configured = kernel[blocks, threads, self._stream]
         configured(*arguments)
 
     def mark(self) -> Any:

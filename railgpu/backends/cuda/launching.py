@@ -4,10 +4,10 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from railgpu.backends.base import Cancelled
+from railgpu.backends.base import Cancelled, Extent
 from railgpu.backends.cuda.device import Device
+from railgpu.backends.cuda.memory import DeviceMemory, Kernel, Span
 from railgpu.backends.cuda.pacing import Pacer
-from railgpu.backends.cuda.population import DevicePopulation, Kernel, Span
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.backends.cuda.tuning import Tuner
 from railgpu_kernels.targets import cuda as kernels
@@ -15,14 +15,6 @@ from railgpu_kernels.targets import cuda as kernels
 MOST_WAVES = 4  # in one launch: more would only make it longer
 MOST_QUEUED = 2  # launches: the device has the next one at hand, and a cancelled round still ends soon
 DUEL_SHARE = 0.25  # of a launch's length, for each timing
-
-
-class Extent(NamedTuple):
-    """Of a round."""
-
-    chains: int  # the first so many take part
-    steps: int
-    grain: int  # the steps may be split at its multiples
 
 
 class _Queued(NamedTuple):
@@ -39,13 +31,13 @@ class Launcher:
     def __init__(
         self,
         device: Device,
-        population: DevicePopulation,
+        memory: DeviceMemory,
         kernel: Kernel,
         occupancy: Occupancy,
         chains: int,
         shape: LaunchShape | Tuner,
     ) -> None:
-        self._device, self._population, self._kernel = device, population, kernel
+        self._device, self._memory, self._kernel = device, memory, kernel
         self._occupancy, self._count, self.shape = occupancy, chains, shape
         self._pacer, self._queued = Pacer(), deque[_Queued]()
         self.has_run = False
@@ -70,7 +62,7 @@ class Launcher:
     def launch_stage(self, function: Any, settings: Any) -> None:
         """Launch the stage before or after the annealing of a program in lanes."""
         before = self._device.mark()
-        self._population.launch_stage(self._kernel.program, function, settings)
+        self._memory.launch_stage(self._kernel.program, function, settings)
         self._queued.append(_Queued(before, self._device.mark(), 0))
 
     def _tune(self, settings: Any, trial: Span, cancelled: Cancelled) -> None:
@@ -85,7 +77,7 @@ class Launcher:
         given a pause to run first, during which the marks and the launch line up behind it.
         """
         self.wait()
-        self._device.launch(kernels.pause, 1, 1, 0)
+        self._device.launch(kernels.pause, 1, 1)
         seconds = 0.0
         for chains in self._slices(shape, self._count):
             if cancelled():
@@ -101,7 +93,7 @@ class Launcher:
         """Returns the seconds of the earlier launches for which it had to wait."""
         seconds = self.wait(MOST_QUEUED - 1)
         before = self._device.mark()
-        self._population.launch(self._kernel, shape, settings, chains, steps)
+        self._memory.launch(self._kernel, shape, settings, chains, steps)
         self._queued.append(_Queued(before, self._device.mark(), steps[1] - steps[0] if is_typical else 0))
         return seconds
 

@@ -14,14 +14,14 @@ from railgpu.backends.cuda.shapes import LaunchShape, Multiprocessors
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.lanes import WARP
 
-SIMULATED_SHAPE = LaunchShape(WARP, WARP, "nothing")  # it starts a thread for each lane, so none should be idle
+SIMULATED_SHAPE = LaunchShape(WARP, WARP)  # it starts a thread for each lane, so none should be idle
 
 
 class SimulatedDevice(Device):
     def __init__(self, number: int) -> None:
         self.number, self.capability, self._stream = number, (7, 5), 0
         self.name = self.model = "numba's CUDA simulator"
-        self.multiprocessors = Multiprocessors(1, registers=2**16, threads=1024, blocks=32, shared_bytes=2**16)
+        self.multiprocessors = Multiprocessors(1, registers=2**16, threads=1024, blocks=32)
 
     @contextmanager
     def current(self) -> Iterator[None]:
@@ -39,16 +39,13 @@ class SimulatedDevice(Device):
         pass
 
     def view(self, memory: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Any:
-        return memory[: prod(shape) * dtype.itemsize].view(dtype).reshape(shape, order="F")
+        return memory[: prod(shape) * dtype.itemsize].view(dtype).reshape(shape)
 
     def upload(self, memory: Any, values: Array) -> None:
         memory[: len(values)] = values
 
     def download(self, memory: Any) -> Array:
         return memory.copy()
-
-    def download_every(self, memory: Any, dtype: np.dtype[Any], first: int, stride: int) -> Array:
-        return memory.view(dtype)[first::stride].copy()
 
     def registers_of(self, kernel: Any) -> int:
         return 255

@@ -10,26 +10,25 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
 from pathlib import Path
+from typing import Any
 
 from railgpu.backends.cuda.shapes import LaunchShape, Occupancy
 from railgpu.errors import OutputError
 from railgpu.support.files import write_atomically
-from railgpu_kernels.state.layout import Arrays
 from railgpu_kernels.targets.cache import cache_folder
 
-FIELDS = ("chains_per_warp", "shared", "threads")  # in the order in which they are settled
+FIELDS = LaunchShape._fields  # in the order in which they are settled
 REPEATS = 2  # of each timing, since the first finds the caches cold
 MARGIN = 1.03  # by which a challenger has to be faster, so that noise does not decide
 
 
-def kind_of_instance(arrays: Arrays) -> tuple[object, ...]:
-    """What bears on the best shape: the size within a factor of two, and which rules the kernel has to apply."""
-    has_precedence, has_trolley = len(arrays.precedences) > 1, bool(arrays.moves["pick"].any())
-    return arrays.job_count.bit_length(), arrays.crane_count.bit_length(), arrays.timed, has_precedence, has_trolley
+def size_class(arrays: Any) -> tuple[int, int]:
+    """Return the numbers of jobs and of cranes within a factor of two. The best shape depends on these."""
+    return arrays.job_count.bit_length(), arrays.crane_count.bit_length()
 
 
 class Tuner:
-    """Keeps `best` for one kind of round. `key` names that kind with the device, the kernel and the instance's kind."""
+    """Keeps `best` for one kind of round. `key` names that kind with the device, the kernel and the size class."""
 
     def __init__(self, occupancy: Occupancy, chains: int, key: tuple[object, ...]) -> None:
         self._occupancy, self._chains = occupancy, chains
@@ -66,7 +65,7 @@ class Tuner:
                     yield shape
 
     def _remembered(self) -> LaunchShape | None:
-        """None also if the file is damaged, or its shape was for a smaller instance and does not fit this one."""
+        """Return None also if the file is damaged, or holds no shape of this kernel."""
         with suppress(OSError, ValueError):
             stored = self._file and json.loads(self._file.read_bytes())
             return next((shape for shape in self._occupancy.shapes if shape._asdict() == stored), None)

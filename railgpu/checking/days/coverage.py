@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from railgpu.checking.days.geometry import Geometry
 from railgpu.checking.violation import Violation
 from railgpu.model.day_schedule import DayMove
 from railgpu.support.text import decimal, shown
+from railgpu.timeline.day_geometry import DayGeometry
 
 LATEST = 10**12  # seconds: beyond it, the search for interference would overflow
 
 
-def coverage(geometry: Geometry, moves: Sequence[DayMove]) -> Iterator[Violation]:
-    """What keeps the moves from being a `Timeline`."""
-    cranes, moved = len(geometry.day.cranes), {move.container for move in moves}
+def coverage(geometry: DayGeometry, moves: Sequence[DayMove]) -> Iterator[Violation]:
+    """Yield what keeps the moves from having a timeline."""
+    cranes = geometry.crane_count
+    moved = {move.container for move in moves}
     for name in (name for name in geometry.units if name not in moved):
         yield Violation("journey", f"{shown(name)} is never moved", (name,))
     for move in moves:

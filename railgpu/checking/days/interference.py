@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from railgpu.checking.days.geometry import Geometry, Stop
+from railgpu.timeline.geometry import Geometry
+from railgpu.timeline.stops import Stop
 
-CORNERS = 4  # of a stop: it starts, the gantry sets off, the gantry arrives, and it ends
+CORNERS = 4  # Of each stop.
 ENDLESS = 2**61
 
 
@@ -20,22 +21,19 @@ class Corners(NamedTuple):
     places: NDArray[np.int64]
 
 
-def corners_of(geometry: Geometry, route: list[Stop]) -> Corners:
-    pace, room = geometry.gantry, route[0].crane * geometry.gap * geometry.gantry
-    rows = [
-        (s.start, s.end, round(s.origin[0] * pace) - room, round(s.target[0] * pace) - room, s.handling) for s in route
-    ]
-    start, end, origin, target, handling = np.array(rows).T
-    times = np.stack([start, start + handling // 2, start + handling // 2 + abs(target - origin), end], 1)
-    return Corners(times.ravel(), np.stack([origin, origin, target, target], 1).ravel())
+def _corners_of(geometry: Geometry, route: list[Stop]) -> Corners:
+    times, xs = np.array([corner for stop in route for corner in geometry.corners(stop)]).T
+    room = route[0].crane * geometry.spacing * geometry.gantry
+    return Corners(times.astype(np.int64), np.rint(xs * geometry.gantry).astype(np.int64) - room)
 
 
 def clashes(geometry: Geometry, routes: list[list[Stop]]) -> Iterator[tuple[Stop, Stop, int]]:
-    """The stops of a lower and a higher crane that are in each other's way, and when. Each route can be driven alone.
+    """Yield the stops of a lower and a higher crane that are in each other's way, and when that is.
 
-    Paths are straight between corners, so two come too near, if at all, at a corner of one of them.
+    Each route must be possible by itself. Paths are straight between corners, so two come too near, if at all, at a
+    corner of one of them.
     """
-    corners = [corners_of(geometry, route) for route in routes]
+    corners = [_corners_of(geometry, route) for route in routes]
     for low, high in combinations(range(len(routes)), 2):
         found = {(theirs, own): time for own, theirs, time in _overstepping(corners[high], corners[low], 1)}
         found |= {(own, theirs): time for own, theirs, time in _overstepping(corners[low], corners[high], -1)}
@@ -44,17 +42,19 @@ def clashes(geometry: Geometry, routes: list[list[Stop]]) -> Iterator[tuple[Stop
 
 
 def _overstepping(own: Corners, other: Corners, side: int) -> Iterator[tuple[int, int, int]]:
-    """The own corners that the other crane cannot be clear of, since it has just been, or is about to be, too far up.
+    """Find the own corners that the other crane cannot be clear of, since it has just been, or will be, too far up.
 
-    With `side` −1 it is the higher one, seen in a mirror. Yields the two stops, and the time.
+    With `side` −1 the other is the higher crane, seen in a mirror. It yields the two stops' indexes, and the time.
     """
-    times, places = np.append(other.times, ENDLESS), side * np.append(other.places, 0)
+    times = np.append(other.times, ENDLESS)
+    places = side * np.append(other.places, 0)
     after = np.searchsorted(times, own.times, "right")
     before = np.maximum(after - 1, 0)
-    since, until = own.times - times[before], times[after] - own.times
-    is_within = after % CORNERS != 0
-    slope = np.where(is_within, np.sign(places[after] - places[before]), -1)
-    from_before, from_after = places[before] + slope * since, places[after] - until
-    for corner in np.flatnonzero(np.maximum(from_before, from_after) > side * own.places).tolist():
-        theirs = before[corner] if from_before[corner] >= from_after[corner] else after[corner]
+    # Within a stop the other's path is fixed. Between two, it may go down at full speed, and come up just in time.
+    is_within_stop = after % CORNERS != 0
+    slope = np.where(is_within_stop, np.sign(places[after] - places[before]), -1)
+    lowest_since = places[before] + slope * (own.times - times[before])
+    lowest_until = places[after] - (times[after] - own.times)
+    for corner in np.flatnonzero(np.maximum(lowest_since, lowest_until) > side * own.places).tolist():
+        theirs = before[corner] if lowest_since[corner] >= lowest_until[corner] else after[corner]
         yield corner // CORNERS, int(theirs) // CORNERS, int(own.times[corner])

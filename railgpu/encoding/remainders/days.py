@@ -2,80 +2,129 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from railgpu.checking.days.delivery import has_gone, is_in_place
-from railgpu.checking.days.geometry import Geometry
-from railgpu.checking.moves import journeys_of
+from railgpu.checking.days.totals import totalled
+from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.errors import InputError
-from railgpu.model.day_schedule import DayMove
+from railgpu.model.day_schedule import DayMove, DaySchedule
 from railgpu.model.days.day import Day
+from railgpu.model.days.problem import DayProblem, End, Transfer, Visit
 from railgpu.model.fields import milliseconds
-from railgpu.model.problem import End, Gantry, Problem, Transfer
+from railgpu.model.problem import Approach, Gantry, GridPlace, Standstill
 from railgpu.support.text import shown
+from railgpu.timeline.day_geometry import DayGeometry
+from railgpu.timeline.outset import outset
+from railgpu.timeline.stops import Stop, journeys_of
 
 
-def day_after(day: Day, past: Sequence[DayMove], cranes: tuple[Gantry, ...], now: float) -> Problem:
-    rest, yard = _Rest(day, past, now), day.problem.day
-    held_until = rest.held_until()
-    trains = (t._replace(departure=max(t.departure or 0, held_until[index])) for index, t in enumerate(yard.trains))
-    transfers = tuple(map(rest.transfer, rest.number))
-    return replace(day.problem, cranes=cranes, yard=yard._replace(trains=tuple(trains), transfers=transfers))
+@dataclass(frozen=True)
+class DayRemainder(Remainder):
+    scenario: Day
+
+    @cached_property
+    def problem(self) -> DayProblem:
+        return self.after([], self._cranes())
+
+    @cached_property
+    def _geometry(self) -> DayGeometry:
+        return DayGeometry(self.scenario)
+
+    def after(self, moves: Sequence[DayMove], cranes: tuple[Gantry, ...]) -> DayProblem:
+        rest = _Rest(self._geometry, [*self.facts, *moves], self.state.at)
+        return replace(self.scenario.problem, cranes=cranes, trains=rest.trains(), transfers=rest.transfers())
+
+    def whole(self, future: Sequence[DayMove]) -> DaySchedule:
+        return totalled(self.scenario, [*self.facts, *future], self.state)
+
+    def drop_of(self, move: DayMove) -> GridPlace:
+        return GridPlace(move.target.x, self._geometry.y[move.target.row])
+
+    def _cranes(self) -> tuple[Gantry, ...]:
+        under_way = self._geometry.stops_of([move for move in self.facts if move.end > self.state.at])
+        return tuple(map(self._crane_with, outset(self._geometry, self.state, under_way)))
+
+    def _crane_with(self, route: list[Stop]) -> Gantry:
+        """Return the crane that is bound to those stops. Breaks that hold it where it is only make it ready later."""
+        present, *breaks = route
+        free = present.end
+        while breaks and breaks[0].start == free and breaks[0].origin == present.target:
+            free = breaks.pop(0).end
+        crane = self._at_whole_place(present.crane, present.target, free)
+        has_to_go_on = self._geometry.along(present.target.x, crane.start.x) > 0
+        return crane._replace(
+            breaks=tuple(Standstill(stop.start, stop.end, round(stop.origin.x)) for stop in breaks),
+            approach=Approach(leaves=free if has_to_go_on else present.leaves, x=present.origin.x),
+        )
 
 
 class _Rest:
-    """`number` has the new index of each transfer that is left."""
+    """The trains and the transfers after some moves. Transfers are given by their index in the whole day."""
 
-    def __init__(self, day: Day, past: Sequence[DayMove], now: float) -> None:
-        self._geometry, self._problem, self._yard = Geometry(day), day.problem, day.problem.day
-        journeys, self._rows = journeys_of(past), {row.name: index for index, row in enumerate(self._yard.rows)}
-        self._past = {index: journeys[unit.id] for index, unit in enumerate(day.containers) if unit.id in journeys}
-        over = {
-            index
-            for index, (*_, last) in self._past.items()
-            if is_in_place(self._geometry, day.containers[index], last) or has_gone(self._geometry, last, now)
+    def __init__(self, geometry: DayGeometry, past: Sequence[DayMove], now: float) -> None:
+        self._geometry = geometry
+        self._problem = geometry.day.problem
+        self._rows = {row.name: index for index, row in enumerate(self._problem.rows)}
+        self._past = {self._problem.index_of[name]: own for name, own in journeys_of(past).items()}
+        last_moves = {index: own[-1] for index, own in sorted(self._past.items())}
+        over = {index for index, last in last_moves.items() if geometry.delivers(last) or geometry.has_gone(last, now)}
+        left = (index for index in range(self._problem.containers) if index not in over)
+        self._new_index = {index: place for place, index in enumerate(left)}
+        # The containers that lie on a wrong wagon, each with its row and its x.
+        self._astray = {
+            index: (self._rows[last.target.row], last.target.x)
+            for index, last in last_moves.items()
+            if index not in over and last.target.row in geometry.day.tracks
         }
-        self.number = {index: place for place, index in enumerate(sorted(set(range(len(day.containers))) - over))}
-        self._astray = [n for n, own in self._past.items() if n not in over and own[-1].target.row in day.tracks]
 
-    def held_until(self) -> dict[int | None, int]:
-        """For each train, the end of the last move so far that touches it."""
-        ends = defaultdict[int | None, int](int)
+    def trains(self) -> tuple[Visit, ...]:
+        """A train leaves no sooner than the last move so far that touches it has ended."""
+        held_until = defaultdict[int | None, int](int)
         for index, own in self._past.items():
-            origin, target = self._yard.transfers[index].origin.train, self._yard.transfers[index].target.train
-            for train, move in ((origin, own[0]), (None if index in self.number else target, own[-1])):
-                ends[train] = max(ends[train], milliseconds(move.end))
-        return ends
+            transfer = self._problem.transfers[index]
+            touches = [(transfer.origin.train, own[0])]
+            if index not in self._new_index:
+                touches.append((transfer.target.train, own[-1]))
+            for train, move in touches:
+                held_until[train] = max(held_until[train], milliseconds(move.end))
+        trains = enumerate(self._problem.trains)
+        return tuple(train._replace(departure=max(train.departure or 0, held_until[index])) for index, train in trains)
 
-    def transfer(self, index: int) -> Transfer:
-        transfer, own = self._yard.transfers[index], self._past.get(index)
-        origin, target = self._lying(transfer, own[-1]) if own else transfer.origin, transfer.target
-        awaited = [self._past[other][0] for other in origin.after if other in self._past]
-        origin = _after(origin, awaited)._replace(after=self._not_begun(origin.after))
-        awaited = [self._past[other][0] for other in transfer.blockers if other in self._past]
-        awaited += [self._past[other][-1] for other in target.after if other not in self.number]
-        target = _after(target, awaited)._replace(after=tuple(self.number[n] for n in target.after if n in self.number))
-        in_the_way = (self.number[n] for n in self._astray if n != index and self._lies_at(n) == target[:2])
-        blockers = (*self._not_begun(transfer.blockers), *in_the_way)
+    def transfers(self) -> tuple[Transfer, ...]:
+        return tuple(map(self._transfer, self._new_index))
+
+    def _transfer(self, index: int) -> Transfer:
+        """Waiting for a move that has begun becomes a release."""
+        transfer = self._problem.transfers[index]
+        origin = self._where_it_lies(transfer, self._past[index][-1]) if index in self._past else transfer.origin
+        origin = _released_after(origin, self._first_moves(origin.after))._replace(after=self._not_begun(origin.after))
+        target = transfer.target
+        delivered = [self._past[other][-1] for other in target.after if other not in self._new_index]
+        undelivered = tuple(self._new_index[other] for other in target.after if other in self._new_index)
+        target = _released_after(target, self._first_moves(transfer.blockers) + delivered)._replace(after=undelivered)
+        in_its_place = (other for other, place in self._astray.items() if place == (target.row, target.x))
+        blockers = (*self._not_begun(transfer.blockers), *(self._new_index[n] for n in in_its_place if n != index))
         return transfer._replace(origin=origin, target=target, blockers=blockers)
 
+    def _first_moves(self, indexes: Sequence[int]) -> list[DayMove]:
+        return [self._past[index][0] for index in indexes if index in self._past]
+
     def _not_begun(self, indexes: Sequence[int]) -> tuple[int, ...]:
-        return tuple(self.number[index] for index in indexes if index not in self._past)
+        return tuple(self._new_index[index] for index in indexes if index not in self._past)
 
-    def _lies_at(self, index: int) -> tuple[int, int]:
-        point = self._past[index][-1].target
-        return self._rows[point.row], point.x
-
-    def _lying(self, transfer: Transfer, last: DayMove) -> End:
-        point, train = last.target, self._geometry.train_on(last.target.row, last.end)
+    def _where_it_lies(self, transfer: Transfer, last: DayMove) -> End:
+        """A container on a wrong train has to be off it before that leaves."""
+        point = last.target
         if not self._problem.relay(point.x, transfer.target.x):
             raise InputError(
                 f"{shown(transfer.id)} has been put down at {point.x} m, from where no cranes can take it on;"
                 " correct that place, or widen the cranes' ranges"
             )
+        train = self._geometry.train_on(point.row, last.end)
         due = None if train is None or train.departure is None else milliseconds(train.departure)
-        return End(self._rows[point.row], point.x, max(0, milliseconds(last.end)), due, ())
+        return End(self._rows[point.row], point.x, release=max(0, milliseconds(last.end)), due=due, after=())
 
 
-def _after(end: End, moves: Sequence[DayMove]) -> End:
+def _released_after(end: End, moves: Sequence[DayMove]) -> End:
     return end._replace(release=max([end.release, *(milliseconds(move.end) for move in moves)]))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from railgpu.errors import InputProblem
 from railgpu.formats.tables.sheet import is_filled
-from railgpu.support.faults import Place
+from railgpu.support.faults import InputPlace
 from railgpu.support.text import shown, suggestion
 from railgpu.times.spelling import unit_named
 
@@ -66,7 +66,7 @@ class Columns:
             if column not in present
         }
 
-    def problems_of(self, row: Sequence[Any], place: Place) -> list[InputProblem]:
+    def problems_of(self, row: Sequence[Any], place: InputPlace) -> list[InputProblem]:
         return [
             place._replace(field=column).problem(
                 f"the header has no column '{column}'; "

@@ -8,7 +8,7 @@ from typing import Any
 from railgpu.formats.tables.columns import Columns
 from railgpu.formats.tables.sheet import MOST_ROWS, Sheet
 from railgpu.formats.tables.table import Table
-from railgpu.support.faults import Place, error_for
+from railgpu.support.faults import InputPlace, error_for
 from railgpu.support.names import name_of
 from railgpu.support.values import plain
 
@@ -21,7 +21,7 @@ def table_of(records: Sequence[Mapping[Any, Any]], columns: Columns, argument: s
     records = records[:MOST_ROWS]
     keys = dict.fromkeys(key for record in records for key in record)
     headings = [key for key in keys if not _NO_HEADING.fullmatch(str(key))]
-    if problems := columns.problems_of(headings, Place(argument)):
+    if problems := columns.problems_of(headings, InputPlace(argument)):
         raise error_for(problems)
     sheet = Sheet("", separator=",")
     sheet.add(HEADER_ROW, list(headings))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from railgpu.formats.tables.sheet import Flawed, Sheet, Text
-from railgpu.support.faults import Doubt, Faults, Place
+from railgpu.support.faults import Doubt, Faults, InputPlace
 from railgpu.support.names import name_of
 from railgpu.times.cells import Dressed
 
@@ -24,7 +24,7 @@ class Row:
     faults: Faults
     is_sound: bool = True
 
-    def place(self, column: str | None = None) -> Place:
+    def place(self, column: str | None = None) -> InputPlace:
         return self.sheet.place(self.number, column)
 
     def fault(self, column: str, message: str) -> None:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from railgpu.model.limits import MAX_CONTAINERS
-from railgpu.support.faults import Place
+from railgpu.support.faults import InputPlace
 from railgpu.support.text import shown
 from railgpu.times.cells import Dressed, SheetTime
 from railgpu.times.spelling import UNIT_SECONDS, unit_named
@@ -70,9 +70,9 @@ class Sheet:
         """Its reader then stops."""
         return len(self.rows) > MOST_ROWS
 
-    def place(self, number: int, column: str | None = None) -> Place:
+    def place(self, number: int, column: str | None = None) -> InputPlace:
         words = f"sheet {shown(self.name)}, row {number}" if self.name else f"row {number}"
-        return Place(words + (f", column {column}" if column else ""), column, number, self.name or None)
+        return InputPlace(words + (f", column {column}" if column else ""), column, number, self.name or None)
 
 
 def is_filled(cell: object) -> bool:

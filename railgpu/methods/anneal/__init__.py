@@ -1,13 +1,22 @@
-"""The many-chain annealer's host side.
+"""The host's side of the annealer on an instance.
 
-The search is a series of *cycles*, each run by one of a few strategies. Their temperatures, lengths and other
-parameters follow from the instance and the results so far, never from the time left, so a run can be replayed.
+The search is a series of *cycles*, each run by one of three strategies: `parts`, `sweeps` and `orders`. The `portfolio`
+chooses among them. Temperatures, lengths and all else follow from the instance and the results so far, and never from
+the time that is left. So a run can be replayed.
 """
 
 from railgpu.backends.base import Chains
+from railgpu.encoding.plans import compile_dispatch
+from railgpu.methods.algorithm import Algorithm, SelfTest, Setup, small_terminal
+from railgpu.methods.anneal.orders import Orders
+from railgpu.methods.anneal.part_plan import compile_part_plan
 from railgpu.methods.anneal.portfolio import Portfolio
-from railgpu.methods.setup import Setup
 from railgpu.search.running import Search
+from railgpu_kernels.instances.orders import ORDERS
+from railgpu_kernels.instances.parts.program import PARTS
+from railgpu_kernels.instances.sweeps.program import SWEEPS
+
+ORDER_STEP = 8  # A test gives orders so many times fewer steps, as each is a whole dispatch.
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
@@ -17,11 +26,22 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
         portfolio.next_strategy().run_cycle(portfolio.best)
 
 
-def exercise(search: Search, chains: Chains, setup: Setup) -> None:
-    """Give each strategy an equal share of the iterations, so that even a short run compares all kernels."""
-    portfolio, limits = Portfolio(search, chains, setup), search.limits
+def run_each_strategy(search: Search, chains: Chains, setup: Setup) -> None:
+    """Share the steps out among the strategies, so that even a short run goes through all programs."""
+    portfolio = Portfolio(search, chains, setup)
     search.offer(portfolio.best)
-    for number, strategy in enumerate(portfolio.strategies, 1):
-        search.go_on_within(limits._replace(iterations=(limits.iterations or 0) * number // len(portfolio.strategies)))
+    limits = search.limits
+    share = (limits.iterations or 0) // len(portfolio.strategies)
+    for strategy in portfolio.strategies:
+        steps = share // ORDER_STEP if isinstance(strategy, Orders) else share
+        search.go_on_within(limits._replace(iterations=search.iterations + steps))
         while not search.is_over():
             strategy.run_cycle(portfolio.best)
+
+
+ANNEAL = Algorithm(
+    run=run,
+    host_kernels=(compile_dispatch, compile_part_plan),
+    programs=(PARTS, SWEEPS, ORDERS),
+    self_test=SelfTest(small_terminal, run_each_strategy, steps=4096),
+)

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from railgpu.backends.base import Chains
-from railgpu.backends.part_plan import PartPlan
-from railgpu.encoding.plans import Solution
+from railgpu.encoding.problems import Solution
+from railgpu.methods.anneal.part_plan import PartPlan
 from railgpu.methods.anneal.strategy import WEIGHT, job_time, run_turns, travel_temperature
 from railgpu.search.running import Search
 from railgpu_kernels.core.acceptance import DEGREE
@@ -15,9 +15,9 @@ from railgpu_kernels.instances.parts.part import (
     MOST_POSITIONS,
     MOST_ROUTES,
     TIME_BITS,
+    EnergyWeights,
     PartRound,
     PartShape,
-    Weights,
 )
 from railgpu_kernels.instances.parts.penalties import RATE_BITS, Adaptation
 from railgpu_kernels.instances.parts.program import PARTS
@@ -68,13 +68,13 @@ class PartRounds:
         self._late_heat = LATE_HEAT * travel_temperature(encoded) // WEIGHT
         self.plan = PartPlan(encoded.arrays, start)
 
-    def run(self, stream: int, turns: Turns, parameters: RoundParameters) -> bool:
+    def run(self, seed: int, turns: Turns, parameters: RoundParameters) -> bool:
         """Run one round. Returns false if the search is over."""
-        return bool(self._search.attempt(self._chains, lambda: self._run(stream, turns, parameters)))
+        return bool(self._search.attempt(self._chains, lambda: self._run(seed, turns, parameters)))
 
-    def _run(self, stream: int, turns: Turns, parameters: RoundParameters) -> bool:
+    def _run(self, seed: int, turns: Turns, parameters: RoundParameters) -> bool:
         search = self._search
-        settings = self.prepare(stream, turns, parameters)
+        settings = self.prepare(seed, turns, parameters)
         finished = run_turns(search, self._chains, PARTS, self.plan.timed, settings)
         if finished is None:
             return False
@@ -87,11 +87,11 @@ class PartRounds:
     def _coarsening(self) -> int:
         """Return how many bits to drop from each time, so that all of a part's figures fit 32 bits."""
         # No time in a part can pass this: each of its nodes may come after the present end.
-        end = max(self.plan.current.cost.makespan, self._latest_release)
+        end = max(self.plan.current.score.cost, self._latest_release)
         horizon = 2 * end + MOST_POSITIONS * self._longest_job
         return max(0, horizon.bit_length() - TIME_BITS, self._job_time.bit_length() - JOB_TIME_BITS)
 
-    def prepare(self, stream: int, turns: Turns, parameters: RoundParameters) -> PartRound:
+    def prepare(self, seed: int, turns: Turns, parameters: RoundParameters) -> PartRound:
         """Make the plan ready for a round, and return that round's settings."""
         late_count = self.plan.prepare(self._adaptation(subproblem_count(turns), parameters))
         jobs = self._arrays.job_count
@@ -102,14 +102,14 @@ class PartRounds:
             positions=min(parameters.shape.positions, all_of_plan),
             at_late_job=min(parameters.shape.at_late_job, 1 + enough_at_late_jobs),
         )
-        weights = Weights(
+        weights = EnergyWeights(
             busy=parameters.energy.busy,
             balance_bits=max(1, self._tolerance.bit_length() - coarsening - 2),
             excess=parameters.energy.excess,
-            target=min((self.plan.best.cost.makespan - 1) >> coarsening, 1 << TIME_BITS),
+            target=min((self.plan.best.score.cost - 1) >> coarsening, 1 << TIME_BITS),
         )
         return PartRound(
-            seed=stream & LOW_31_BITS,
+            seed=seed & LOW_31_BITS,
             turns=turns,
             shape=shape,
             weights=weights,

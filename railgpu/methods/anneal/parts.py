@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from railgpu.backends.base import Chains, Workload
-from railgpu.encoding.plans import Solution, evaluated, with_priority
+from railgpu.backends.base import Chains, capacity_for
+from railgpu.encoding.plans import evaluated, with_priority
+from railgpu.encoding.problems import Solution
 from railgpu.methods import starts
+from railgpu.methods.algorithm import Setup
 from railgpu.methods.anneal.part_rounds import Energy, PartRounds, RoundParameters
 from railgpu.methods.anneal.strategy import Strategy, cooled, job_time, luby, sharing_bits, travel_temperature
-from railgpu.methods.setup import Setup
 from railgpu.search.running import Search
 from railgpu_kernels.core.turns import Turns
+from railgpu_kernels.instances.dispatch.layout import NOBODY
 from railgpu_kernels.instances.parts.part import PartShape
-from railgpu_kernels.state.layout import NOBODY
 from railgpu_kernels.targets.cpu_lanes import WIDEST
 
 MOST_JOBS_TO_RESTART = 300
@@ -129,7 +130,7 @@ class Parts(Strategy):
             turns = cycle.turns
             if self._cycles == 0:
                 turns = turns._replace(steps=min(turns.steps, PACE.shortest_turn << 2 * index))
-            if not self._rounds.run(self._next_stream(), turns, self._parameters(index, last)):
+            if not self._rounds.run(self._next_seed(), turns, self._parameters(index, last)):
                 return
         self._repair(cycle, self._parameters(last, last))
         self._offer(self._rounds.plan.best)
@@ -143,14 +144,14 @@ class Parts(Strategy):
             return WITH_RESTARTS if self._restarts else WITHOUT_TIMES
         # A first plan may be far later than it has to be.
         overload = self._overload if self._cycles else JOBS_PER_LATE_JOB * self._overload
-        return OVERLOADED if self.best.cost.lateness > overload else WITH_TIMES
+        return OVERLOADED if self.best.score.lateness > overload else WITH_TIMES
 
     def _repair(self, cycle: Cycle, coldest: RoundParameters) -> None:
         """Go on for a while with a plan that is still late, since otherwise all its gains in makespan are lost."""
         for _ in range(cycle.rounds // REPAIR_SHARE):
-            if not self._rounds.plan.current.cost.lateness:
+            if not self._rounds.plan.current.score.lateness:
                 return
-            if not self._rounds.run(self._next_stream(), cycle.turns, coldest):
+            if not self._rounds.run(self._next_seed(), cycle.turns, coldest):
                 return
 
     def _parameters(self, index: int, last: int) -> RoundParameters:
@@ -169,11 +170,11 @@ class Parts(Strategy):
         """Unless it loads another, a cycle goes on with the plan as the last one left it."""
         plan = self._rounds.plan
         # While the plan is late, the jobs that are hard to get done in time stay dear.
-        if not plan.current.cost.lateness or not self._preset.energy.penalty_growth:
+        if not plan.current.score.lateness or not self._preset.energy.penalty_growth:
             plan.forget_penalties()
         if self._restarts and self._cycles % 4:
-            plan.load(starts.sweep(self._encoded, starts.shaken_zones(self._encoded, self._next_stream(), SHAKE)))
-        elif leading.cost < self.best.cost and self._cycles % 2 == 0:
+            plan.load(starts.sweep(self._encoded, starts.shaken_zones(self._encoded, self._next_seed(), SHAKE)))
+        elif leading.score < self.best.score and self._cycles % 2 == 0:
             plan.load(evaluated(self._encoded.arrays, with_priority(leading.plan, NOBODY)))
         elif self._restarts:
             plan.load(self.best)
@@ -198,7 +199,7 @@ class Parts(Strategy):
     def _turns(self, round_steps: int) -> Turns:
         """Divide a round of about so many steps. Few chains take several turns each, and so fill a CPU's lanes."""
         chains = self._setup.chains
-        capacity = Workload("anneal", chains).capacity
+        capacity = capacity_for(chains)
         filling = -(-WIDEST // chains)
         per_chain = min(round_steps // (chains * PACE.usual_turn), capacity.turns // chains)
         per_chain = max(1, per_chain // filling) * filling

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from railgpu.backends.base import Chains
-from railgpu.encoding.plans import Solution, cheapest
+from railgpu.encoding.problems import Solution, best_of
 from railgpu.encoding.sweeps import SweepEncoding
 from railgpu.methods import starts
+from railgpu.methods.algorithm import Setup
 from railgpu.methods.anneal.strategy import Strategy, job_time, run_turns, sharing_bits
-from railgpu.methods.setup import Setup
 from railgpu.search.running import Search
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.random import LOW_31_BITS
@@ -21,7 +21,7 @@ from railgpu_kernels.instances.sweeps.sweep import MOST_STARTS, NO_PROPOSAL, Swe
 from railgpu_kernels.targets.cpu_lanes import WIDEST
 
 
-class Parameters(NamedTuple):
+class SweepParameters(NamedTuple):
     """Temperatures and the slack are in 1/1000 of a job's mean duration."""
 
     hot: int = 30  # At the beginning of a turn.
@@ -35,7 +35,7 @@ class Parameters(NamedTuple):
     jobs_per_effort: int = 2  # A step takes as long as one on a part for every so many jobs.
 
 
-PARAMETERS = Parameters()
+PARAMETERS = SweepParameters()
 
 
 @dataclass
@@ -67,7 +67,7 @@ class Sweeps(Strategy):
         self._turns_per_chain = -(-WIDEST // setup.chains)
         count = max(1, min(self._turns_per_chain * setup.chains // PARAMETERS.turns_per_lineage, MOST_STARTS))
         encodings = [SweepEncoding(search.encoded, zones, is_mirrored) for is_mirrored in (False, True)]
-        super().__init__(search, chains, setup, cheapest(each.solution(each.first_sweep) for each in encodings))
+        super().__init__(search, chains, setup, best_of(each.solution(each.first_sweep) for each in encodings))
         self._directions = [_Direction(each, [_Lineage(each.first_sweep) for _ in range(count)]) for each in encodings]
         self._jobs = search.encoded.arrays.job_count
         self._job_time = job_time(search.encoded) >> encodings[0].coarsening
@@ -108,11 +108,11 @@ class Sweeps(Strategy):
         bits = sharing_bits(chains * self._turns_per_chain)
         changes_ways = (direction.rounds + 1) % PARAMETERS.ways_change_every == 0
         return SweepRound(
-            seed=self._next_stream() & LOW_31_BITS,
+            seed=self._next_seed() & LOW_31_BITS,
             turns=Turns(chains, self._turns_per_chain, self._turn_steps, bits),
             size=encoding.size,
             wagon_time=encoding.wagon_time,
-            target=min(self._shortest, self.best.cost.makespan >> encoding.coarsening) - 1,
+            target=min(self._shortest, self.best.score.cost >> encoding.coarsening) - 1,
             hot=EXCESS * self._job_time * PARAMETERS.hot // 1000,
             cold=EXCESS * self._job_time * PARAMETERS.cold // 1000,
             starts=len(direction.lineages),
@@ -134,5 +134,5 @@ class Sweeps(Strategy):
             if makespan < lineage.shortest:
                 lineage.shortest = makespan
                 # The true cost takes long to find, and is seldom below what a sweep sees.
-                if self.best.cost.lateness or makespan << direction.encoding.coarsening < self.best.cost.makespan:
+                if self.best.score.lateness or makespan << direction.encoding.coarsening < self.best.score.cost:
                     self._offer(direction.encoding.solution(lineage.sweep))

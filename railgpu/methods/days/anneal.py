@@ -1,74 +1,28 @@
 """Annealing on a day. In each round the chains improve windows of one plan, and the host joins what they have gained.
 
-A turn reheats its focus and cools it again, so the plan only gets better, and needs no budget in advance. Kinds of
-round take turns. A small plan that has stalled is shaken as a whole, and the search goes on from there.
+A turn reheats its focus and cools it again, so the plan only gets better, and the search needs no budget in advance.
+Most rounds go along the plan, and every third looks at the longest delays. A small plan that has stalled is shaken,
+and the search goes on from there. `parameters.py` has the figures.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from railgpu.backends.base import MOST_TURNS_OF_FEW_CHAINS, MOST_WINDOWS, Chains, Workload
-from railgpu.backends.day_plan import DayPlan
-from railgpu.methods.days.rule import by_the_rule
-from railgpu.methods.days.scales import Scales
-from railgpu.methods.days.windows import Cut, Cutter
-from railgpu.methods.setup import Setup
-from railgpu.methods.streams import stream_of
+from railgpu.backends.base import Chains, Extent
+from railgpu.encoding.days.arrays import EncodedDay, encode_day
+from railgpu.generators.days import generate_day
+from railgpu.methods.algorithm import Algorithm, SelfTest, Setup
+from railgpu.methods.days.cutting import Cut, Cutter
+from railgpu.methods.days.parameters import HUB, LONG, PARAMETERS, SMALL, USUAL, PlanClass, RoundKind
+from railgpu.methods.days.plan import compile_day_plan
+from railgpu.methods.days.rule import planned_by_rule
+from railgpu.methods.days.scales import scales_for
 from railgpu.search.running import Search
-from railgpu_kernels.programs.registry import WINDOWS
-from railgpu_kernels.state.layout import NEVER
-from railgpu_kernels.state.windows import WindowRound
+from railgpu_kernels.core.random import LOW_31_BITS
+from railgpu_kernels.core.values import NEVER
+from railgpu_kernels.days.chain import WindowRound
+from railgpu_kernels.days.program import MOST_TURNS_OF_FEW_CHAINS, MOST_WINDOWS, WINDOWS, most_edits
 
-
-class Climate(NamedTuple):
-    focus: int  # in legs
-    hot: int  # in 1/1000 of `Scales.temperature`
-
-
-CLIMATES = (
-    Climate(24, 60),
-    Climate(48, 60),
-    Climate(24, 200),
-    Climate(96, 40),
-    Climate(16, 600),
-    Climate(48, 120),
-    Climate(32, 30),
-)
-COLD = 3  # at the end of a turn, like `Climate.hot`
-DELAY_EVERY = 3  # one round in so many looks at the longest delays
-
-# Effort is the steps for each leg of a focus. It grows from round to round, so that a short run has been everywhere.
-FIRST_EFFORT = 5
-SWEEP_PERCENT = 60  # of the plan, which rounds have to cover before it grows; a week takes several
-LEAST_TURN = 24  # steps, which are worth loading a window for
-
-# Thousands of chains share a few windows, and so each has short turns, which want a small focus and half the heat.
-MOST_SHARING = 4  # windows that overlap at a leg
-WIDE_FOCUS = 24
-
-# A turn cannot be much shorter, so the first rounds leave some of very many chains idle, and a short run finishes some.
-FIRST_CHAINS, DOUBLINGS = 128, 16
-
-LARGEST_SHAKEN = 240  # legs
-PATIENCE = 15  # steps without gain before a shake, times the square of the legs
-SHAKE_HEAT, SHAKE_EFFORT = 2000, 20
-
-
-class Regime(NamedTuple):
-    climates: tuple[Climate, ...]  # in turn
-    most_effort: int
-    growth_percent: int
-    margin: int = 80  # legs on either side of a focus, where its legs can go
-    at_delays: Climate = Climate(8, 100)
-
-
-USUAL = Regime(CLIMATES, 150, 105)
-# Rounds come by less often in a plan of several days, so each looks further.
-LONG, SHORTEST_LONG = USUAL._replace(margin=200, at_delays=Climate(24, 60)), 2000
-SMALL = Regime(CLIMATES, 1000, 115)
-# Where the makespan decides, as in a hub, every leg bears on the result, and long turns on the whole plan do best.
-HUB = Regime((Climate(LARGEST_SHAKEN, 150), Climate(LARGEST_SHAKEN, 80), Climate(48, 120)), 4000, 130)
+MOST_DOUBLINGS = 16  # Of the chains that take part. No run has more chains than that gives.
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
@@ -80,113 +34,171 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
 
 class _Annealer:
     def __init__(self, search: Search, chains: Chains, setup: Setup) -> None:
-        self._search, self._chains, self._seed = search, chains, setup.seed
-        self._all_chains = setup.chains
-        self._plan, self._edits = DayPlan(search.day), Workload(WINDOWS, setup.chains).edits
-        search.offer(by_the_rule(self._plan))
+        self._search = search
+        self._chains = chains
+        self._setup = setup
+        self._plan = planned_by_rule(search.day)
+        search.offer(self._plan.solution)
         if setup.start and search.best is setup.start:
             self._plan.load(setup.start.plan)
-        self._cutter, self._is_wide = Cutter(self._plan), setup.chains > MOST_TURNS_OF_FEW_CHAINS
-        self._rounds = self._shakes = self._covered = 0
-        self._growth = 100  # of the effort, in percent
-        self._began = self._improved = 0  # the steps of all chains when the plan was last shaken, and last got better
+        self._cutter = Cutter(search.day.arrays, self._plan)
+        self._has_many_chains = setup.chains > MOST_TURNS_OF_FEW_CHAINS
+        self._rounds = 0
+        self._shakes = 0
+        self._effort_percent = 100  # Of the first effort.
+        self._covered_percent = 0  # Of the plan, since the effort last grew.
+        self._steps_at_shake = 0
+        self._steps_at_gain = 0
+
+    def run_round(self) -> None:
+        if self._has_stalled():
+            self._shake()
+            return
+        before = self._plan.solution.score
+        plan_class = self._plan_class()
+        self._rounds += 1
+        is_turn_of_delays = self._rounds % PARAMETERS.delay_round_every == 0
+        if not (is_turn_of_delays and self._improve_delays(plan_class.at_delays)):
+            self._improve_along_the_plan(plan_class)
+        if self._plan.solution.score < before:
+            self._steps_at_gain = self._steps
 
     @property
-    def _count(self) -> int:
-        """The chains that take part in the next round."""
-        return min(self._all_chains, FIRST_CHAINS << min(self._rounds + self._shakes, DOUBLINGS))
+    def _active_chains(self) -> int:
+        """The number that take part in the next round."""
+        return min(self._setup.chains, PARAMETERS.first_chains << min(self._rounds + self._shakes, MOST_DOUBLINGS))
 
     @property
     def _steps(self) -> int:
-        return self._search.iterations * self._all_chains
+        """Those of all chains so far."""
+        return self._search.iterations * self._setup.chains
 
     @property
-    def _stream(self) -> int:
-        return stream_of(self._seed, self._search.iterations)
+    def _seed(self) -> int:
+        """That of the next round, which the steps so far tell from every other."""
+        return self._setup.seed_for(self._search.iterations)
 
     @property
     def _effort(self) -> int:
-        return FIRST_EFFORT * self._growth // 100
+        return PARAMETERS.first_effort * self._effort_percent // 100
 
-    @property
-    def _regime(self) -> Regime:
+    def _plan_class(self) -> PlanClass:
+        leg_count = self._cutter.leg_count
+        if leg_count > PARAMETERS.most_legs_to_shake:
+            return USUAL if leg_count < PARAMETERS.fewest_legs_of_long_plan else LONG
         day = self._search.day
-        if self._cutter.size > LARGEST_SHAKEN:
-            return USUAL if self._cutter.size < SHORTEST_LONG else LONG
-        return HUB if 2 * day.terms.makespan_weight > day.weight and not self._is_wide else SMALL
+        does_makespan_decide = 2 * day.arrays.makespan_weight > day.total_weight
+        return HUB if does_makespan_decide and not self._has_many_chains else SMALL
 
-    def run_round(self) -> None:
-        before, size = self._plan.solution.cost, self._cutter.size
-        patience = max(PATIENCE * size * size, (self._improved - self._began) // 2)
-        if size <= LARGEST_SHAKEN and self._steps - self._improved > patience:
-            self._shake()
-            return
-        self._rounds += 1
-        if self._rounds % DELAY_EVERY or not self._at_delays(self._regime.at_delays):
-            self._everywhere(self._regime)
-        if self._plan.solution.cost < before:
-            self._improved = self._steps
+    def _has_stalled(self) -> bool:
+        """It waits at least half as long as it took, after the last shake, to get to the present plan."""
+        leg_count = self._cutter.leg_count
+        patience = max(PARAMETERS.patience * leg_count**2, (self._steps_at_gain - self._steps_at_shake) // 2)
+        return leg_count <= PARAMETERS.most_legs_to_shake and self._steps - self._steps_at_gain > patience
 
     def _shake(self) -> None:
         self._plan.load(self._search.best.plan)
-        self._shakes, focus = self._shakes + 1, min(self._cutter.size, self._edits * 3 // 4)
-        hot = SHAKE_HEAT * (1 + self._shakes % 3) ** 2
-        self._propose(self._cutter.anywhere(focus, self._stream), 1, SHAKE_EFFORT * focus, hot, wanders=True)
-        self._began = self._improved = self._steps
-        self._growth = 100
+        self._shakes += 1
+        # A quarter of a proposal's room is left for legs outside the focus.
+        focus = min(self._cutter.leg_count, most_edits(self._setup.chains) * 3 // 4)
+        hot = PARAMETERS.shake_hot * (1 + self._shakes % 3) ** 2
+        cut = self._cutter.anywhere(focus, self._seed)
+        settings = self._settings(cut, 1, PARAMETERS.shake_effort * focus, hot, cold=hot // 4)
+        self._run(cut, settings._replace(shakes=1, noise=settings.noise * (hot // 100)))
+        self._steps_at_shake = self._steps
+        self._steps_at_gain = self._steps
+        self._effort_percent = 100
 
-    def _turns_for(self, windows: int) -> int:
-        """For each chain."""
-        return max(1, min(-(-windows // self._count), MOST_TURNS_OF_FEW_CHAINS // self._count))
+    def _turns_per_chain(self, windows: int) -> int:
+        """Return enough for so many windows, as far as there is memory for their proposals."""
+        chains = self._active_chains
+        return max(1, min(-(-windows // chains), MOST_TURNS_OF_FEW_CHAINS // chains))
 
-    def _everywhere(self, regime: Regime) -> None:
-        climate = regime.climates[self._rounds % len(regime.climates)]
-        focus = max(1, min(self._cutter.size, climate.focus, WIDE_FOCUS if self._is_wide else self._edits))
-        tiles = self._cutter.tiles(focus)
-        turns = self._turns_for(tiles)
-        windows = min(turns * self._count, MOST_WINDOWS, tiles * MOST_SHARING)
-        turn_steps = max(LEAST_TURN, self._effort * focus * min(windows, tiles) // (turns * self._count))
-        cut = self._cutter.tiling(windows, focus, regime.margin, self._stream)
-        self._propose(cut, turns, turn_steps, climate.hot // (2 if self._is_wide else 1))
-        self._covered += 100 * windows // tiles
-        if self._covered >= SWEEP_PERCENT:
-            self._growth = min(100 * regime.most_effort // FIRST_EFFORT, self._growth * regime.growth_percent // 100)
-            self._covered = 0
+    def _turn_steps(self, legs: int, turns: int) -> int:
+        """Share the effort for so many legs of foci out among so many turns."""
+        return max(PARAMETERS.least_turn, self._effort * legs // turns)
 
-    def _at_delays(self, climate: Climate) -> bool:
-        """Around the legs that keep a truck waiting longest, or are late. False if there are none."""
-        wanted = max(2, self._cutter.size // 40)
-        turns = self._turns_for(wanted)
-        windows = min(turns * self._count, wanted * MOST_SHARING) if self._is_wide else turns * self._count
-        cut = self._cutter.at_delays(windows, climate.focus, self._stream)
-        if cut:
-            steps = self._effort * climate.focus * len(cut.windows) // (turns * self._count)
-            self._propose(cut, turns, max(LEAST_TURN, steps), climate.hot)
-        return cut is not None
+    def _improve_along_the_plan(self, plan_class: PlanClass) -> None:
+        kind = plan_class.round_kinds[self._rounds % len(plan_class.round_kinds)]
+        longest_focus = most_edits(self._setup.chains)
+        hot = kind.hot
+        if self._has_many_chains:
+            longest_focus = PARAMETERS.focus_of_many_chains
+            hot //= 2
+        focus = max(1, min(kind.focus, longest_focus, self._cutter.leg_count))
+        to_cover = self._cutter.count_to_cover(focus)
+        per_chain = self._turns_per_chain(to_cover)
+        turns = per_chain * self._active_chains
+        windows = min(turns, MOST_WINDOWS, to_cover * PARAMETERS.most_overlap)
+        steps = self._turn_steps(focus * min(windows, to_cover), turns)
+        cut = self._cutter.along_the_plan(windows, focus, plan_class.margin, self._seed)
+        self._run(cut, self._settings(cut, per_chain, steps, hot, PARAMETERS.cold))
+        self._covered_percent += 100 * windows // to_cover
+        if self._covered_percent >= PARAMETERS.percent_before_growth:
+            most_percent = 100 * plan_class.most_effort // PARAMETERS.first_effort
+            self._effort_percent = min(most_percent, self._effort_percent * plan_class.growth_percent // 100)
+            self._covered_percent = 0
 
-    def _propose(self, cut: Cut, turns: int, turn_steps: int, hot: int, wanders: bool = False) -> None:
-        search, plan = self._search, self._plan
-        scales, tables = Scales.of(search.day, plan.solution, self._rounds), plan.tables(*cut)
-        settings = WindowRound(
-            stream=self._stream,
-            terms=search.day.terms,
-            outlook=scales.outlook,
+    def _improve_delays(self, kind: RoundKind) -> bool:
+        """Work around the legs that keep a truck waiting longest, or are late. Return false if there are none."""
+        wanted = max(2, self._cutter.leg_count // PARAMETERS.legs_per_delay)
+        per_chain = self._turns_per_chain(wanted)
+        turns = per_chain * self._active_chains
+        windows = turns
+        if self._has_many_chains:
+            windows = min(turns, wanted * PARAMETERS.most_overlap, MOST_WINDOWS)
+        cut = self._cutter.at_delays(windows, kind.focus, self._seed)
+        if cut is None:
+            return False
+        steps = self._turn_steps(kind.focus * windows, turns)
+        self._run(cut, self._settings(cut, per_chain, steps, kind.hot, PARAMETERS.cold))
+        return True
+
+    def _settings(self, cut: Cut, turns_per_chain: int, turn_steps: int, hot: int, cold: int) -> WindowRound:
+        scales = scales_for(self._search.day, self._plan.solution, self._rounds)
+        return WindowRound(
+            seed=self._seed & LOW_31_BITS,
+            delay_costs=scales.delay_costs,
             hot=scales.temperature * hot // 1000,
-            cold=scales.temperature * (hot // 4 if wanders else COLD) // 1000,
-            noise=scales.noise * (hot // 100 if wanders else 1),
-            wanders=int(wanders),
-            edits=self._edits,
-            windows=len(cut.windows),
-            chains=self._count,
-            turns=turns,
+            cold=scales.temperature * cold // 1000,
+            noise=scales.noise,
+            shakes=0,
+            window_count=len(cut.windows),
+            chains=self._active_chains,
+            turns_per_chain=turns_per_chain,
             turn_steps=turn_steps,
         )
-        steps = search.steps_allowed(turns * turn_steps)
-        proposals = search.attempt(self._chains, lambda: self._chains.propose(tables, settings, steps, search.is_over))
+
+    def _run(self, cut: Cut, settings: WindowRound) -> None:
+        """Run the round and join its proposals, the best first. Of a shake only the first is tried."""
+        search = self._search
+        inputs = self._plan.inputs(cut.windows, cut.edges)
+        steps = search.steps_allowed(settings.turns_per_chain * settings.turn_steps)
+        extent = Extent(settings.chains, steps, settings.turn_steps)
+        proposals = search.attempt(
+            self._chains, lambda: self._chains.run_chains(WINDOWS, inputs, settings, extent, search.is_over)
+        )
         if proposals is None:
             return
-        outcomes = proposals.outcomes[: -(-steps // turn_steps) * self._count]
-        search.count_round(steps, self._count, int(outcomes["evaluated"].sum()))
-        ranking = np.flatnonzero(outcomes["value"] < NEVER)
-        ranking = ranking[:1] if wanders else ranking[np.argsort(outcomes["value"][ranking], kind="stable")]
-        search.offer(plan.join(settings, proposals, ranking))
+        turns_run = -(-steps // settings.turn_steps) * settings.chains
+        outcomes = proposals.outcomes[:turns_run]
+        search.count_round(steps, settings.chains, int(outcomes["evaluated"].sum()))
+        turns = np.flatnonzero(outcomes["rise"] < NEVER)
+        if settings.shakes:
+            turns = turns[:1]
+        else:
+            turns = turns[np.argsort(outcomes["rise"][turns], kind="stable")]
+        search.offer(self._plan.join(settings, proposals, turns))
+
+
+def _small_day() -> EncodedDay:
+    return encode_day(generate_day(cranes=3, tracks=1, trains=2, containers=48, outage=1).problem)
+
+
+ANNEAL_DAY = Algorithm(
+    run=run,
+    host_kernels=(compile_day_plan,),
+    programs=(WINDOWS,),
+    self_test=SelfTest(_small_day, run, steps=256),
+    suits_gpu=False,  # Its chains branch apart and use little of a warp, and no GPU has been shown to do better.
+)

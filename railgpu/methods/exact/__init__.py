@@ -4,7 +4,7 @@ import logging
 
 from railgpu.backends.base import Chains
 from railgpu.methods import anneal
-from railgpu.methods.setup import Setup
+from railgpu.methods.algorithm import Setup
 from railgpu.model.limits import DEFAULT_SECONDS
 from railgpu.search.running import Limits, Search
 from railgpu.support.extras import require_extra
@@ -15,8 +15,8 @@ with require_extra("exact", "the exact method"):
 
 log = logging.getLogger("railgpu")
 
-STEPS_PER_PAIR_OF_JOBS = 10_000  # of annealing, over all chains
-ANNEALING_SHARE = 0.3  # of the time limit, at most
+STEPS_PER_PAIR_OF_JOBS = 10_000  # Of annealing, over all chains.
+ANNEALING_SHARE = 0.3  # Of the time limit, at most.
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
@@ -24,12 +24,17 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
         log.warning("This instance is too large for the exact model, so it is annealed instead.")
         anneal.run(search, chains, setup)
         return
-    seconds, iterations = search.limits.seconds, search.limits.iterations
+    seconds = search.limits.seconds
     if seconds is None:
         seconds = DEFAULT_SECONDS
-    if iterations is None:
+    if search.limits.iterations is None:
         steps = STEPS_PER_PAIR_OF_JOBS * search.encoded.arrays.job_count**2 // setup.chains
-        search.go_on_within(Limits(ANNEALING_SHARE * seconds, steps, False))
+        search.go_on_within(Limits(ANNEALING_SHARE * seconds, steps))
     anneal.run(search, chains, setup)
-    search.go_on_within(Limits(seconds if search.limits.seconds else search.clock() + seconds, None, False))
+    if not search.limits.seconds:  # With only a number of steps given, the proof has all of the usual time.
+        seconds += search.clock()
+    search.go_on_within(Limits(seconds, None))
     prove(search, setup)
+
+
+EXACT = anneal.ANNEAL._replace(run=run)

@@ -7,8 +7,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from railgpu.encoding.arrays import Encoded
-from railgpu.encoding.plans import Solution, build_plans, evaluated, timing_of
-from railgpu_kernels.state.layout import NEVER, NONE, Cost
+from railgpu.encoding.plans import build_plans, evaluated, job_times
+from railgpu.encoding.problems import Solution
+from railgpu_kernels.core.values import NEVER, NONE, Score
 
 MOST_CONSTRAINTS = 600_000
 
@@ -27,13 +28,13 @@ def horizon(encoded: Encoded) -> int:
     return int(arrays.jobs["release"].max()) + int(moves["duration"].sum()) + gap * arrays.job_count
 
 
-class Model:
+class ExactModel:
     """Every schedule that costs at most `most`."""
 
-    def __init__(self, encoded: Encoded, most: Cost, latest: int) -> None:
+    def __init__(self, encoded: Encoded, most: Score, latest: int) -> None:
         self.encoded, self.cp = encoded, cp_model.CpModel()
         self._wagon = encoded.plain_moves["wagon"].tolist()
-        self._forms = [encoded.plain_moves, encoded.rehandled_moves]
+        self._modes = [encoded.plain_moves, encoded.rehandled_moves]
         self._jobs = range(encoded.arrays.job_count)
         self.makespan = self.cp.new_int_var(0, latest, "makespan")
         self.lateness = self.cp.new_int_var(0, most.lateness, "lateness")
@@ -58,12 +59,12 @@ class Model:
                 self.cp.add(self.end[load] <= self.start[unload]).only_enforce_if(rehandled)
                 self.cp.add(self.end[unload] <= self.start[load]).only_enforce_if(~rehandled)
 
-    def by_form(self, job: int, plain: int, rehandled: int) -> cp_model.LinearExpr | int:
+    def by_mode(self, job: int, plain: int, rehandled: int) -> cp_model.LinearExpr | int:
         """One of two values, by whether the job is re-handled."""
         return int(plain) if plain == rehandled else int(plain) + int(rehandled - plain) * self.rehandled[job]
 
     def duration(self, job: int) -> cp_model.LinearExpr | int:
-        return self.by_form(job, *(form[job]["duration"] for form in self._forms))
+        return self.by_mode(job, *(mode[job]["duration"] for mode in self._modes))
 
     def _add_moves(self) -> None:
         for job in self._jobs:
@@ -109,10 +110,10 @@ class Model:
 
     def _travel(self, wagon: int, row: int, job: int) -> int:
         gantry = abs(int(wagon) - self._wagon[job]) * self.encoded.arrays.wagon_time
-        return max(gantry, abs(int(row) - int(self._forms[0][job]["pick"])))
+        return max(gantry, abs(int(row) - int(self._modes[0][job]["pick"])))
 
     def _travel_between(self, one: int, other: int) -> cp_model.LinearExpr | int:
-        return self.by_form(one, *(self._travel(self._wagon[one], form[one]["drop"], other) for form in self._forms))
+        return self.by_mode(one, *(self._travel(self._wagon[one], mode[one]["drop"], other) for mode in self._modes))
 
     def _clearance(self, crane: int, wagon: int, other_crane: int, other_wagon: int) -> int | None:
         side, arrays = (other_crane > crane) - (other_crane < crane), self.encoded.arrays
@@ -120,7 +121,7 @@ class Model:
         return depth * arrays.clearing_time if depth > 0 else None
 
     def hint(self, solution: Solution) -> None:
-        crane, start, end, rehandled = (column.tolist() for column in timing_of(self.encoded.arrays, solution.plan))
+        crane, start, end, rehandled = (column.tolist() for column in job_times(self.encoded.arrays, solution.plan))
         self.cp.clear_hints()  # type: ignore[no-untyped-call]
         for job in self._jobs:
             self.cp.add_hint(self.start[job], start[job])

@@ -8,13 +8,13 @@ from queue import SimpleQueue
 from ortools.sat.python import cp_model
 
 from railgpu.bounds.flow import rounded_up
-from railgpu.encoding.plans import Solution
+from railgpu.encoding.problems import Solution
 from railgpu.errors import SolverError
-from railgpu.methods.exact.model import Model, horizon
+from railgpu.methods.algorithm import Setup
+from railgpu.methods.exact.model import ExactModel, horizon
 from railgpu.methods.exact.strengthening import strengthen
-from railgpu.methods.setup import Setup
 from railgpu.search.running import Search
-from railgpu_kernels.state.layout import Cost
+from railgpu_kernels.core.values import Score
 
 POLL_SECONDS = 0.02
 MOST_WORKERS = 64  # each keeps a copy of the model
@@ -26,7 +26,7 @@ def prove(search: Search, setup: Setup) -> None:
         _let_the_bound_finish(search)
     annealed = search.best
     search.withholds_proof = True
-    proved = (search.best.cost.lateness == 0 or _least_lateness(search, setup)) and _least_makespan(search, setup)
+    proved = (search.best.score.lateness == 0 or _least_lateness(search, setup)) and _least_makespan(search, setup)
     if proved and search.best is not annealed:
         proved = _make_repeatable(search, annealed)
     search.proved = proved
@@ -42,15 +42,15 @@ def _let_the_bound_finish(search: Search) -> None:
     search.bounding_is_over.set()
 
 
-def _model(search: Search, most: Cost, latest: int) -> Model:
-    model = Model(search.encoded, most, latest)
+def _model(search: Search, most: Score, latest: int) -> ExactModel:
+    model = ExactModel(search.encoded, most, latest)
     strengthen(model)
     model.add_conflicts(search.is_over)
     return model
 
 
 def _least_lateness(search: Search, setup: Setup) -> bool:
-    model = _model(search, search.best.cost, horizon(search.encoded))
+    model = _model(search, search.best.score, horizon(search.encoded))
     model.cp.minimize(model.lateness)
     model.hint(search.best)
     return _solve(search, model, setup.workers, bounds_makespan=False)
@@ -58,24 +58,24 @@ def _least_lateness(search: Search, setup: Setup) -> bool:
 
 def _least_makespan(search: Search, setup: Setup) -> bool:
     """Look only for shorter schedules: that there is none is the proof."""
-    best = search.best.cost
-    if search.bound >= best.makespan:
+    best = search.best.score
+    if search.bound >= best.cost:
         return True
-    model = _model(search, best, max(best.makespan - 1, int(search.encoded.jobs["release"].max())))
-    model.cp.add_linear_constraint(model.makespan, search.bound, best.makespan - 1)
+    model = _model(search, best, max(best.cost - 1, int(search.encoded.jobs["release"].max())))
+    model.cp.add_linear_constraint(model.makespan, search.bound, best.cost - 1)
     model.cp.minimize(model.makespan)
     # With due times the model holds only the least late schedules, while `search.bound` speaks of all.
     is_unrestricted = not search.encoded.has_due_times
     proved = _solve(search, model, setup.workers, bounds_makespan=is_unrestricted)
     if proved and is_unrestricted:
-        search.raise_bound(search.best.cost.makespan)
+        search.raise_bound(search.best.score.cost)
     return proved
 
 
 def _make_repeatable(search: Search, annealed: Solution) -> bool:
     """Which optimum several workers find is chance. Find one again with a single worker, whose search is fixed."""
-    optimum = search.best.cost
-    model = _model(search, optimum, optimum.makespan)
+    optimum = search.best.score
+    model = _model(search, optimum, optimum.cost)
     model.hint(annealed)
     found: list[Solution] = []
     _run(search, model, 1, found.append, lambda bound: None, lambda: False)
@@ -84,9 +84,9 @@ def _make_repeatable(search: Search, annealed: Solution) -> bool:
     return bool(found)
 
 
-def _solve(search: Search, model: Model, workers: int, bounds_makespan: bool) -> bool:
+def _solve(search: Search, model: ExactModel, workers: int, bounds_makespan: bool) -> bool:
     """Whether the search through the model ended, or became needless."""
-    ceiling = search.best.cost.makespan
+    ceiling = search.best.score.cost
 
     def on_bound(bound: float) -> None:
         if bounds_makespan:
@@ -96,7 +96,7 @@ def _solve(search: Search, model: Model, workers: int, bounds_makespan: bool) ->
 
 
 class _Collector(cp_model.CpSolverSolutionCallback):
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ExactModel) -> None:
         super().__init__()
         self._model = model
         self.solutions: SimpleQueue[Solution] = SimpleQueue()
@@ -107,7 +107,7 @@ class _Collector(cp_model.CpSolverSolutionCallback):
 
 def _run(
     search: Search,
-    model: Model,
+    model: ExactModel,
     workers: int,
     on_solution: Callable[[Solution], None],
     on_bound: Callable[[float], None],

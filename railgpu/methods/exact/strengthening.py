@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from railgpu.methods.exact.model import Model
+from railgpu.methods.exact.model import ExactModel
 
 
-def strengthen(model: Model) -> None:
+def strengthen(model: ExactModel) -> None:
     _add_exclusive_wagons(model)
     for crane in range(model.encoded.arrays.crane_count):
         _add_workload(model, crane)
 
 
-def _add_exclusive_wagons(model: Model) -> None:
+def _add_exclusive_wagons(model: ExactModel) -> None:
     """Among wagons that are closer than the spacing, one move runs at a time."""
     encoded = model.encoded
     wagons = encoded.plain_moves["wagon"]
@@ -24,7 +24,7 @@ def _add_exclusive_wagons(model: Model) -> None:
         model.cp.add_no_overlap(intervals[first:stop])
 
 
-def _add_workload(model: Model, crane: int) -> None:
+def _add_workload(model: ExactModel, crane: int) -> None:
     """A crane does its moves one by one, and covers all between its furthest wagons, the shorter side twice."""
     encoded, cp = model.encoded, model.cp
     offsets = (encoded.plain_moves["wagon"] - encoded.depot_moves["wagon"][crane]).tolist()

@@ -12,7 +12,7 @@ from railgpu.model.days.lowering import ROAD, metre, on_wagons, wagon_ends
 from railgpu.model.days.parts import Place as DayPlace
 from railgpu.model.limits import MAX_PRECEDENCES
 from railgpu.model.messages import place_of_item
-from railgpu.support.faults import Place, error_for
+from railgpu.support.faults import InputPlace, error_for
 from railgpu.support.names import canonical, folded
 from railgpu.support.text import choose_from, counted, decimal, shown, suggestion
 
@@ -33,23 +33,25 @@ def require_consistent(day: "Day") -> None:
 
 def _terminal(day: "Day") -> Problems:
     if day.rails[0] > day.rails[1]:
-        yield Place("rails", "rails").problem(f"{list(day.rails)} runs backwards; give the lower x first", day.rails)
+        yield InputPlace("rails", "rails").problem(
+            f"{list(day.rails)} runs backwards; give the lower x first", day.rails
+        )
     if not day.storage:
-        yield Place("storage", "storage").problem("there is no row; give at least one, as in A = 18", {})
+        yield InputPlace("storage", "storage").problem("there is no row; give at least one, as in A = 18", {})
     if not day.cranes:
-        yield Place("cranes", "cranes").problem("the list is empty; give at least one crane", ())
+        yield InputPlace("cranes", "cranes").problem("the list is empty; give at least one crane", ())
     taken = {ROAD}
     for field, rows in (("tracks", day.tracks), ("storage", day.storage)):
         for name in rows:
             if folded(name) in taken or (field == "storage" and folded(name) == "truck"):
-                yield Place(field, field).complaint(
+                yield InputPlace(field, field).complaint(
                     name, "is the name of another row, or of a kind of place; rename it"
                 )
             taken.add(folded(name))
 
 
-def _of_train(number: int, name: str, field: str) -> Place:
-    return Place(f"train {shown(name)}, {field}", field, number + 1)
+def _of_train(number: int, name: str, field: str) -> InputPlace:
+    return InputPlace(f"train {shown(name)}, {field}", field, number + 1)
 
 
 def _trains(day: "Day") -> Problems:
@@ -154,4 +156,4 @@ def _precedences(day: "Day") -> Problems:
     if total > MAX_PRECEDENCES:
         count = f"{total:,} entries, with the containers that share a wagon,"
         message = f"{count} are past the limit of {MAX_PRECEDENCES:,}; drop those that others imply"
-        yield Place("after", "after").problem(message, total)
+        yield InputPlace("after", "after").problem(message, total)

@@ -4,23 +4,22 @@ from collections.abc import Mapping
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, WithJsonSchema, model_validator
 
-from railgpu.model import limits
+from railgpu.model import hooks, limits
 from railgpu.model.days.consistency import require_consistent
 from railgpu.model.days.lowering import lower, metre
 from railgpu.model.days.parts import DayCrane, Metres, Train, Unit, Weights
+from railgpu.model.days.problem import DayProblem
 from railgpu.model.days.resolving import resolved
+from railgpu.model.days.terms import TERMS
 from railgpu.model.fields import NUMERIC, Name, Seconds, at_most
-from railgpu.model.problem import Problem
 from railgpu.model.record import Record, field_name
 from railgpu.support.names import Names
 from railgpu.support.text import counted
 from railgpu.times.clock import Clock
-
-USUAL_WEIGHTS = {"truck_time": 100, "crane_time": 30, "makespan": 10, "backlog": 1}
 
 Speed = Annotated[float, Field(gt=0, le=limits.MAX_SPEED, allow_inf_nan=False), NUMERIC]
 Rows = Annotated[dict[Name, Metres], at_most(limits.MAX_ROWS)]
@@ -39,6 +38,8 @@ def _is_a_list(containers: object) -> bool:
 
 class Day(Record):
     """A working terminal and its day. Times are seconds, and positions metres: x along the rails, and y across them."""
+
+    kind: ClassVar[str] = "day"
 
     format: Literal["railgpu-day/1"] = "railgpu-day/1"
     name: Name = "day"
@@ -73,10 +74,8 @@ class Day(Record):
     def _resolved(cls, fields: dict[str, Any]) -> dict[str, Any]:
         if not _is_a_list(fields.get("containers")):
             return resolved(fields)
-        from railgpu.formats.days.day_list import units_of
-
         settings = resolved(fields | {"containers": ()})
-        return settings | {"containers": units_of(cls(**settings), fields["containers"])}
+        return settings | {"containers": hooks.read_units(cls(**settings), fields["containers"])}
 
     @model_validator(mode="after")
     def _hold_together(self) -> Self:
@@ -87,7 +86,7 @@ class Day(Record):
         return hash((self.name, self.containers))
 
     @cached_property
-    def problem(self) -> Problem:
+    def problem(self) -> DayProblem:
         """What the day lowers to, for railgpu's own use."""
         return lower(self)
 
@@ -104,7 +103,7 @@ class Day(Record):
     @property
     def weights(self) -> Weights:
         """The objective, or else the usual one."""
-        return self.objective or Weights(**USUAL_WEIGHTS)
+        return self.objective or Weights(**{term.name: term.usual_weight for term in TERMS})
 
     @property
     def size_in_words(self) -> str:
@@ -135,6 +134,4 @@ class Day(Record):
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write the day atomically, in the format that the extension names."""
-        from railgpu.formats.writing import write_instance
-
-        write_instance(self, path)
+        hooks.write_instance(self, path)

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from railgpu.errors import InputProblem
 from railgpu.model.days.lowering import metre
+from railgpu.model.days.problem import DayProblem
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.messages import place_of_item
-from railgpu.model.problem import Stand, Yard
-from railgpu.support.faults import Place
+from railgpu.model.problem import Standstill
+from railgpu.support.faults import InputPlace
 from railgpu.support.text import shown
 
 if TYPE_CHECKING:
@@ -21,23 +22,25 @@ LONGEST_CYCLE_SHOWN = 10
 MOST_COST = 2**60  # in the kernels' milliseconds
 
 
-def _of_crane(index: int, field: str) -> Place:
-    return Place(f"crane {index + 1}, {field}", field, index + 1)
+def _of_crane(index: int, field: str) -> InputPlace:
+    return InputPlace(f"crane {index + 1}, {field}", field, index + 1)
 
 
 def _size(day: "Day") -> Problems:
-    problem, yard = day.problem, day.problem.day
+    problem = day.problem
     length = metre(day.rails[1]) - metre(day.rails[0]) + len(day.cranes) * problem.spacing
-    width = max(row.y for row in yard.rows) - min(row.y for row in yard.rows)
+    width = max(row.y for row in problem.rows) - min(row.y for row in problem.rows)
     trips = {"gantry_speed": length * problem.gantry_time, "trolley_speed": width * problem.trolley_time}
     for field in (field for field, trip in trips.items() if trip > MAX_SECONDS * 1000):
         complaint = "makes a trip across the terminal longer than 14 days; give it in metres a minute"
-        yield Place(field, field).complaint(getattr(day, field), complaint)
-    lifts = sum(transfer.handling + 3 * max(trips.values()) for transfer in yard.transfers)
-    horizon = 2 * MAX_SECONDS * 1000 + (len(day.cranes) + 1) * lifts + len(yard.trains) * yard.shunting
-    weight = 2 + yard.truck_time + yard.backlog + yard.crane_time + yard.makespan
-    if horizon * weight * (len(yard.transfers) + 1) > MOST_COST:
-        yield Place("handling", "handling").problem("the work would take years; give times in seconds", day.handling)
+        yield InputPlace(field, field).complaint(getattr(day, field), complaint)
+    lifts = sum(transfer.handling + 3 * max(trips.values()) for transfer in problem.transfers)
+    horizon = 2 * MAX_SECONDS * 1000 + (len(day.cranes) + 1) * lifts + len(problem.trains) * problem.shunting
+    weight = 2 + sum(problem.weights.values())
+    if horizon * weight * (len(problem.transfers) + 1) > MOST_COST:
+        yield InputPlace("handling", "handling").problem(
+            "the work would take years; give times in seconds", day.handling
+        )
 
 
 def _ranges(day: "Day") -> Problems:
@@ -61,9 +64,9 @@ def _ranges(day: "Day") -> Problems:
 def _stands(day: "Day") -> Problems:
     """A crane's start counts as a stand since long ago."""
     problem = day.problem
-    routes = [[Stand(-(2**62), crane.ready, crane.start.x), *crane.breaks] for crane in problem.cranes]
+    routes = [[Standstill(-(2**62), crane.ready, crane.start.x), *crane.breaks] for crane in problem.cranes]
 
-    def named(stand: Stand) -> str:
+    def named(stand: Standstill) -> str:
         when = f"break at {day.clock.show(stand.start / 1000)}" if stand.start >= 0 else "start"
         return f"{when} (x = {stand.x})"
 
@@ -83,9 +86,11 @@ def _stands(day: "Day") -> Problems:
             yield _of_crane(high, "breaks" if other.start >= 0 else "x").problem(f"{message}; {cure}", other.x)
 
 
-def _conflicts(lower: list[Stand], higher: list[Stand], room: int, pace: int) -> Iterator[tuple[Stand, Stand]]:
+def _conflicts(
+    lower: list[Standstill], higher: list[Standstill], room: int, pace: int
+) -> Iterator[tuple[Standstill, Standstill]]:
     """Each stand against the other crane's latest one, which is enough where each crane's own can be driven."""
-    latest: dict[bool, Stand] = {}
+    latest: dict[bool, Standstill] = {}
     for stand, is_higher in sorted([(each, False) for each in lower] + [(each, True) for each in higher]):
         latest[is_higher] = stand
         depth = latest[False].x + room - latest[True].x if len(latest) == 2 else 0
@@ -95,7 +100,7 @@ def _conflicts(lower: list[Stand], higher: list[Stand], room: int, pace: int) ->
 
 def _reach(day: "Day") -> Problems:
     problem = day.problem
-    for index, transfer in enumerate(problem.day.transfers):
+    for index, transfer in enumerate(problem.transfers):
         item = {"id": transfer.id}
         for end, x in (("from", transfer.origin.x), ("to", transfer.target.x)):
             if x is not None and not problem.cranes_reaching(x):
@@ -113,15 +118,15 @@ def _reach(day: "Day") -> Problems:
 
 def _order(day: "Day") -> Problems:
     """Storage has room for all, so only a circle of waiting can keep a container from being delivered."""
-    yard = day.problem.day
+    problem = day.problem
     try:
-        TopologicalSorter(_waits(yard)).prepare()
+        TopologicalSorter(_waits(problem)).prepare()
     except CycleError as error:
         events = error.args[1][::-1]
         words = [
-            f"train {shown(yard.trains[index].name)} leaves"
+            f"train {shown(problem.trains[index].name)} leaves"
             if event == "leaves"
-            else f"{shown(yard.transfers[index].id)} {event}"
+            else f"{shown(problem.transfers[index].id)} {event}"
             for event, index in events
         ]
         if len(words) > LONGEST_CYCLE_SHOWN:
@@ -130,12 +135,12 @@ def _order(day: "Day") -> Problems:
         message = (
             f"no schedule can deliver it, since {' only after '.join(words)}; change a train, a track or an 'after'"
         )
-        yield place_of_item("containers", index, {"id": yard.transfers[index].id}, "to").problem(message)
+        yield place_of_item("containers", index, {"id": problem.transfers[index].id}, "to").problem(message)
 
 
-def _waits(yard: Yard) -> dict[tuple[str, int], list[tuple[str, int]]]:
-    waits = {("leaves", n): [] if t.earlier is None else [("leaves", t.earlier)] for n, t in enumerate(yard.trains)}
-    for index, transfer in enumerate(yard.transfers):
+def _waits(problem: DayProblem) -> dict[tuple[str, int], list[tuple[str, int]]]:
+    waits = {("leaves", n): [] if t.earlier is None else [("leaves", t.earlier)] for n, t in enumerate(problem.trains)}
+    for index, transfer in enumerate(problem.transfers):
         taken, delivered = ("is picked up", index), ("is delivered", index)
         waits[taken] = [("is picked up", other) for other in transfer.origin.after]
         waits[delivered] = [("is picked up", other) for other in (index, *transfer.blockers)]
@@ -143,7 +148,7 @@ def _waits(yard: Yard) -> dict[tuple[str, int], list[tuple[str, int]]]:
         for event, end in ((taken, transfer.origin), (delivered, transfer.target)):
             if end.train is not None:
                 waits["leaves", end.train].append(event)
-                earlier = yard.trains[end.train].earlier
+                earlier = problem.trains[end.train].earlier
                 waits[event] += [] if earlier is None else [("leaves", earlier)]
     return waits
 

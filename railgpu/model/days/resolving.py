@@ -9,7 +9,7 @@ from railgpu.model.limits import MAX_CONTAINERS
 from railgpu.model.messages import place_of_item
 from railgpu.model.record import Record, field_name
 from railgpu.model.resolving import Lookalikes, as_mapping, beginning_of, clock_of, ends_last, value_of
-from railgpu.support.faults import Faults, Place, read_field
+from railgpu.support.faults import Faults, InputPlace, read_field
 from railgpu.support.names import Names, folded, name_of
 from railgpu.support.values import plain
 from railgpu.times.reader import TimeReader
@@ -36,7 +36,7 @@ def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_ow
         for table in ("cranes", "trains", "containers")
         if isinstance(items := fields.get(table), list | tuple) and len(items) <= MAX_CONTAINERS
     }
-    resolver = _Resolver(fields, tables, reader, lookalikes != "accept")
+    resolver = _DayResolver(fields, tables, reader, lookalikes != "accept")
     for table, items in tables.items():
         fields[table] = [resolver.entry(item, partial(place_of_item, table, n, item)) for n, item in enumerate(items)]
         if table == "trains":
@@ -50,7 +50,7 @@ def _values_of(items: Any, *fields: str) -> list[str]:
     return [name_of(plain(value)) for entry in entries for key, value in entry if field_name(key) in fields]
 
 
-class _Resolver:
+class _DayResolver:
     def __init__(self, fields: Mapping[str, Any], tables: Mapping[str, Any], reader: TimeReader, doubts: bool) -> None:
         self.faults, self._reader, self._doubts_numbers = Faults(), reader, doubts
         self._ids = Names(_values_of(tables.get("containers", ()), "id", "container"))
@@ -66,7 +66,7 @@ class _Resolver:
             name = folded(name_of(value_of(train, "name")))
             self._arrivals[name] = beginning_of(train, {}, "arrival", "its train's arrival")
 
-    def entry(self, item: Any, place: Callable[..., Place], container: object = None) -> Any:
+    def entry(self, item: Any, place: Callable[..., InputPlace], container: object = None) -> Any:
         """`place` takes the steps from the item to a field. `container` is the entry that holds this one."""
         if not isinstance(entry := as_mapping(item), Mapping):
             return item
@@ -94,7 +94,7 @@ class _Resolver:
         return None if train is None else self._arrivals.get(folded(name_of(train)))
 
     def _converted(
-        self, field: str, value: Any, place: Callable[..., Place], reader: TimeReader, entry: object
+        self, field: str, value: Any, place: Callable[..., InputPlace], reader: TimeReader, entry: object
     ) -> object:
         if field in _NESTED and isinstance(value, list | tuple):
             return type(value)(self.entry(each, partial(place, field, f"item {n}")) for n, each in enumerate(value, 1))

@@ -5,21 +5,24 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from railgpu.checking.days.figures import DayFigures, day_figures
-from railgpu.checking.days.geometry import Geometry
-from railgpu.checking.days.timeline import Timeline
+from railgpu.formats.work_lists.days import DayWorkList, category_of
 from railgpu.methods.days.rule import rule_schedule
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
+from railgpu.model.days.parts import Unit
+from railgpu.model.fields import seconds
 from railgpu.reports.charts import chart_data
 from railgpu.reports.days import tables
 from railgpu.reports.drivers import driver_lists
 from railgpu.reports.rendering import render
 from railgpu.support.text import counted, span
+from railgpu.timeline.day_timeline import DayTimeline
 
 
 def page(day: Day, schedule: DaySchedule) -> str:
     by_rule = rule_schedule(day, schedule)
     key, rule_key = day_figures(day, schedule), day_figures(day, by_rule)
+    work_list = DayWorkList(day, schedule)
     return render(
         "day.html",
         title=day.name,
@@ -31,11 +34,11 @@ def page(day: Day, schedule: DaySchedule) -> str:
         cranes=tables.crane_table(key),
         hours=tables.hour_table(day, key),
         trucks=tables.truck_table(day, key),
-        work_lists=driver_lists(day, schedule),
+        work_lists=driver_lists(work_list),
         replanned=schedule.state and day.clock.brief(schedule.state.at),
         run=schedule.run,
         plotly=get_plotlyjs(),
-        plan=chart_data(day, schedule) | _top_view(day, schedule, key),
+        plan=chart_data(work_list) | _top_view(work_list.timeline, key),
     )
 
 
@@ -54,21 +57,31 @@ def _cards(plan: DaySchedule, key: DayFigures, by_rule: DaySchedule, other: DayF
     return [card for card in cards if card[1] != "-"]
 
 
-def _top_view(day: Day, schedule: DaySchedule, key: DayFigures) -> dict[str, Any]:
-    """What templates/day_top_view.js draws."""
-    geometry, stays = Geometry(day), {train.name: (train.there, train.leaves) for train in key.trains}
-    timeline, units = Timeline(geometry, schedule), []
-    for unit in day.containers:
-        lifts = [(s.crane, s.start / 1000, s.end / 1000, *s.origin, *s.target) for s in timeline.journeys[unit.id]]
-        comes = stays[unit.origin.train][0] if unit.origin.train else unit.origin.arrival
-        goes = stays[unit.target.train][1] if unit.target.train else lifts[-1][2] if unit.target.at == "truck" else None
-        comes = comes if comes is not None else lifts[0][1] if unit.origin.at == "truck" else 0
-        units.append(
-            {"id": unit.id, "lifts": lifts, "comes": comes, "goes": goes, "kind": _kind(unit.origin.at, unit.target.at)}
-        )
+def _unit_view(timeline: DayTimeline, unit: Unit) -> dict[str, Any]:
+    """A container is shown from when its truck or train comes until that of its target goes."""
+    stops = timeline.journeys[unit.id]
+    comes = 0.0
+    if unit.origin.train:
+        comes = seconds(timeline.stays[unit.origin.train].there)
+    elif unit.origin.at == "truck":
+        comes = seconds(stops[0].start) if unit.origin.arrival is None else unit.origin.arrival
+    goes = None
+    if unit.target.train:
+        goes = seconds(timeline.stays[unit.target.train].leaves)
+    elif unit.target.at == "truck":
+        goes = seconds(stops[-1].end)
+    lifts = [(stop.crane, seconds(stop.start), seconds(stop.end), *stop.origin, *stop.target) for stop in stops]
+    kind = category_of(unit.origin.at, unit.target.at)
+    return {"id": unit.id, "lifts": lifts, "comes": comes, "goes": goes, "kind": kind}
+
+
+def _top_view(timeline: DayTimeline, key: DayFigures) -> dict[str, Any]:
+    """Return what templates/day_top_view.js draws."""
+    day = timeline.day
+    geometry = timeline.geometry
     return {
         "rails": day.rails,
-        "gap": geometry.gap,
+        "gap": geometry.spacing,
         "rows": [
             {
                 "name": name,
@@ -81,15 +94,11 @@ def _top_view(day: Day, schedule: DaySchedule, key: DayFigures) -> dict[str, Any
             {
                 "name": t.name,
                 "y": geometry.y[t.track],
-                "stay": stays[t.name],
+                "stay": list(map(seconds, timeline.stays[t.name])),
                 "couplings": [x / 1000 for x in geometry.couplings(t)],
             }
             for t in day.trains
         ],
-        "units": units,
+        "units": [_unit_view(timeline, unit) for unit in day.containers],
         "trucks": [(v.start if v.arrival is None else v.arrival, v.start, v.end, v.x) for v in key.trucks],
     }
-
-
-def _kind(origin: str, target: str) -> str:
-    return "truck" if "truck" in (origin, target) else "train to train" if origin == target == "train" else "storage"

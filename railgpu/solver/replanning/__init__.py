@@ -1,1 +1,9 @@
-"""`replan`: take the past as fact, and plan the rest again from where the cranes are."""
+"""Plans again from what has happened. `replanning` goes through these steps:
+
+1. `facts` finds the moves that have been made. `dating` and `plausibility` look over those that were reported.
+2. `positions` and `state` work out where each crane is.
+3. What is left is searched as a problem of its own. `freezing` and `steadying` keep the drivers' next moves.
+4. `changes` says what differs from the old plan.
+
+`past` has the interface to all that differs between an instance and a day, in `instance_past` and `day_past`.
+"""

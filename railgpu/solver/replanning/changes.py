@@ -1,20 +1,18 @@
 """What a planner has to tell the drivers and the railway after a replan."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from railgpu.checking.days.figures import day_figures
-from railgpu.checking.figures import figures
-from railgpu.checking.moves import journeys_of
-from railgpu.checking.rules import check
+from railgpu.checking.judging import check, figures
 from railgpu.formats.reading import AnySchedule, as_schedule
 from railgpu.model.day_schedule import DaySchedule
-from railgpu.model.days.day import Day
 from railgpu.model.schedule import Move, Schedule
+from railgpu.timeline.stops import journeys_of
 
 NEXT_MOVES = 3
-SAFE_MARGIN = 600  # seconds
+SAFE_MARGIN = 600  # Seconds.
 
 
 @dataclass(frozen=True)
@@ -38,53 +36,63 @@ class Changes:
 
 def changes(old: AnySchedule, new: AnySchedule) -> Changes:
     """What a planner has to tell the drivers."""
-    old, new = as_schedule(old, None, "old"), as_schedule(new, None, "new")
+    old = as_schedule(old, None, "old")
+    new = as_schedule(new, None, "new")
     facts = [move for move in new.moves if new.state and new.state.is_fact(move)]
-    before, after = still_ahead(old, facts), still_ahead(new, facts)
-    was, now = ({name: own[0].crane for name, own in journeys_of(moves).items()} for moves in (before, after))
-    old_ids, new_ids = (dict.fromkeys(move.container for move in schedule.moves) for schedule in (old, new))
-    firsts = (
-        _next_moves([move for move in before if move.container in now or move.container not in new_ids]),
-        _next_moves(after),
-    )
+    old_ahead = still_ahead(old, facts)
+    new_ahead = still_ahead(new, facts)
+    old_cranes = _next_cranes(old_ahead)
+    new_cranes = _next_cranes(new_ahead)
+    old_ids = dict.fromkeys(move.container for move in old.moves)
+    new_ids = dict.fromkeys(move.container for move in new.moves)
+    # A container that has been delivered in fewer moves than were planned is no change to anyone's list.
+    old_next = _next_moves(move for move in old_ahead if move.container in new_cranes or move.container not in new_ids)
+    new_next = _next_moves(new_ahead)
+    cost = None
+    if isinstance(old, DaySchedule) and isinstance(new, DaySchedule) and old.cost:
+        cost = (old.cost, new.cost)
     return Changes(
         makespan=(old.makespan, new.makespan),
         lateness=(old.lateness, new.lateness),
-        other_crane={name: (was[name], crane) for name, crane in now.items() if was.get(name, crane) != crane},
+        other_crane={
+            name: (old_cranes[name], crane)
+            for name, crane in new_cranes.items()
+            if old_cranes.get(name, crane) != crane
+        },
         added=tuple(name for name in new_ids if name not in old_ids),
         cancelled=tuple(name for name in old_ids if name not in new_ids),
-        cost=(old.cost, new.cost)
-        if isinstance(old, DaySchedule) and isinstance(new, DaySchedule) and old.cost
-        else None,
+        cost=cost,
         next_moves={
-            k: (firsts[0][k], firsts[1][k]) for k in sorted({*firsts[0], *firsts[1]}) if firsts[0][k] != firsts[1][k]
+            crane: (old_next[crane], new_next[crane])
+            for crane in sorted({*old_next, *new_next})
+            if old_next[crane] != new_next[crane]
         },
         at_risk=_at_risk(new),
     )
 
 
-def still_ahead(schedule: Schedule, facts: list[Any]) -> list[Any]:
-    """Its moves that have not been made, in order: a container's facts are the first of its planned moves."""
-    made = journeys_of(facts)
-    ahead = [move for name, own in journeys_of(schedule.moves).items() for move in own[len(made.get(name, ())) :]]
+def still_ahead(schedule: Schedule, facts: Sequence[Any]) -> list[Any]:
+    """Return its moves that have not been made, in order. A container's facts are the first of its planned moves."""
+    made = Counter(move.container for move in facts)
+    ahead = [move for name, own in journeys_of(schedule.moves).items() for move in own[made[name] :]]
     return sorted(ahead, key=lambda move: (move.start, move.crane))
 
 
-def _next_moves(moves: list[Move]) -> dict[int, tuple[str, ...]]:
+def _next_cranes(moves: Iterable[Move]) -> dict[str, int]:
+    """Return the crane of each container's next move."""
+    return {name: own[0].crane for name, own in journeys_of(moves).items()}
+
+
+def _next_moves(moves: Iterable[Move]) -> dict[int, tuple[str, ...]]:
     firsts = defaultdict[int, tuple[str, ...]](tuple)
     for move in moves:
         firsts[move.crane] = (*firsts[move.crane], move.container)[:NEXT_MOVES]
     return firsts
 
 
-def _at_risk(schedule: Any) -> dict[str, float]:
-    scenario, now = schedule._instance, schedule.state.at if schedule.state else 0
+def _at_risk(schedule: Schedule) -> dict[str, float]:
+    scenario = schedule._instance
     if scenario is None or check(scenario, schedule):
         return {}
-    if isinstance(scenario, Day):
-        trains = [(t.name, t.done or t.there, t.departure) for t in day_figures(scenario, schedule).trains]
-    else:
-        done = figures(scenario, schedule).train_finish
-        trains = [(scenario.train_name(t.train), done.get(t.train, 0), t.departure) for t in scenario.timetable]
-    margins = ((name, round(due - done, 3)) for name, done, due in trains if due is not None and done > now)
-    return {name: margin for name, margin in margins if margin < SAFE_MARGIN}
+    margins = figures(scenario, schedule).margins_after(scenario, schedule.state.at if schedule.state else 0)
+    return {train: margin for train, margin in margins.items() if margin < SAFE_MARGIN}

@@ -8,11 +8,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from railgpu.checking.moves import journeys_of
 from railgpu.formats.done import Report
+from railgpu.model.fields import seconds
+from railgpu.model.problem import Arrivals, Problem
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.support.faults import Doubt
+from railgpu.timeline.stops import journeys_of
 from railgpu.times import undated
 from railgpu.times.clock import DAY, DOUBTFUL
 
@@ -28,23 +30,21 @@ def on_their_days(scenario: Scenario, old: Schedule, reports: Sequence[Report], 
     by_container = defaultdict[str, list[Report]](list)
     for report in reports:
         by_container[report.container].append(report)
-    planned, arrivals = journeys_of(old.moves), _arrivals(scenario)
+    planned = journeys_of(old.moves)
     dated = []
     for name, own in by_container.items():
-        dated += _dated(scenario, own, planned.get(name, []), arrivals.get(name, (0, 0)), at)
+        dated += _dated(scenario, own, planned.get(name, []), _arrivals_of(scenario.problem, name), at)
     return dated
 
 
-def _arrivals(scenario: Scenario) -> dict[str, tuple[float, float]]:
-    """For each container, from when it can be picked up, and from when it can be delivered."""
-    problem = scenario.problem
-    if problem.yard:
-        return {each.id: (each.origin.release / 1000, each.target.release / 1000) for each in problem.yard.transfers}
-    return {job.id: (job.release / 1000, job.release / 1000) for job in problem.jobs}
+def _arrivals_of(problem: Problem, container: str) -> Arrivals:
+    """A container that does not exist is refused later."""
+    index = problem.index_of.get(container)
+    return Arrivals(0, 0) if index is None else problem.arrivals(index)
 
 
 def _dated(
-    scenario: Scenario, reports: list[Report], planned: Sequence[Any], arrivals: tuple[float, float], at: float
+    scenario: Scenario, reports: list[Report], planned: Sequence[Any], arrivals: Arrivals, at: float
 ) -> list[Report]:
     """Date the moves of one container together, since their order says which is which."""
     like_the_plan = [_nearest_to_plan(report, planned, at) for report in reports]
@@ -70,10 +70,13 @@ def _nearest_to_plan(report: Report, planned: Sequence[Any], at: float) -> Repor
     return min([report, *(report.near(move.start, at) for move in planned)], key=distance)
 
 
-def _can_be_true(reports: Sequence[Report], planned_moves: int, arrivals: tuple[float, float]) -> bool:
-    """Whether no move lasts half a day, and none is many hours ahead of the truck or train that it touches."""
+def _can_be_true(reports: Sequence[Report], planned_moves: int, arrivals: Arrivals) -> bool:
+    """Tell whether no move lasts half a day, and none is many hours ahead of the truck or train that it touches."""
     if any(report.end is not None and report.end - report.start > HALF_DAY for report in reports):
         return False
-    first, last = (pick(reports, key=lambda report: report.start) for pick in (min, max))
+    first = min(reports, key=lambda report: report.start)
+    last = max(reports, key=lambda report: report.start)
     is_delivered = len(reports) >= planned_moves if last.to is None else not last.is_stored
-    return first.start >= arrivals[0] - LEEWAY and (not is_delivered or last.start >= arrivals[1] - LEEWAY)
+    if is_delivered and last.start < seconds(arrivals.delivery) - LEEWAY:
+        return False
+    return first.start >= seconds(arrivals.pickup) - LEEWAY

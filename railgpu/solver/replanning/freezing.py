@@ -1,127 +1,157 @@
 """`--freeze`: each crane keeps its next moves, and the search plans what comes after them."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import takewhile
 from typing import Any
 
 from railgpu.encoding.remainders.remainder import Remainder
+from railgpu.model.day_schedule import DayMove
 from railgpu.model.fields import milliseconds
-from railgpu.model.problem import Gantry, Place, Problem, Stand
-from railgpu.solver.replanning.hints import Key, Retimer, keyed
-from railgpu_kernels.state.layout import Cost
+from railgpu.model.problem import Gantry, Problem, Standstill
+from railgpu.model.schedule import Move
+from railgpu.solver.replanning.retiming import KeyedMoves, MoveKey, Retimer, keyed
+from railgpu_kernels.core.values import Score
 
-LONGEST_WAIT = 20 * 60  # seconds: a move is no longer possible if its crane has to wait so much longer for it
-MOST_SINGLE_DROPS = 8
+LONGEST_WAIT = 20 * 60  # Seconds. A move is no longer possible if its crane has to wait so much longer for it.
+MOST_SINGLE_DROPS = 8  # So many times only the earliest such move is let go, since it may hold up the others.
 
 
 class Freeze:
-    """`plan` is the old one, mended and timed anew. `rest` is what the search is given."""
+    """`plan` is the old one, mended and timed anew. `rest` is the problem that the search is given."""
 
     def __init__(self, remainder: Remainder, retimer: Retimer, old: Sequence[Any], count: int) -> None:
-        self._retimer, self._now, self._old = retimer, remainder.state.at, keyed(old)
+        self._remainder = remainder
+        self._retimer = retimer
+        self._problem = retimer.problem
+        self._now = remainder.state.at
+        self._old = keyed(old)
         firsts = {key for route in _routes(self._old).values() for key in route[:count]}
         self._next = [key for key in self._old if key in firsts]
-        known = [move for move in old if move.container in retimer.problem.index_of]
-        is_usable = not retimer.problem.yard and len({move.container for move in known}) == retimer.problem.containers
-        self.plan, self._cost, self._frozen = self._frozen_plan(keyed(known if is_usable else retimer.mended(known)))
+        self._frozen, self.plan, self._score = self._freeze_what_is_possible(self._completed(old))
         self.keeps_all = self._frozen == self._next
-        self._settled = _with_all_before(retimer.problem, self.plan, self._frozen)
-        self._moves = [move for key, move in self.plan.items() if key in self._settled]
-        self.rest = remainder.after(self._moves, tuple(self._crane(k) for k in range(len(retimer.problem.cranes))))
+        self._settled = _with_all_before(self._problem, self.plan, self._frozen)
+        self._settled_moves = [move for key, move in self.plan.items() if key in self._settled]
+        cranes = tuple(map(self._crane_afterwards, range(len(self._problem.cranes))))
+        self.rest = remainder.after(self._settled_moves, cranes)
 
     @property
-    def hint(self) -> list[Any]:
+    def later_moves(self) -> list[Any]:
+        """The plan's moves of the rest, from which the search starts."""
         return [move for key, move in self.plan.items() if key not in self._settled]
 
     def followed_by(self, later: Sequence[Any]) -> list[Any]:
-        """The search has seen only each crane's last frozen move, so all is timed again, and may turn out no better."""
-        solution = self._retimer.solution([*self._moves, *later])
-        is_better = solution.cost < self._cost and self.is_kept_by(plan := keyed(self._retimer.moves_of(solution)))
-        return list((plan if is_better else self.plan).values())
+        """Return the frozen moves with those that the search has found, or else the plan as it was.
 
-    def is_kept_by(self, plan: dict[Key, Any]) -> bool:
-        return any(_leading(plan, wanted, self._old) == wanted for wanted in (self._frozen, self._next))
+        The search has seen only each crane's last frozen move. So all is timed again, and may turn out no better.
+        """
+        solution = self._retimer.solution([*self._settled_moves, *later])
+        if solution.score < self._score:
+            plan = keyed(self._retimer.moves_of(solution))
+            if self.is_kept_by(plan):
+                return list(plan.values())
+        return list(self.plan.values())
 
-    def _frozen_plan(self, mended: dict[Key, Any]) -> tuple[dict[Key, Any], Cost, list[Key]]:
-        """A move that has to wait may hold up others, so at first only the earliest such is let go."""
-        wanted = [key for key in self._next if key in mended and not self._is_shut_out(self._old[key])]
-        before = self._waits(self._old)
-        kept = {
-            key: mended[key].model_copy(update={"start": self._old[key].start, "crane": self._old[key].crane})
+    def is_kept_by(self, plan: KeyedMoves) -> bool:
+        return any(self._leading(plan, wanted) == wanted for wanted in (self._frozen, self._next))
+
+    def _completed(self, old: Sequence[Any]) -> KeyedMoves:
+        """An instance's moves need no mending if there is one for every container. A day's places may have changed."""
+        known = [move for move in old if move.container in self._problem.index_of]
+        has_all = len({move.container for move in known}) == self._problem.containers
+        if has_all and self._problem.kind == "instance":
+            return keyed(known)
+        return keyed(self._retimer.completed(known))
+
+    def _freeze_what_is_possible(self, moves: KeyedMoves) -> tuple[list[MoveKey], KeyedMoves, Score]:
+        """Return those of the next moves that can be kept, the plan in which they go first, and its score."""
+        wanted = [key for key in self._next if key in moves and not self._is_shut_out(self._old[key])]
+        old_waits = self._waits(self._old)
+        as_before = {
+            key: moves[key].model_copy(update={"start": self._old[key].start, "crane": self._old[key].crane})
             for key in wanted
         }
-        for drops in range(len(wanted) + 1):
-            as_before = mended | {key: kept[key] for key in wanted}
-            solution = self._retimer.solution(self._retimer.led_by(wanted, as_before))
+        for drops in itertools.count():
+            solution = self._retimer.solution(
+                self._retimer.led_by(wanted, moves | {key: as_before[key] for key in wanted})
+            )
             plan = keyed(self._retimer.moves_of(solution))
-            leading, waits = set(_leading(plan, wanted, self._old)), self._waits(plan)
-            impossible = [key for key in wanted if key not in leading or waits[key] - before[key] > LONGEST_WAIT]
+            leading = set(self._leading(plan, wanted))
+            waits = self._waits(plan)
+            impossible = [key for key in wanted if key not in leading or waits[key] - old_waits[key] > LONGEST_WAIT]
             if not impossible:
                 break
-            wanted = [key for key in wanted if key not in (impossible[:1] if drops < MOST_SINGLE_DROPS else impossible)]
-        return plan, solution.cost, wanted
+            dropped = impossible[:1] if drops < MOST_SINGLE_DROPS else impossible
+            wanted = [key for key in wanted if key not in dropped]
+        return wanted, plan, solution.score
 
-    def _is_shut_out(self, move: Any) -> bool:
-        """By a crane of a day that stands in its way for too long. Timing the plan would tell too, but slowly."""
-        problem, start = self._retimer.problem, milliseconds(max(move.start, self._now))
-        for number, crane in enumerate(problem.cranes if problem.yard else (), 1):
-            for stand in (Stand(0, crane.ready, crane.start.x), *crane.breaks):
-                edge, xs = stand.x + (move.crane - number) * problem.spacing, (move.origin.x, move.target.x)
-                is_in_the_way = number == move.crane or (min(xs) < edge if number < move.crane else max(xs) > edge)
-                if is_in_the_way and stand.start <= start < stand.end - milliseconds(LONGEST_WAIT):
+    def _is_shut_out(self, move: Move) -> bool:
+        """Tell whether a crane of a day stands in its way for too long. Timing the plan would tell too, but slowly."""
+        if not isinstance(move, DayMove):
+            return False
+        start = milliseconds(max(move.start, self._now))
+        lowest, highest = sorted((move.origin.x, move.target.x))
+        for number, crane in enumerate(self._problem.cranes, 1):
+            for pause in (Standstill(0, crane.ready, crane.start.x), *crane.breaks):
+                border = pause.x + (move.crane - number) * self._problem.spacing
+                is_in_the_way = (
+                    number == move.crane
+                    or (number < move.crane and lowest < border)
+                    or (number > move.crane and highest > border)
+                )
+                if is_in_the_way and pause.start <= start < pause.end - milliseconds(LONGEST_WAIT):
                     return True
         return False
 
-    def _waits(self, plan: dict[Key, Any]) -> dict[Key, float]:
-        waits, free = {}, dict[int, float]()
+    def _waits(self, plan: KeyedMoves) -> dict[MoveKey, float]:
+        """Return how long after its crane's last move each one starts."""
+        waits = {}
+        free: dict[int, float] = {}
         for key, move in plan.items():
-            waits[key], free[move.crane] = max(0, move.start - free.get(move.crane, self._now)), move.end
+            waits[key] = max(0, move.start - free.get(move.crane, self._now))
+            free[move.crane] = move.end
         return waits
 
-    def _crane(self, number: int) -> Gantry:
-        problem = self._retimer.problem
-        crane, last = problem.cranes[number], next((m for m in reversed(self._moves) if m.crane == number + 1), None)
-        if last is None:
+    def _leading(self, plan: KeyedMoves, wanted: Sequence[MoveKey]) -> list[MoveKey]:
+        """Return those of the wanted moves with which the plan's routes begin, on their old cranes and in order."""
+        routes = _routes(plan)
+        found = set[MoveKey]()
+        for crane, own in _routes({key: self._old[key] for key in wanted}).items():
+            for key, planned in zip(own, routes[crane], strict=False):
+                if key != planned:
+                    break
+                found.add(key)
+        return [key for key in wanted if key in found]
+
+    def _crane_afterwards(self, number: int) -> Gantry:
+        """Return the crane as its last settled move leaves it."""
+        crane = self._problem.cranes[number]
+        own = [move for move in self._settled_moves if move.crane == number + 1]
+        if not own:
             return crane
-        if problem.yard:
-            place = Place(last.target.x, next(row.y for row in problem.yard.rows if row.name == last.target.row))
-        else:
-            place = problem.jobs[problem.index_of[last.container]].lift(last.rehandled).drop
-        ready = milliseconds(last.end)
+        ready = milliseconds(own[-1].end)
         breaks = tuple(pause for pause in crane.breaks if pause.start >= ready)
-        return crane._replace(start=place, ready=ready, is_working=True, breaks=breaks, leaves=None)
+        place = self._remainder.drop_of(own[-1])
+        return crane._replace(start=place, ready=ready, is_working=True, breaks=breaks, approach=None)
 
 
-def _routes(plan: dict[Key, Any]) -> dict[int, list[Key]]:
-    routes = defaultdict[int, list[Key]](list)
+def _routes(plan: KeyedMoves) -> dict[int, list[MoveKey]]:
+    routes = defaultdict[int, list[MoveKey]](list)
     for key, move in plan.items():
         routes[move.crane].append(key)
     return routes
 
 
-def _leading(plan: dict[Key, Any], wanted: Sequence[Key], old: dict[Key, Any]) -> list[Key]:
-    """Those of `wanted` with which the plan's routes begin, in the same order."""
-    routes, found = _routes(plan), set[Key]()
-    for crane, own in _routes({key: old[key] for key in wanted}).items():
-        found |= {key for key, _ in takewhile(lambda pair: pair[0] == pair[1], zip(own, routes[crane], strict=False))}
-    return [key for key in wanted if key in found]
-
-
-def _with_all_before(problem: Problem, plan: dict[Key, Any], frozen: Sequence[Key]) -> set[Key]:
-    """And the moves that they wait for, on their own cranes or on others."""
-    items: Any = problem.day.transfers if problem.yard else problem.jobs
-    awaited = {
-        item.id: (*item.origin.after, *item.target.after, *item.blockers)
-        if problem.yard
-        else (*item.after, item.partner)
-        for item in items
-    }
-    settled, latest, needed = set(frozen), set[int](), dict[str, float]()
+def _with_all_before(problem: Problem, plan: KeyedMoves, frozen: Sequence[MoveKey]) -> set[MoveKey]:
+    """Return the frozen moves and all that they wait for, on their own cranes or on others."""
+    settled = set(frozen)
+    cranes_with_later_move = set[int]()
+    needed_by: dict[str, float] = {}  # For a container, the latest start of a settled move that waits for it.
     for key, move in reversed(plan.items()):
-        if key in settled or move.crane in latest or move.end <= needed.get(key[0], -1):
+        if key in settled or move.crane in cranes_with_later_move or move.end <= needed_by.get(key.container, -1):
             settled.add(key)
-            latest.add(move.crane)
-            for name in (key[0], *(items[index].id for index in awaited[key[0]] if index is not None)):
-                needed[name] = max(needed.get(name, -1), move.start)
+            cranes_with_later_move.add(move.crane)
+            awaited = problem.awaited(problem.index_of[key.container])
+            for name in (key.container, *(problem.ids[index] for index in awaited)):
+                needed_by[name] = max(needed_by.get(name, -1), move.start)
     return settled

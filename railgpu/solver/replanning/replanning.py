@@ -5,11 +5,10 @@ from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from railgpu.checking.rules import check, require_valid
+from railgpu.checking.judging import check, require_valid
 from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.formats.done import AnyDone
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
-from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.objective import Objective
@@ -18,16 +17,17 @@ from railgpu.model.schedule import Run, Schedule
 from railgpu.model.state import State
 from railgpu.search.listeners import Listeners, OnBest, OnProgress
 from railgpu.search.running import Stopwatch
-from railgpu.solver.encodings import compile_helpers
-from railgpu.solver.engine import find_schedule
+from railgpu.solver.engine import compile_host_basics, find_schedule
 from railgpu.solver.interrupted import or_else_the_start
 from railgpu.solver.options import Options, showing_options
 from railgpu.solver.replanning.changes import still_ahead
-from railgpu.solver.replanning.facts import facts_of, warn_of_strays
+from railgpu.solver.replanning.day_past import DayPast
+from railgpu.solver.replanning.facts import facts_of
 from railgpu.solver.replanning.freezing import Freeze
-from railgpu.solver.replanning.hints import Retimer, hint_for, keyed
-from railgpu.solver.replanning.positions import whereabouts_of
-from railgpu.solver.replanning.state import given_positions, state_of, with_time_to_end
+from railgpu.solver.replanning.instance_past import InstancePast
+from railgpu.solver.replanning.positions import estimate_cranes
+from railgpu.solver.replanning.retiming import Retimer, keyed
+from railgpu.solver.replanning.state import given_positions, state_of
 from railgpu.solver.replanning.steadying import steadied
 from railgpu.solver.selection import ALONE, Sharing
 from railgpu.support.arguments import require_between, require_whole
@@ -39,7 +39,7 @@ from railgpu.times.undated import Beginning
 from railgpu.version import __version__
 
 LATEST_SECONDS = 10**9
-FINISHING_SECONDS = 150e-6  # for each container: putting the whole schedule together, and checking it
+FINISHING_SECONDS = 150e-6  # For each container, to put the whole schedule together and to check it.
 MOST_FROZEN = 10**6
 
 AnyTime = float | str | datetime | time | timedelta
@@ -104,18 +104,16 @@ def replan_with(
     old = as_schedule(situation.schedule, scenario)
     at = moment_of(scenario, situation.at, old.state)
     clock = Stopwatch()
-    require_whole("freeze", freeze := plain(situation.freeze), 0, MOST_FROZEN)
-    given = given_positions(scenario, situation.positions)
-    facts = facts_of(scenario, old, at, situation.done, situation.encoding)
-    warn_of_strays(scenario, facts, at)
+    freeze = plain(situation.freeze)
+    require_whole("freeze", freeze, 0, MOST_FROZEN)
+    past = DayPast(scenario) if isinstance(scenario, Day) else InstancePast(scenario)
+    given = given_positions(past, situation.positions)
+    facts = facts_of(past, old, at, situation.done, situation.encoding)
     ahead = still_ahead(old, facts)
-    cranes = whereabouts_of(scenario, old, facts, ahead, at)
-    state = state_of(scenario, cranes, facts, at, given)
-    remainder = Remainder(
-        scenario, with_time_to_end(scenario, facts, state), state, [crane.heading for crane in cranes]
-    )
+    cranes = estimate_cranes(past, old, facts, ahead, at)
+    remainder = past.remainder(facts, state_of(past, cranes, facts, at, given), [crane.heading for crane in cranes])
     start = old if start_from is None else as_schedule(start_from, scenario, "start_from")
-    replanner = _Replanner(remainder, ahead, start, freeze)
+    replanner = _Replanner(remainder, ahead, start, freeze, steadies=past.has_many_ties)
     return or_else_the_start(
         lambda: replanner.run(options, listeners, sharing, clock), scenario, replanner.unchanged, options
     )
@@ -131,18 +129,26 @@ def moment_of(scenario: Scenario, at: AnyTime, last: State | None) -> float:
     require_between("at", moment, 0, LATEST_SECONDS)
     moment = seconds(milliseconds(moment))
     if last and moment < last.at:
-        now, then = scenario.clock.show(moment), scenario.clock.show(last.at)
+        now = scenario.clock.show(moment)
+        then = scenario.clock.show(last.at)
         notice(f"{now} is before the last replan, at {then}, so the moves that began in between are facts no longer")
     return moment
 
 
 class _Replanner:
-    def __init__(self, remainder: Remainder, ahead: list[Any], start: Schedule, freeze: int) -> None:
-        self._remainder, self._ahead, self._count = remainder, ahead, freeze
-        is_alike = isinstance(start, DaySchedule) == isinstance(remainder.scenario, Day)
-        self._start = still_ahead(start, list(remainder.facts)) if is_alike else []
-        is_overtaken = any(map(remainder.state.is_fact, self._start))  # a move should have begun, and has not
-        self.unchanged = None if is_overtaken else remainder.whole(self._start)  # it may not be valid any more
+    """Searches what is left. `ahead` has the old plan's moves that have not been made."""
+
+    def __init__(self, remainder: Remainder, ahead: list[Any], start: Schedule, freeze: int, steadies: bool) -> None:
+        self._remainder = remainder
+        self._scenario = remainder.scenario
+        self._ahead = ahead
+        self._freeze_count = freeze
+        self._steadies = steadies
+        self._start_moves = still_ahead(start, remainder.facts) if start.kind == self._scenario.kind else []
+        # The facts with the rest of the start, unless a move of that should have begun. It may not be valid any more.
+        self.unchanged = None
+        if not any(map(remainder.state.is_fact, self._start_moves)):
+            self.unchanged = remainder.whole(self._start_moves)
 
     @cached_property
     def _retimer(self) -> Retimer:
@@ -150,45 +156,46 @@ class _Replanner:
 
     @cached_property
     def _freeze(self) -> Freeze | None:
-        is_wanted = self._count and self._remainder.problem.containers
-        return Freeze(self._remainder, self._retimer, self._ahead, self._count) if is_wanted else None
+        if self._freeze_count and self._remainder.problem.containers:
+            return Freeze(self._remainder, self._retimer, self._ahead, self._freeze_count)
+        return None
 
     @cached_property
-    def _is_still_valid(self) -> bool:
-        is_frozen = self._freeze is None or self._freeze.is_kept_by(keyed(self._start))
-        return is_frozen and self.unchanged is not None and not check(self._remainder.scenario, self.unchanged)
+    def _may_stay_unchanged(self) -> bool:
+        is_frozen = self._freeze is None or self._freeze.is_kept_by(keyed(self._start_moves))
+        return is_frozen and self.unchanged is not None and not check(self._scenario, self.unchanged)
 
     def run(self, options: Options, listeners: Listeners, sharing: Sharing, clock: Stopwatch) -> Schedule:
         with clock.paused():
-            compile_helpers(self._remainder.scenario.problem)
+            compile_host_basics(self._scenario.kind)
         freeze = self._freeze
         rest = freeze.rest if freeze else self._remainder.problem
         if rest.containers:
-            hint = hint_for(rest, freeze.hint if freeze else self._start)
-            other = clock() + FINISHING_SECONDS * self._remainder.scenario.problem.containers
-            found = find_schedule(rest, options, hint, self._finished, listeners, sharing, other)
+            start_moves = freeze.later_moves if freeze else self._start_moves
+            other_seconds = clock() + FINISHING_SECONDS * self._scenario.problem.containers
+            found = find_schedule(rest, options, start_moves, self._finished, listeners, sharing, other_seconds)
         else:
             run = Run(method=options.method, seed=options.seed, stopped_by="optimal", version=__version__)
-            found = self._finished(hint_for(rest, ())).model_copy(update={"run": run})
+            found = self._best_with([]).model_copy(update={"run": run})
             if listeners.on_best:
                 listeners.on_best(found)
-        if freeze and found.run and found.run.stopped_by == "optimal":  # of what was searched, which proves nothing
+        if freeze and found.run and found.run.stopped_by == "optimal":  # That holds only for what was searched.
             return found.model_copy(update={"run": found.run.replace(stopped_by="stalled")})
         return found
 
     def _finished(self, found: Schedule) -> Schedule:
-        """Of equally good schedules, the one that changes least."""
-        future: Sequence[Any] = found.moves
+        return self._best_with(found.moves)
+
+    def _best_with(self, future: Sequence[Any]) -> Schedule:
+        """Return the whole schedule, checked. Of equally good ones it is the one that changes least."""
         if self._freeze:
             future = self._freeze.followed_by(future)
-        elif future and not self._remainder.problem.yard:
+        elif future and self._steadies:
             future = steadied(self._retimer, self._ahead, future)
         best = self._remainder.whole(future)
-        has_let_go = self._freeze is not None and not self._freeze.keeps_all
-        if (
-            self.unchanged
-            and (has_let_go or Objective.of(self.unchanged) <= Objective.of(best))
-            and self._is_still_valid
-        ):
-            return self.unchanged.of(self._remainder.scenario)
-        return require_valid(self._remainder.scenario, best)
+        if self.unchanged:
+            has_let_go = self._freeze is not None and not self._freeze.keeps_all
+            is_no_worse = Objective.of(self.unchanged) <= Objective.of(best)
+            if (has_let_go or is_no_worse) and self._may_stay_unchanged:
+                return self.unchanged.of(self._scenario)
+        return require_valid(self._scenario, best)

@@ -1,33 +1,50 @@
-"""Of an instance's many equally good plans, one that keeps the drivers' next moves. A day's plans seldom tie."""
+"""Of an instance's many equally good plans, finds one that keeps the drivers' next moves."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
+from railgpu.encoding.problems import Solution
 from railgpu.model.schedule import Move
-from railgpu.solver.replanning.hints import Key, Retimer, keyed
+from railgpu.solver.replanning.retiming import MoveKey, Retimer, keyed
 
-EFFORT, MOST_TRIES = 12_000, 40  # the first is in moves timed, over all tries
+MOST_TRIES = 40
+MOST_MOVES_TIMED = 12_000  # Over all tries.
 
 
 def steadied(retimer: Retimer, old: Sequence[Move], new: Sequence[Move]) -> Sequence[Move]:
-    """The longest beginning of `old` that costs nothing, and then as many of its next moves as do not."""
-    was, now = keyed(old), keyed(new)
-    keys, tries = [key for key in was if key in now], min(MOST_TRIES, EFFORT // max(1, len(new)))
-    if not (keys and tries):
-        return new
-    best, kept = retimer.solution(new), list[Key]()
-
-    def keeps(wanted: list[Key]) -> bool:
-        nonlocal best, kept, tries
-        plan = now | {key: was[key] for key in wanted}
-        in_order = sorted(wanted, key=lambda key: max(was[key].start, retimer.release_of(key, plan)))
-        solution, tries = retimer.solution(retimer.led_by(in_order, plan)), tries - 1
-        if is_as_good := solution.cost <= best.cost:
-            best, kept = solution, wanted
-        return is_as_good
-
-    count = len(keys)
-    while count and tries and not keeps(keys[:count]):
+    """Keep the longest beginning of the old moves that costs nothing, and then each further one that does not."""
+    steadier = _Steadier(retimer, old, new)
+    count = len(steadier.keys)
+    while count and steadier.tries_left and not steadier.try_to_keep(steadier.keys[:count]):
         count //= 2
-    for key in keys[len(kept) :][:tries]:
-        keeps([*kept, key])
-    return retimer.moves_of(best) if kept else new
+    for key in steadier.keys[len(steadier.kept) :][: steadier.tries_left]:
+        steadier.try_to_keep([*steadier.kept, key])
+    return retimer.moves_of(steadier.best) if steadier.kept else new
+
+
+class _Steadier:
+    def __init__(self, retimer: Retimer, old: Sequence[Move], new: Sequence[Move]) -> None:
+        self._retimer = retimer
+        self._new_moves = new
+        self._old = keyed(old)
+        self._new = keyed(new)
+        self.keys = [key for key in self._old if key in self._new]
+        self.kept: list[MoveKey] = []
+        self.tries_left = min(MOST_TRIES, MOST_MOVES_TIMED // max(1, len(new)))
+
+    @cached_property
+    def best(self) -> Solution:
+        return self._retimer.solution(self._new_moves)
+
+    def try_to_keep(self, wanted: list[MoveKey]) -> bool:
+        """Let those moves go first, as in the old plan, and keep the result if it is no worse."""
+        retimer = self._retimer
+        plan = self._new | {key: self._old[key] for key in wanted}
+        in_order = sorted(wanted, key=lambda key: max(plan[key].start, retimer.release_of(key, plan)))
+        solution = retimer.solution(retimer.led_by(in_order, plan))
+        self.tries_left -= 1
+        if solution.score > self.best.score:
+            return False
+        self.best = solution
+        self.kept = wanted
+        return True

@@ -1,7 +1,6 @@
 """Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture.
 
-That takes minutes. So without EVERY_KERNEL=1, only the annealer's kernels are tried on more than one architecture, or
-for many cranes.
+That takes minutes. So without EVERY_KERNEL=1, only the annealers' kernels are tried on more than one architecture.
 """
 
 import os
@@ -11,17 +10,23 @@ import pytest
 from cuda.core import Linker, LinkerOptions, ObjectCode
 
 from railgpu.backends.cuda.packages import OLDEST_CAPABILITIES
-from railgpu.encoding.arrays import encode
+from railgpu.methods import METHODS
+from railgpu.methods.evaluation import EVALUATION
 from railgpu.solver.gpus import open_gpu
-from railgpu_kernels.programs.registry import LANE_PROGRAMS, PROGRAMS, WINDOWS
-from railgpu_kernels.targets.cuda import capacity_for
+from railgpu_kernels.core.programs import ChainProgram, LaneProgram
+from railgpu_kernels.days.program import WINDOWS
+from railgpu_kernels.instances.orders import ORDERS
+from railgpu_kernels.instances.parts.program import PARTS
 from railgpu_kernels.targets.cuda_lanes import resident_blocks
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
-from tests.support.instances import random_instance
 
 EVERY_KERNEL = bool(os.environ.get("EVERY_KERNEL"))
-THOROUGHLY_TRIED = list(PROGRAMS if EVERY_KERNEL else ("anneal", WINDOWS))
+ALGORITHMS = [EVALUATION, *(each.algorithm_for(kind) for each in METHODS.values() for kind in each.algorithms)]
+PROGRAMS = list(dict.fromkeys(program for algorithm in ALGORITHMS for program in algorithm.programs))
+CHAIN_PROGRAMS = [program for program in PROGRAMS if isinstance(program, ChainProgram)]
+LANE_PROGRAMS = [program for program in PROGRAMS if isinstance(program, LaneProgram)]
+THOROUGHLY_TRIED = CHAIN_PROGRAMS if EVERY_KERNEL else [ORDERS, WINDOWS]
 LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)] if EVERY_KERNEL else [(12, 0)]
 MOST_PARAMETER_BYTES = 4096
 
@@ -34,9 +39,13 @@ def assemble(ptx, architecture):
     return linker.get_info_log()
 
 
-def loaded(gpu, program, cranes):
+def loaded(gpu, program):
     gpu.executes = False
-    return open_gpu(0).occupancy(encode(random_instance(0, cranes=cranes).problem).arrays, program)
+    return open_gpu(0).occupancy(program)
+
+
+def name_of(program):
+    return program.name
 
 
 def require_clean(ptx, architecture):
@@ -45,11 +54,11 @@ def require_clean(ptx, architecture):
     assert set(re.findall(r"(\d+) bytes spill", assemble(ptx, architecture))) == {"0"}, architecture
 
 
-@pytest.mark.parametrize("program", PROGRAMS)
+@pytest.mark.parametrize("program", CHAIN_PROGRAMS, ids=name_of)
 def test_a_kernel_for_the_stand_ins_architecture(gpu, program):
-    loaded(gpu, program, 2)
+    loaded(gpu, program)
     with open_gpu(0).device.current():
-        require_clean(libraries[f"{program}_{capacity_for(2)}"].get_asm_str(), (9, "0a"))
+        require_clean(libraries[program.name].get_asm_str(), (9, "0a"))
 
 
 def require_clean_elsewhere(name):
@@ -62,29 +71,23 @@ def require_clean_elsewhere(name):
         require_clean(ptx, architecture)
 
 
-@pytest.mark.parametrize("cranes", [2, 9])
-@pytest.mark.parametrize("program", THOROUGHLY_TRIED)
-def test_a_kernel_for_other_architectures(gpu, program, cranes):
-    loaded(gpu, program, cranes)
-    require_clean_elsewhere(f"{program}_{capacity_for(cranes)}")
+@pytest.mark.parametrize("program", THOROUGHLY_TRIED, ids=name_of)
+def test_a_kernel_for_other_architectures(gpu, program):
+    loaded(gpu, program)
+    require_clean_elsewhere(program.name)
 
 
-@pytest.mark.parametrize("program", LANE_PROGRAMS)
+@pytest.mark.parametrize("program", LANE_PROGRAMS, ids=name_of)
 def test_the_stages_of_a_program_in_lanes(gpu, program):
-    assert loaded(gpu, program, 2).registers <= 96
+    assert loaded(gpu, program).registers <= 96
     for stage in ("prepare", "anneal", "select"):
         with open_gpu(0).device.current():
-            require_clean(libraries[f"{program}_{stage}"].get_asm_str(), (9, "0a"))
-        require_clean_elsewhere(f"{program}_{stage}")
-
-
-def test_the_kernel_that_adds_up(gpu):
-    loaded(gpu, "evaluate", 2)
-    require_clean_elsewhere("add_up_reports")
+            require_clean(libraries[f"{program.name}_{stage}"].get_asm_str(), (9, "0a"))
+        require_clean_elsewhere(f"{program.name}_{stage}")
 
 
 def test_the_host_knows_the_registers_that_the_assembler_gave_the_kernel(gpu):
-    registers = loaded(gpu, "parts", 2).registers
+    registers = loaded(gpu, PARTS).registers
     with open_gpu(0).device.current():
         log = assemble(libraries["parts_anneal"].get_asm_str(), (9, "0a"))
     assert registers == int(re.search(r"[Uu]sed (\d+) registers", log)[1])

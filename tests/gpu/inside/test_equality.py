@@ -8,31 +8,32 @@ import pytest
 import railgpu
 from bench import warps
 from bench.gpu_report.equality import SEEDS, small_instance
-from railgpu.backends.base import Workload
 from railgpu.backends.cuda.shapes import EVERY_SHAPE, LaunchShape
 from railgpu.backends.threads import Threads
 from railgpu.encoding.arrays import encode
 from railgpu.encoding.sweeps import are_sweeps_of_use
-from railgpu.methods import METHODS
-from railgpu.search.running import Limits
-from railgpu.solver.bare_runs import bare_run, fingerprint
+from railgpu.methods import algorithm_for
+from railgpu.solver.bare_runs import fingerprint
 from railgpu.solver.encodings import encoded_of
 from railgpu.solver.gpus import open_gpu
+from railgpu_kernels.core.random import MULTIPLIERS
+from railgpu_kernels.instances.orders import ORDERS
 from railgpu_kernels.targets import cuda as kernels
 from tests.support.instances import morning, random_candidate, random_instance
 from tools.random_days import random_day
-
-RANDOM_MULTIPLIER = 0xBF58476D1CE4E5B9 - 2**64  # of the generator, as PTX spells it
 
 
 def states(method, instance, chains, iterations, shapes=(None,)):
     """The different states in which the CPU and the GPU end, the latter in each launch shape."""
     backends = [Threads(2), *(replace(open_gpu(0), launch_shape=shape) for shape in shapes)]
-    return {fingerprint(each, METHODS[method], encoded_of(instance), chains, iterations) for each in backends}
+    return {
+        fingerprint(each, algorithm_for(method, instance.kind), encoded_of(instance), chains, iterations)
+        for each in backends
+    }
 
 
 def shapes_of(gpu, kernel):
-    return {(launch.blocks, launch.threads, launch.shared_bytes) for launch in gpu.launches if launch.kernel == kernel}
+    return {(launch.blocks, launch.threads) for launch in gpu.launches if launch.kernel == kernel}
 
 
 def test_the_instances_use_every_rule():
@@ -47,75 +48,55 @@ def test_the_instances_use_every_rule():
 def test_a_thousand_chains_equal_the_cpus_bit_for_bit(gpu, seed):
     assert len(states("anneal", small_instance(seed), 1003, 3300)) == 1
     has_sweeps = are_sweeps_of_use(encode(small_instance(seed).problem))
-    assert {launch.kernel for launch in gpu.launches} >= {"parts_anneal", "anneal_8", *has_sweeps * ["sweeps_anneal"]}
+    assert {launch.kernel for launch in gpu.launches} >= {"parts_anneal", "orders", *has_sweeps * ["sweeps_anneal"]}
 
 
 def test_every_launch_shape_equals_the_cpu(gpu):
     """131 chains leave a last warp and a last block partly filled in every shape."""
-    assert len(EVERY_SHAPE) == 54
+    assert len(EVERY_SHAPE) == 18
     instance = railgpu.generate_terminal(trains=2, wagons=9, containers=12, trucks=0.3)
     assert len(states("anneal", instance, 131, 384, EVERY_SHAPE)) == 1
-    # Some look alike from outside, and only whole plans use shared memory.
-    assert len(shapes_of(gpu, "anneal_8")) >= 28
-    assert min(len(shapes_of(gpu, kernel)) for kernel in ("parts_anneal", "sweeps_anneal")) == 18
+    assert min(len(shapes_of(gpu, kernel)) for kernel in ("parts_anneal", "sweeps_anneal", "orders")) == 18
 
 
 @pytest.mark.parametrize("method", ["sa", "psa", "grasp", "dabc"])
 def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
     assert len(states(method, small_instance(SEEDS[0]), 1003, 50)) == 1
-    assert len(shapes_of(gpu, f"{method}_8") - {(1, 32, 0)}) > 1  # that one only loads the kernel
+    assert len(shapes_of(gpu, method) - {(1, 32)}) > 1  # that one only loads the kernel
 
 
 def test_days_equal_the_cpus_with_few_chains_and_many_in_several_shapes(gpu):
-    shapes = [LaunchShape(1, 32, "nothing"), LaunchShape(8, 128, "moves+work"), LaunchShape(32, 64, "nothing")]
+    shapes = [LaunchShape(1, 32), LaunchShape(8, 128), LaunchShape(32, 64)]
     assert len(states("anneal", random_day(1, 12, 3), 3, 3000, shapes)) == 1
     assert len(states("anneal", railgpu.generate_day(trains=10, outage=1), 131, 100, shapes)) == 1
-    assert len(shapes_of(gpu, "windows_8")) >= 4
+    assert len(shapes_of(gpu, "windows")) >= 4
     assert (
         railgpu.solve(random_day(2), backend="cuda", iterations=50).moves
         == railgpu.solve(random_day(2), backend="threads", iterations=50).moves
     )
 
 
-def test_many_cranes_and_a_table_too_large_for_shared_memory(gpu):
+def test_many_cranes(gpu):
     assert len(states("anneal", railgpu.generate_terminal(cranes=9, wagons=200, containers=1100), 9, 1200)) == 1
-    assert {shared_bytes for _, _, shared_bytes in shapes_of(gpu, "anneal_32")} == {0}
     assert len(states("anneal", railgpu.generate_quay(cranes=9, wagons=30), 9, 600)) == 1
     assert shapes_of(gpu, "sweeps_anneal")
-
-
-def test_a_block_may_fill_its_shared_memory(gpu):
-    instance, shape = railgpu.generate_terminal(containers=252), LaunchShape(4, 64, "moves+work")
-    assert len(states("anneal", instance, 11, 512, [shape])) == 1
-    assert max(launch.shared_bytes for launch in gpu.launches) == 48 * 1024
 
 
 def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu, monkeypatch):
     assert len(states("anneal", small_instance(SEEDS[0]), 1, 3000)) == 1
     monkeypatch.setattr("railgpu.backends.cuda.launching.MOST_WAVES", 1)
     monkeypatch.setattr("railgpu.backends.cuda.pacing.LAUNCH_SECONDS", 0)
-    assert len(states("anneal", small_instance(SEEDS[0]), 100, 3000, [LaunchShape(1, 64, "moves")])) == 1
-    assert len(kernels.kernel("anneal", 8).overloads) == 1
+    assert len(states("anneal", small_instance(SEEDS[0]), 100, 3000, [LaunchShape(1, 64)])) == 1
+    assert len(kernels.kernel(ORDERS).overloads) == 1
 
 
 @pytest.mark.parametrize(
     ("instance", "steps"),
-    [(railgpu.generate_terminal(trucks=0.3), 6000), (railgpu.generate_quay(), 700)],
+    [(railgpu.generate_terminal(trucks=0.3), 6000), (railgpu.generate_quay(), 1400)],
     ids=["parts", "sweeps"],
 )
-def test_every_chains_proposal_equals_the_cpus(instance, steps, monkeypatch):
-    encoded, seen = encode(instance.problem), []
-    for backend in (Threads(2), open_gpu(0)):
-        with backend.open(encoded.arrays, Workload("anneal", 70)) as chains:
-
-            def recorded(*arguments, run_turns=chains.run_turns):
-                outputs = run_turns(*arguments)
-                seen.append([array.tolist() for array in outputs])
-                return outputs
-
-            monkeypatch.setattr(chains, "run_turns", recorded)
-            bare_run(METHODS["anneal"], encoded, chains, 70, Limits(None, steps))
-    assert len(seen) >= 6 and seen[: len(seen) // 2] == seen[len(seen) // 2 :]
+def test_instances_of_a_real_size(instance, steps):
+    assert len(states("anneal", instance, 70, steps)) == 1
 
 
 @pytest.mark.parametrize("label", ["trucks, 168 containers", "quay, 50 tasks"])
@@ -133,7 +114,7 @@ def test_batched_prices_equal_the_cpus():
 
 
 def test_altered_device_code_is_caught_and_auto_falls_back(gpu, caplog):
-    gpu.alteration = str(RANDOM_MULTIPLIER), str(RANDOM_MULTIPLIER ^ 2)
+    gpu.alteration = str(MULTIPLIERS[0]), str(MULTIPLIERS[0] ^ 2)  # Of the random numbers.
     assert len(states("anneal", small_instance(SEEDS[0]), 64, 500)) == 2
     assert railgpu.solve(morning(), chains=1024, iterations=1).run.backend == "threads"
     assert "another result than the CPU" in caplog.text

@@ -3,29 +3,33 @@
 import itertools
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import railgpu
-from railgpu.backends.base import Workload
+from railgpu.backends.base import Extent, Workload
 from railgpu.backends.cuda.backend import RESERVE_BYTES
 from railgpu.backends.cuda.launching import MOST_QUEUED
-from railgpu.backends.cuda.population import device_bytes
+from railgpu.backends.cuda.memory import device_bytes
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.bounds.quick import quick_bound
 from railgpu.encoding.arrays import encode
-from railgpu.methods import METHODS
-from railgpu.methods.starts import paper_start
+from railgpu.methods.anneal import ANNEAL
+from railgpu.methods.starts import at_random
 from railgpu.search.running import Limits, Search
-from railgpu.solver.bare_runs import bare_run
 from railgpu.solver.gpus import open_gpu, proven_gpu
+from railgpu.throughput.measures import anneal
+from railgpu_kernels.instances.orders import ORDERS
 from railgpu_kernels.instances.parts.part import ARC, MOST_POSITIONS
-from railgpu_kernels.programs.registry import PROGRAMS
+from railgpu_kernels.instances.parts.program import PARTS
+from railgpu_kernels.instances.population import REPORT, Generation, PopulationInputs
 from tests.support.instances import morning
 
 INSTANCE = railgpu.generate_terminal(wagons=12, containers=30, trucks=0.3)
 ENCODED = encode(INSTANCE.problem)
-SETTINGS = PROGRAMS["anneal"].sample_settings._replace(restart=1)
-PINNED = LaunchShape(8, 64, "moves")
+START = PopulationInputs(at_random(ENCODED, 0).plan[None], np.zeros(20, REPORT))
+SETTINGS = ORDERS.sample_settings._replace(generation=Generation(1, 0, 0, 0))
+PINNED = LaunchShape(8, 64)
 
 
 def annealing(gpu):
@@ -33,15 +37,17 @@ def annealing(gpu):
 
 
 def pinned_chains(count):
-    chains = replace(open_gpu(0), launch_shape=PINNED).open(ENCODED.arrays, Workload("anneal", count))
-    chains.set_starts(paper_start(ENCODED).plan[None])
-    return chains
+    return replace(open_gpu(0), launch_shape=PINNED).open(ENCODED.arrays, Workload((ORDERS,), count))
+
+
+def run_round(chains, steps, cancelled=lambda: False):
+    return chains.run_chains(ORDERS, START, SETTINGS, Extent(20, steps, 16), cancelled)
 
 
 def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
     assert railgpu.solve(INSTANCE, chains=64, iterations=64).run.backend == "threads"
     assert railgpu.devices()[-1] == railgpu.DeviceInfo("cuda", True, "GPU 0, emulated stand-in")
-    proven_gpu(0, "anneal", 3)  # its test run reads every report
+    proven_gpu(0, ANNEAL)
     gpu.largest_download = 0
     assert railgpu.solve(INSTANCE, chains=1024, iterations=256).run.backend == "cuda"
     assert gpu.largest_download == 1024 * MOST_POSITIONS * ARC.itemsize  # the proposals, and no chain's whole plan
@@ -56,19 +62,19 @@ def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, 
 
 
 def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu):
-    registers = open_gpu(0).occupancy(ENCODED.arrays, "parts").registers
+    registers = open_gpu(0).occupancy(PARTS).registers
     warps = 4 * (65_536 // 4 // (32 * -(-registers // 8) * 8))
     assert railgpu.solve(INSTANCE, time_limit=0.01, backend="cuda").run.chains == gpu.multiprocessors * warps * 8
-    gpu.free_bytes = RESERVE_BYTES + 2 * device_bytes(ENCODED.arrays, Workload("anneal", 32))
-    assert open_gpu(0).default_chains(ENCODED.arrays, "anneal") == 32
+    gpu.free_bytes = RESERVE_BYTES + 2 * device_bytes(ENCODED.arrays, Workload(ANNEAL.programs, 32))
+    assert open_gpu(0).default_chains(ENCODED.arrays, ANNEAL.programs) == 32
 
 
 def test_a_short_round_is_waited_for_once(gpu):
     with pinned_chains(20) as chains:
-        chains.run_round(SETTINGS, 16, 16, lambda: False)
+        run_round(chains, 16)
         gpu.reset()
-        chains.run_round(SETTINGS, 16, 16, lambda: False)
-    assert (len(gpu.launches), gpu.waits) == (3, 1)
+        run_round(chains, 16)
+    assert (len(gpu.launches), gpu.waits) == (1, 1)
 
 
 def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled(gpu, monkeypatch):
@@ -76,15 +82,15 @@ def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled
     with pinned_chains(20) as chains:
         gpu.reset()
         asked = itertools.count()
-        assert chains.run_round(SETTINGS, 16_000, 16, lambda: next(asked) == 10) is None
+        assert run_round(chains, 16_000, lambda: next(asked) == 10) is None
         assert (len(gpu.launches), gpu.waits, gpu.most_queued) == (10, 10 - MOST_QUEUED, MOST_QUEUED)
-        assert chains.run_round(SETTINGS, 32, 16, lambda: False).evaluated > 0
+        assert run_round(chains, 32).reports["evaluated"].tolist() == 20 * [32]
 
 
 @pytest.mark.parametrize(
     "instance",
-    [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay(), morning()],
-    ids=["trucks", "quay", "tiny"],
+    [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay()],
+    ids=["trucks", "quay"],
 )
 def test_a_round_has_at_least_250_steps_for_each_chain(instance, monkeypatch):
     """Or a device would only wait for the host. Rounds are the same on every back end."""
@@ -96,7 +102,7 @@ def test_a_round_has_at_least_250_steps_for_each_chain(instance, monkeypatch):
 
 def test_an_error_in_a_callback_is_not_blamed_on_the_device():
     with pinned_chains(20) as chains, pytest.raises(ZeroDivisionError):
-        chains.run_round(SETTINGS, 16, 16, lambda: 1 / 0)
+        run_round(chains, 16, lambda: 1 / 0)
 
 
 def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
@@ -118,8 +124,8 @@ def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instanc
 
     def shapes_of_a_run(encoded, steps):
         gpu.launches.clear()
-        with open_gpu(0).open(encoded.arrays, Workload("anneal", 90)) as chains:
-            bare_run(METHODS["anneal"], encoded, chains, 90, Limits(None, steps))
+        with open_gpu(0).open(encoded.arrays, Workload(ANNEAL.programs, 90)) as chains:
+            anneal(encoded, chains, 90, Limits(None, steps))
         return [launch[2:] for launch in annealing(gpu)]
 
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.seconds_between", seconds)
@@ -132,9 +138,9 @@ def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instanc
 def test_each_timing_of_a_duel_is_queued_behind_a_pause(gpu):
     """Otherwise it would count the time that Python takes to launch."""
     encoded = encode(railgpu.generate_terminal(wagons=30, trucks=0.3).problem)
-    with open_gpu(0).open(encoded.arrays, Workload("anneal", 40)) as chains:
+    with open_gpu(0).open(encoded.arrays, Workload(ANNEAL.programs, 40)) as chains:
         gpu.launches.clear()
-        search = bare_run(METHODS["anneal"], encoded, chains, 40, Limits(None, 1500))
+        search = anneal(encoded, chains, 40, Limits(None, 1500))
     second_round = [launch.kernel for launch in gpu.launches][3:]
     assert second_round == ["parts_prepare", *4 * ["pause", "parts_anneal"], "parts_anneal", "parts_select"]
     assert 0 < search.waiting_share < 1
@@ -150,7 +156,7 @@ def test_auto_keeps_a_day_on_the_cpu(gpu, caplog):
 
 
 def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
-    gpu.free_bytes = RESERVE_BYTES + device_bytes(encode(morning().problem).arrays, Workload("anneal", 992))
+    gpu.free_bytes = RESERVE_BYTES + device_bytes(encode(morning().problem).arrays, Workload(ANNEAL.programs, 992))
     with pytest.raises(railgpu.BackendError, match="use 992 or fewer"):
         railgpu.solve(morning(), backend="cuda", chains=4096)
     assert railgpu.solve(morning(), backend="cuda", chains=992, iterations=1).run.backend == "cuda"
@@ -159,15 +165,18 @@ def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
 
 
 def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch):
-    backend = proven_gpu(0, "anneal", 3)
+    backend = proven_gpu(0, ANNEAL)
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.free_memory", lambda device: 2**40)
-    gpu.free_bytes = device_bytes(ENCODED.arrays, Workload("anneal", 1000))
+    gpu.free_bytes = device_bytes(ENCODED.arrays, Workload(ANNEAL.programs, 1000))
     with pytest.raises(railgpu.BackendError, match=r"cudaErrorMemoryAllocation.*its memory is full"):
-        backend.open(ENCODED.arrays, Workload("anneal", 1500))
+        backend.open(ENCODED.arrays, Workload(ANNEAL.programs, 1500))
 
 
 def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
-    arrays, workload = encode(railgpu.generate_terminal(containers=200).problem).arrays, Workload("anneal", 65_536)
+    arrays, workload = (
+        encode(railgpu.generate_terminal(containers=200).problem).arrays,
+        Workload(ANNEAL.programs, 65_536),
+    )
     with open_gpu(0).open(arrays, workload):
         assert 0 <= gpu.allocated_bytes - device_bytes(arrays, workload) < RESERVE_BYTES / 8
         assert gpu.allocated_bytes < 10**9

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from railgpu_kernels.core.acceptance import cooled, draw_threshold
 from railgpu_kernels.core.lanes import (
     Lanes,
+    LaneTable,
     Mask,
-    Table,
     Tile,
     column_in,
     full_like,
@@ -25,21 +25,21 @@ from railgpu_kernels.core.lanes import (
     where,
 )
 from railgpu_kernels.core.portable import portable
+from railgpu_kernels.core.programs import Memory
 from railgpu_kernels.core.random import Stream, below, chance, seed_for
-from railgpu_kernels.core.turns import Memory
+from railgpu_kernels.instances.dispatch.layout import PLAIN, REHANDLED, Arrays, move_of
 from railgpu_kernels.instances.parts.part import (
     FOR_ALL_TURNS,
     FOR_ONE_TURN,
     MOST_NODES,
     MOST_POSITIONS,
     NO_PROPOSAL,
+    NodeStop,
     PartRound,
     PartScratch,
     Rules,
-    Stop,
     is_free,
 )
-from railgpu_kernels.instances.parts.plan import PLAIN, REHANDLED, move_of
 from railgpu_kernels.instances.parts.recreate import (
     Insertion,
     Modes,
@@ -50,12 +50,11 @@ from railgpu_kernels.instances.parts.recreate import (
 )
 from railgpu_kernels.instances.parts.routes import Times, energy_of
 from railgpu_kernels.instances.parts.ruin import MOST_REMOVED, TWO_STRINGS, any_free_node, remove_string, second_node
-from railgpu_kernels.state.layout import Arrays
 
 # Where each of a lane's tables begins in its tile.
 KEPT_AT = 0
-TRIAL_AT = KEPT_AT + MOST_POSITIONS * len(Stop._fields)
-TIMES_AT = TRIAL_AT + MOST_POSITIONS * len(Stop._fields)
+TRIAL_AT = KEPT_AT + MOST_POSITIONS * len(NodeStop._fields)
+TIMES_AT = TRIAL_AT + MOST_POSITIONS * len(NodeStop._fields)
 GIVEN_AT = TIMES_AT + MOST_POSITIONS * len(Times._fields)
 BEST_AT = GIVEN_AT + MOST_POSITIONS
 REMOVED_AT = BEST_AT + MOST_POSITIONS
@@ -65,12 +64,12 @@ TILE_WORDS = REMOVED_AT + MOST_REMOVED
 class Turn(NamedTuple):
     """What a lane works with."""
 
-    kept: Table[Stop]  # The routes that it has accepted last.
-    trial: Table[Stop]  # The neighbour.
-    times: Table[Times]  # Of the neighbour's stops.
-    given: Table[Lanes]  # The nodes in the order in which they were cut,
-    best: Table[Lanes]  # and in the best other order so far.
-    removed: Table[Lanes]  # The nodes that the neighbour still lacks.
+    kept: LaneTable[NodeStop]  # The routes that it has accepted last.
+    trial: LaneTable[NodeStop]  # The neighbour.
+    times: LaneTable[Times]  # Of the neighbour's stops.
+    given: LaneTable[Lanes]  # The nodes in the order in which they were cut,
+    best: LaneTable[Lanes]  # and in the best other order so far.
+    removed: LaneTable[Lanes]  # The nodes that the neighbour still lacks.
     first_node: Lanes  # Of its part, in the scratch arrays.
     free_count: Lanes
     own_stream: Stream
@@ -89,8 +88,8 @@ def anneal_part(arrays: Arrays, memory: Memory, settings: PartRound, tile: Tile,
     length = settings.shape.positions
     part = number >> settings.turns.sharing_bits
     turn = Turn(
-        kept=table_in(tile, KEPT_AT, Stop),
-        trial=table_in(tile, TRIAL_AT, Stop),
+        kept=table_in(tile, KEPT_AT, NodeStop),
+        trial=table_in(tile, TRIAL_AT, NodeStop),
         times=table_in(tile, TIMES_AT, Times),
         given=column_in(tile, GIVEN_AT),
         best=column_in(tile, BEST_AT),
@@ -134,7 +133,7 @@ def anneal_part(arrays: Arrays, memory: Memory, settings: PartRound, tile: Tile,
 def _load(scratch: PartScratch, turn: Turn, part: Lanes, length: int) -> None:
     for position in range(length):
         move = gather(scratch.cut_moves, part * MOST_POSITIONS + position)
-        stop = gather_record(Stop, scratch.stops, move_of(turn.first_node, PLAIN) + move)
+        stop = gather_record(NodeStop, scratch.stops, move_of(turn.first_node, PLAIN) + move)
         turn.kept[position] = stop
         turn.given[position] = stop.node
         turn.best[position] = stop.node
@@ -157,8 +156,8 @@ def _ruin(arrays: Arrays, turn: Turn, settings: PartRound) -> Ruin:
 
 
 @portable
-def _stop_of(scratch: PartScratch, turn: Turn, node: Lanes, mode: Lanes) -> Stop:
-    return gather_record(Stop, scratch.stops, move_of(turn.first_node + node, mode))
+def _stop_of(scratch: PartScratch, turn: Turn, node: Lanes, mode: Lanes) -> NodeStop:
+    return gather_record(NodeStop, scratch.stops, move_of(turn.first_node + node, mode))
 
 
 @portable

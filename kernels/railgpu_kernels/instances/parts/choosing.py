@@ -10,9 +10,10 @@ from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.random import Stream, below, chance
 from railgpu_kernels.core.turns import subproblem_count
+from railgpu_kernels.core.values import NONE
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.parts.part import MOST_ROUTES, PartRound
 from railgpu_kernels.instances.parts.plan import TimedPlan, depot_position, job_at, visit_at, visit_of, wagon_of
-from railgpu_kernels.state.layout import NONE, Arrays
 
 FARTHEST_REVERSAL = 64  # In jobs.
 MOST_STRINGS = 64  # That are tried; one whose job is free already adds nothing.

@@ -5,8 +5,10 @@ from typing import NamedTuple
 from railgpu_kernels.core.acceptance import DEGREE_BITS, HOTTEST_IN_LANES
 from railgpu_kernels.core.arrays import Array, Row
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.programs import Memory
 from railgpu_kernels.core.random import Stream, seed_for
-from railgpu_kernels.core.turns import Memory
+from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.instances.dispatch.layout import PLAIN, REHANDLED, Arrays, job_of, mode_of, move_of
 from railgpu_kernels.instances.parts.choosing import Choice, choose_centre, choose_jobs, is_late
 from railgpu_kernels.instances.parts.part import (
     ENDLESS,
@@ -21,20 +23,8 @@ from railgpu_kernels.instances.parts.part import (
     in_units,
     is_free,
 )
-from railgpu_kernels.instances.parts.plan import (
-    PLAIN,
-    REHANDLED,
-    TimedPlan,
-    depot_position,
-    job_at,
-    job_of,
-    mode_of,
-    move_of,
-    visit_at,
-    visit_of,
-)
+from railgpu_kernels.instances.parts.plan import TimedPlan, depot_position, job_at, visit_at, visit_of
 from railgpu_kernels.instances.parts.segments import Segment, head_of_route, segment_of, write_stop
-from railgpu_kernels.state.layout import NEVER, NONE, Arrays
 
 
 class Draft(NamedTuple):
@@ -48,7 +38,7 @@ class Draft(NamedTuple):
     coarsening: int
 
 
-class Window(NamedTuple):
+class TimeWindow(NamedTuple):
     release: int
     due: int
 
@@ -211,7 +201,7 @@ def _write_partner(
 @portable
 def _write_precedences(
     arrays: Arrays, plan: TimedPlan, draft: Draft, choice: Choice, length: int, job: int, rules: Row
-) -> Window:
+) -> TimeWindow:
     """Return the job's time window, narrowed by those of its predecessors and successors that have no node."""
     facts = arrays.jobs[uint64(job)]
     release = facts.release
@@ -235,7 +225,7 @@ def _write_precedences(
         elif visit.start < first_start:
             rules.successor = node
             first_start = visit.start
-    return Window(release, due)
+    return TimeWindow(release, due)
 
 
 @portable

@@ -7,11 +7,12 @@ is looked at, and a job that no longer has to wait keeps its time. So the result
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
-from railgpu_kernels.decoding.timing import lane_of
+from railgpu_kernels.core.values import NONE
+from railgpu_kernels.instances.dispatch.layout import Arrays
+from railgpu_kernels.instances.dispatch.travel import ABOVE, BELOW, offset_of
 from railgpu_kernels.instances.parts.ledger import Ledger, mark_stale
 from railgpu_kernels.instances.parts.plan import TimedPlan, depot_position, job_at, visit_at, visit_of, wagon_of
-from railgpu_kernels.instances.parts.whereabouts import ABOVE, BELOW, may_meet
-from railgpu_kernels.state.layout import NONE, Arrays
+from railgpu_kernels.instances.parts.whereabouts import may_meet
 
 
 @portable
@@ -23,10 +24,10 @@ def is_timed(ledger: Ledger, visit: Row) -> bool:
 def involves_others(arrays: Arrays, plan: TimedPlan, ledger: Ledger, crane: int, job: int, start: int) -> bool:
     """Tell whether the job's time can depend on more than its own route. For most jobs it cannot."""
     facts = arrays.jobs[uint64(job)]
-    lane = lane_of(arrays, wagon_of(arrays, job), crane)
+    offset = offset_of(arrays, wagon_of(arrays, job), crane)
     return (
-        may_meet(ledger.whereabouts, crane, lane, BELOW, start)
-        or may_meet(ledger.whereabouts, crane, lane, ABOVE, start)
+        may_meet(ledger.whereabouts, crane, offset, BELOW, start)
+        or may_meet(ledger.whereabouts, crane, offset, ABOVE, start)
         or facts.first_predecessor != facts.end_of_successors
         or (facts.partner != NONE and visit_of(plan, facts.partner).crane != crane)
     )
@@ -45,15 +46,15 @@ def earliest_start(arrays: Arrays, plan: TimedPlan, ledger: Ledger, crane: int, 
             start = max(start, predecessor.end)
         else:
             start = max(start, ledger.routes[uint64(predecessor.crane)].clock + 1)
-    lane = lane_of(arrays, wagon_of(arrays, job), crane)
+    offset = offset_of(arrays, wagon_of(arrays, job), crane)
     tried = NONE
     while start != tried:
         tried = start
         if facts.partner != NONE and has_started(ledger, visit_of(plan, facts.partner), start):
             start = max(start, visit_of(plan, facts.partner).end)
         for side in (BELOW, ABOVE):
-            if may_meet(ledger.whereabouts, crane, lane, side, start):
-                start = _clear_of_neighbour(arrays, plan, ledger, crane, lane, side, start)
+            if may_meet(ledger.whereabouts, crane, offset, side, start):
+                start = _clear_of_neighbour(arrays, plan, ledger, crane, offset, side, start)
     return start
 
 
@@ -84,19 +85,19 @@ def _last_started(arrays: Arrays, plan: TimedPlan, ledger: Ledger, crane: int, s
 
 
 @portable
-def _depth(arrays: Arrays, plan: TimedPlan, crane: int, lane: int, side: int, position: int) -> int:
-    """Return by how many wagons the neighbour's job at that position is in the way of the lane."""
-    return side * (lane - lane_of(arrays, wagon_of(arrays, job_at(plan, position)), crane + side))
+def _depth(arrays: Arrays, plan: TimedPlan, crane: int, offset: int, side: int, position: int) -> int:
+    """Return by how many wagons the neighbour's job at that position is in the way of the offset."""
+    return side * (offset - offset_of(arrays, wagon_of(arrays, job_at(plan, position)), crane + side))
 
 
 @portable
 def _clear_of_neighbour(
-    arrays: Arrays, plan: TimedPlan, ledger: Ledger, crane: int, lane: int, side: int, start: int
+    arrays: Arrays, plan: TimedPlan, ledger: Ledger, crane: int, offset: int, side: int, start: int
 ) -> int:
     """Search the neighbour's route backwards, as `decoding.timing.clear_of` does."""
     last = _last_started(arrays, plan, ledger, crane, side, start)
     for position in range(last, depot_position(arrays, plan, crane + side) - 1, -1):
-        depth = _depth(arrays, plan, crane, lane, side, position)
+        depth = _depth(arrays, plan, crane, offset, side, position)
         clear = visit_at(plan, position).end + depth * arrays.clearing_time
         if clear <= start:
             break
@@ -116,13 +117,13 @@ def hold_up_others(arrays: Arrays, plan: TimedPlan, ledger: Ledger, crane: int, 
             make_stale(ledger, successor)
     if facts.partner != NONE and visit.start < visit_of(plan, facts.partner).start < visit.end:
         make_stale(ledger, visit_of(plan, facts.partner))
-    lane = lane_of(arrays, wagon_of(arrays, job), crane)
+    offset = offset_of(arrays, wagon_of(arrays, job), crane)
     for side in (BELOW, ABOVE):
-        if not may_meet(ledger.whereabouts, crane, lane, side, visit.start):
+        if not may_meet(ledger.whereabouts, crane, offset, side, visit.start):
             continue
         first = _last_started(arrays, plan, ledger, crane, side, visit.start) + 1
         for position in range(first, _timed_until(arrays, plan, ledger, crane + side)):
-            depth = _depth(arrays, plan, crane, lane, side, position)
+            depth = _depth(arrays, plan, crane, offset, side, position)
             if visit_at(plan, position).start >= visit.end + depth * arrays.clearing_time:
                 break
             if depth > 0:

@@ -10,6 +10,8 @@ from railgpu_kernels.core.acceptance import QUANTILE_COUNT, threshold_at
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.random import Stream, below, seed_for
+from railgpu_kernels.core.values import Score
+from railgpu_kernels.instances.dispatch.layout import PLAIN, Arrays, move_of
 from railgpu_kernels.instances.parts.ledger import Ledger, begin_change, mark_timed
 from railgpu_kernels.instances.parts.part import (
     FOR_JOINING,
@@ -19,11 +21,10 @@ from railgpu_kernels.instances.parts.part import (
     PartRound,
     in_units,
 )
-from railgpu_kernels.instances.parts.plan import PLAIN, TimedPlan, depot_position, finish_of, job_at, move_of, visit_at
-from railgpu_kernels.instances.parts.rerouting import Span, mark_new_arcs, reroute, swap_orders
+from railgpu_kernels.instances.parts.plan import TimedPlan, depot_position, finish_of, job_at, visit_at
+from railgpu_kernels.instances.parts.rerouting import PositionRange, mark_new_arcs, reroute, swap_orders
 from railgpu_kernels.instances.parts.retiming import restore_times, retime
 from railgpu_kernels.instances.parts.routes import finish_energy
-from railgpu_kernels.state.layout import Arrays, Cost
 
 
 class Join(NamedTuple):
@@ -44,7 +45,7 @@ class Joined(NamedTuple):
     best: Array  # The best on the way there, by the estimate.
 
 
-class Outcome(NamedTuple):
+class JoinOutcome(NamedTuple):
     kept: int  # How many proposals.
     best_after: int  # How many of them are in `Joined.best`; 0 if no plan seemed to beat the cost.
     best_lateness: int
@@ -60,7 +61,7 @@ def join(
     found: PartProposals,
     ranking: Array,
     joined: Joined,
-) -> Outcome:
+) -> JoinOutcome:
     """Try the proposals of the parts in `ranking`, in that order."""
     for crane in range(arrays.crane_count):
         mark_timed(ledger, crane)
@@ -69,7 +70,7 @@ def join(
         ledger.was_refused[job] = False
     stream = Stream(seed_for(settings.seed, FOR_JOINING, 0))
     lateness = terms.lateness
-    best = Cost(terms.best_lateness, terms.best_makespan)
+    best = Score(terms.best_lateness, terms.best_makespan)
     kept = 0
     best_after = 0
     without_gain = 0
@@ -96,12 +97,12 @@ def join(
         kept += 1
         lateness += ledger.change[0].lateness
         makespan = _makespan(arrays, plan)
-        if lateness < best.lateness or (lateness == best.lateness and makespan < best.makespan):
-            best = Cost(lateness, makespan)
+        if lateness < best.lateness or (lateness == best.lateness and makespan < best.cost):
+            best = Score(lateness, makespan)
             best_after = kept
             _write_sequence(plan, joined.best)
     _write_sequence(plan, joined.last)
-    return Outcome(kept, best_after, best.lateness)
+    return JoinOutcome(kept, best_after, best.lateness)
 
 
 @portable
@@ -119,7 +120,13 @@ def _overlaps_refused(ledger: Ledger, arcs: Array) -> bool:
 
 @portable
 def _keeps(
-    arrays: Arrays, plan: TimedPlan, ledger: Ledger, settings: PartRound, arcs: Array, span: Span, threshold: int
+    arrays: Arrays,
+    plan: TimedPlan,
+    ledger: Ledger,
+    settings: PartRound,
+    arcs: Array,
+    span: PositionRange,
+    threshold: int,
 ) -> bool:
     """Apply the ledger's new order if that raises the energy by no more than the threshold, and tell whether it did."""
     begin_change(arrays, ledger)

@@ -6,8 +6,9 @@ import numpy as np
 
 from railgpu_kernels.core.arrays import Array, record_type
 from railgpu_kernels.core.portable import portable, uint64
+from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.parts.whereabouts import Whereabouts, new_whereabouts
-from railgpu_kernels.state.layout import NEVER, NONE, Arrays
 
 ROUTE = record_type(
     first_stale=np.int64,  # From this position on its times are out of date; NEVER if none is.

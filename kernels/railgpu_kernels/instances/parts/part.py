@@ -44,7 +44,7 @@ FOR_ONE_TURN = 2
 FOR_JOINING = 3
 
 
-class Stop(NamedTuple):
+class NodeStop(NamedTuple):
     """A node in one of its modes. It ends at max(arrival, release) + duration, and a depot ends at its release."""
 
     node: Lanes
@@ -122,7 +122,7 @@ class PartShape(NamedTuple):
     with_route_end: int  # The parts that take in the last jobs of the route.
 
 
-class Weights(NamedTuple):
+class EnergyWeights(NamedTuple):
     """The weights of the energy, which `routes.py` defines."""
 
     busy: int
@@ -137,7 +137,7 @@ class PartRound(NamedTuple):
     seed: int
     turns: Turns
     shape: PartShape
-    weights: Weights
+    weights: EnergyWeights
     coarsening: int
     longest_ruin: int  # The most jobs in each of the strings that a ruin removes.
     temperature: int  # At the beginning of each turn.

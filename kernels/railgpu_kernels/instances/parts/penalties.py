@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.portable import int64, portable, uint64
-from railgpu_kernels.decoding.timing import lane_of, travel
-from railgpu_kernels.instances.parts.plan import TimedPlan, job_of, visit_of, wagon_of
-from railgpu_kernels.instances.parts.whereabouts import Whereabouts, note_stay
-from railgpu_kernels.state.layout import Arrays, Work
+from railgpu_kernels.instances.dispatch.layout import Arrays, Work, job_of
+from railgpu_kernels.instances.dispatch.travel import offset_of, travel
+from railgpu_kernels.instances.parts.ledger import Ledger
+from railgpu_kernels.instances.parts.plan import TimedPlan, visit_of, wagon_of
+from railgpu_kernels.instances.parts.whereabouts import Whereabouts, clear_whereabouts, note_stay
 
 FRACTION_BITS = 8
 RATE_BITS = 16
@@ -55,7 +56,7 @@ def copy_times(arrays: Arrays, work: Work, plan: TimedPlan, whereabouts: Whereab
         last_move = move
         crane = int64(visit.crane)
         if crane < arrays.crane_count:
-            note_stay(whereabouts, crane, lane_of(arrays, wagon_of(arrays, job), crane), visit.start, visit.end)
+            note_stay(whereabouts, crane, offset_of(arrays, wagon_of(arrays, job), crane), visit.start, visit.end)
 
 
 @portable
@@ -94,3 +95,14 @@ def adapt_floors(arrays: Arrays, work: Work, adaptation: Adaptation, multipliers
         handicap = max(-tolerance << FRACTION_BITS, min(handicap, 4 * tolerance << FRACTION_BITS))
         multipliers.handicaps[crane] = handicap
         plan.floors[crane] = max(0, mean_finish - tolerance - (handicap >> FRACTION_BITS))
+
+
+@portable
+def prepare_plan(
+    arrays: Arrays, work: Work, adaptation: Adaptation, multipliers: Multipliers, plan: TimedPlan, ledger: Ledger
+) -> int:
+    """Make the dispatched plan in `work` ready to be cut, and return how many of its jobs are late."""
+    clear_whereabouts(arrays, work, ledger.whereabouts, adaptation.tolerance)
+    copy_times(arrays, work, plan, ledger.whereabouts)
+    adapt_floors(arrays, work, adaptation, multipliers, plan)
+    return adapt_penalties(arrays, adaptation, multipliers, plan)

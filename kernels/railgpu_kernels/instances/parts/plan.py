@@ -1,7 +1,7 @@
 """The plan that a round works on, with the times of its jobs.
 
 The host keeps it, the back end cuts parts out of a copy, and the join changes it. Jobs and depots are numbered as in
-`state.layout`, and times are in ticks.
+`dispatch.layout`, and times are in ticks.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from railgpu_kernels.core.arrays import Allocate, Array, Row, record_type
 from railgpu_kernels.core.portable import int64, portable, uint64
-from railgpu_kernels.state.layout import Arrays
+from railgpu_kernels.instances.dispatch.layout import PLAIN, Arrays, move_of
 
 # Where and when a job is done. A depot has one too, which ends when its crane stops being in the others' way.
 VISIT = record_type(
@@ -22,9 +22,6 @@ VISIT = record_type(
     crane=np.int32,
     penalty=np.int32,  # The energy of each tick by which the job is late.
 )
-
-PLAIN = 0
-REHANDLED = 1
 
 
 class TimedPlan(NamedTuple):
@@ -42,22 +39,6 @@ def allocate_plan(arrays: Arrays, zeros: Allocate) -> TimedPlan:
         floors=zeros((arrays.crane_count + 1,), np.dtype(np.int64)),
         late_jobs=zeros((size,), np.dtype(np.int32)),
     )
-
-
-@portable
-def move_of(job: int, mode: int) -> int:
-    """Return the number of a job, or of a part's node, in one of its two modes."""
-    return 2 * job + mode
-
-
-@portable
-def job_of(move: int) -> int:
-    return move >> 1
-
-
-@portable
-def mode_of(move: int) -> int:
-    return move & 1
 
 
 # Indexes are cast to unsigned below, since a signed index costs a test for wrap-around.

@@ -1,7 +1,9 @@
 """The search on parts as a back end sees it: its three stages, and the memory that they need."""
 
 from railgpu_kernels.core.arrays import WORD, Allocate, record_of_words
-from railgpu_kernels.core.turns import Capacity, LaneProgram, Memory, Turns, all_zeros
+from railgpu_kernels.core.programs import Capacity, LaneProgram, Memory, all_zeros
+from railgpu_kernels.core.turns import Turns
+from railgpu_kernels.instances.dispatch.layout import Arrays, sample_arrays
 from railgpu_kernels.instances.parts.chain import TILE_WORDS, anneal_part
 from railgpu_kernels.instances.parts.cutting import cut_part
 from railgpu_kernels.instances.parts.part import (
@@ -10,27 +12,26 @@ from railgpu_kernels.instances.parts.part import (
     MOST_POSITIONS,
     ORIGIN,
     PROPOSAL,
+    EnergyWeights,
+    NodeStop,
     PartProposals,
     PartRound,
     PartScratch,
     PartShape,
     Rules,
-    Stop,
-    Weights,
 )
 from railgpu_kernels.instances.parts.plan import allocate_plan
 from railgpu_kernels.instances.parts.proposing import propose_routes
-from railgpu_kernels.state.layout import Arrays
 
 
-def _allocate(arrays: Arrays, capacity: Capacity, zeros: Allocate) -> Memory:
+def allocate(arrays: Arrays, capacity: Capacity, zeros: Allocate) -> Memory:
     parts = capacity.subproblems
     scratch = PartScratch(
         free_counts=zeros((parts,), WORD),
         temperatures=zeros((parts,), WORD),
         free_positions=zeros((parts * MOST_POSITIONS,), WORD),
         cut_moves=zeros((parts * MOST_POSITIONS,), WORD),
-        stops=zeros((parts * 2 * MOST_NODES,), record_of_words(Stop)),
+        stops=zeros((parts * 2 * MOST_NODES,), record_of_words(NodeStop)),
         rules=zeros((parts * MOST_NODES,), record_of_words(Rules)),
         origins=zeros((parts * MOST_NODES,), ORIGIN),
         rises=zeros((capacity.turns,), WORD),
@@ -41,14 +42,19 @@ def _allocate(arrays: Arrays, capacity: Capacity, zeros: Allocate) -> Memory:
     return Memory(allocate_plan(arrays, zeros), scratch, outputs)
 
 
+def words_per_lane(arrays: Arrays) -> int:
+    return TILE_WORDS
+
+
 PARTS = LaneProgram(
     name="parts",
     prepare=cut_part,
     anneal=anneal_part,
     select=propose_routes,
-    allocate=_allocate,
-    tile_words=lambda arrays: TILE_WORDS,
+    allocate=allocate,
+    tile_words=words_per_lane,
+    sample_arrays=sample_arrays,
     sample_settings=all_zeros(
-        PartRound, turns=all_zeros(Turns), shape=all_zeros(PartShape), weights=all_zeros(Weights)
+        PartRound, turns=all_zeros(Turns), shape=all_zeros(PartShape), weights=all_zeros(EnergyWeights)
     ),
 )

@@ -1,9 +1,10 @@
 """The third stage of a round: one thread turns the best routes of one part's turns into a proposal for the plan."""
 
 from railgpu_kernels.core.portable import int64, portable, uint64
-from railgpu_kernels.core.turns import Memory, first_turn_of
+from railgpu_kernels.core.programs import Memory
+from railgpu_kernels.core.turns import first_turn_of
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.parts.part import MOST_NODES, MOST_POSITIONS, PartRound
-from railgpu_kernels.state.layout import Arrays
 
 
 @portable

@@ -10,9 +10,9 @@ Here `latest` is the last arrival that makes no job later, and `penalty` adds up
 
 from typing import NamedTuple
 
-from railgpu_kernels.core.lanes import Lanes, Table, full_like, where
+from railgpu_kernels.core.lanes import Lanes, LaneTable, full_like, where
 from railgpu_kernels.core.portable import portable
-from railgpu_kernels.instances.parts.part import ENDLESS, NO_PROPOSAL, Rules, Stop, Weights, is_depot
+from railgpu_kernels.instances.parts.part import ENDLESS, NO_PROPOSAL, EnergyWeights, NodeStop, Rules, is_depot
 from railgpu_kernels.instances.parts.routes import Times, beyond, finish_slope, lateness, times_at, trip, trip_to_job
 
 
@@ -27,8 +27,8 @@ class Bounds(NamedTuple):
 class Modes(NamedTuple):
     """A job's stop before and after its partner, and the energy that its mode then adds to the partner."""
 
-    before: Stop
-    after: Stop
+    before: NodeStop
+    after: NodeStop
     surcharge_before: Lanes
     surcharge_after: Lanes
 
@@ -50,7 +50,7 @@ class Insertion(NamedTuple):
 
 
 @portable
-def time_routes(stops: Table[Stop], times: Table[Times], length: int, rules: Rules) -> Bounds:
+def time_routes(stops: LaneTable[NodeStop], times: LaneTable[Times], length: int, rules: Rules) -> Bounds:
     """Fill in the times of all stops, and return the bounds for the job with these rules."""
     previous = stops[0]
     end = previous.release
@@ -72,10 +72,10 @@ def time_routes(stops: Table[Stop], times: Table[Times], length: int, rules: Rul
 
 @portable
 def cheapest_insertion(
-    stops: Table[Stop],
-    times: Table[Times],
+    stops: LaneTable[NodeStop],
+    times: LaneTable[Times],
     length: int,
-    weights: Weights,
+    weights: EnergyWeights,
     modes: Modes,
     rules: Rules,
     bounds: Bounds,
@@ -104,7 +104,9 @@ def cheapest_insertion(
 
 
 @portable
-def _end_of_route(weights: Weights, depot: Stop, finish: Lanes, job: Stop, rules: Rules, bounds: Bounds) -> Rest:
+def _end_of_route(
+    weights: EnergyWeights, depot: NodeStop, finish: Lanes, job: NodeStop, rules: Rules, bounds: Bounds
+) -> Rest:
     """Return what follows the last place of the route that `depot` closes."""
     is_in_reach = (depot.node > rules.lowest_route) & (depot.node <= rules.highest_route + 1)
     return Rest(
@@ -118,7 +120,7 @@ def _end_of_route(weights: Weights, depot: Stop, finish: Lanes, job: Stop, rules
 
 
 @portable
-def _rest_with(rest: Rest, stop: Stop, times: Times) -> Rest:
+def _rest_with(rest: Rest, stop: NodeStop, times: Times) -> Rest:
     """Return the same rest with one more stop in front."""
     work = stop.duration + rest.arrival - times.end
     own_latest = max(stop.latest, times.arrival)
@@ -137,7 +139,13 @@ def _rest_with(rest: Rest, stop: Stop, times: Times) -> Rest:
 
 @portable
 def _price(
-    weights: Weights, previous: Stop, end: Lanes, modes: Modes, bounds: Bounds, following: Stop, rest: Rest
+    weights: EnergyWeights,
+    previous: NodeStop,
+    end: Lanes,
+    modes: Modes,
+    bounds: Bounds,
+    following: NodeStop,
+    rest: Rest,
 ) -> Lanes:
     """Return the energy that the job adds between `previous`, which has that `end`, and `following`."""
     goes_first = end <= bounds.partner
@@ -155,9 +163,9 @@ def _price(
 
 
 @portable
-def in_mode(stop: Stop, mode: Stop) -> Stop:
+def in_mode(stop: NodeStop, mode: NodeStop) -> NodeStop:
     """Return `stop` with those fields of `mode` that depend on the mode."""
-    return Stop(
+    return NodeStop(
         node=stop.node,
         pick_x=stop.pick_x,
         pick_y=stop.pick_y,
@@ -171,7 +179,7 @@ def in_mode(stop: Stop, mode: Stop) -> Stop:
 
 
 @portable
-def insert(stops: Table[Stop], length: int, position: Lanes, job: Stop, partner: Stop) -> None:
+def insert(stops: LaneTable[NodeStop], length: int, position: Lanes, job: NodeStop, partner: NodeStop) -> None:
     """Put the job at that position, move the later stops up, and give its partner the same mode."""
     for target in range(length, 0, -1):
         stop = where(position < target, stops[target - 1], where(position == target, job, stops[target]))

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.values import NONE
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.parts.ledger import Ledger, mark_stale, note_crane
 from railgpu_kernels.instances.parts.plan import TimedPlan, free_after, job_at, visit_at, visit_of
-from railgpu_kernels.state.layout import NONE, Arrays
 
 
-class Span(NamedTuple):
+class PositionRange(NamedTuple):
     """The positions from `first` up to `stop`."""
 
     first: int
@@ -21,22 +22,22 @@ class Span(NamedTuple):
 
 
 @portable
-def reroute(arrays: Arrays, plan: TimedPlan, ledger: Ledger, arcs: Array) -> Span:
+def reroute(arrays: Arrays, plan: TimedPlan, ledger: Ledger, arcs: Array) -> PositionRange:
     """Write the new order into the ledger, and return the positions that differ; none if the arcs do not apply."""
     first = len(plan.order)
     stop = 0
     for arc in arcs:
         after_tail = visit_of(plan, arc.tail).position + 1
         if job_at(plan, after_tail) != arc.old_head:
-            return Span(0, 0)
+            return PositionRange(0, 0)
         first = min(first, after_tail)
         stop = max(stop, after_tail)
     for arc in arcs:
         ledger.new_heads[arc.tail] = arc.new_head
-    is_proper = _follow_arcs(arrays, plan, ledger, Span(first, stop))
+    is_proper = _follow_arcs(arrays, plan, ledger, PositionRange(first, stop))
     for arc in arcs:
         ledger.new_heads[arc.tail] = NONE
-    return Span(first, stop) if is_proper else Span(0, 0)
+    return PositionRange(first, stop) if is_proper else PositionRange(0, 0)
 
 
 @portable
@@ -49,7 +50,7 @@ def _next_position(plan: TimedPlan, ledger: Ledger, position: int) -> int:
 
 
 @portable
-def _follow_arcs(arrays: Arrays, plan: TimedPlan, ledger: Ledger, span: Span) -> bool:
+def _follow_arcs(arrays: Arrays, plan: TimedPlan, ledger: Ledger, span: PositionRange) -> bool:
     """Tell whether the arcs lead through every job, with the depots in order and each job within its crane's reach."""
     source = span.first - 1
     crane = int64(visit_at(plan, source).crane)
@@ -69,7 +70,7 @@ def _follow_arcs(arrays: Arrays, plan: TimedPlan, ledger: Ledger, span: Span) ->
 
 
 @portable
-def swap_orders(arrays: Arrays, plan: TimedPlan, ledger: Ledger, span: Span) -> None:
+def swap_orders(arrays: Arrays, plan: TimedPlan, ledger: Ledger, span: PositionRange) -> None:
     """Exchange the plan's order with the ledger's, so that a second call undoes the first."""
     crane = int64(visit_at(plan, span.first - 1).crane)
     for position in range(span.first, span.stop):

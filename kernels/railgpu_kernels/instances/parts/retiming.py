@@ -5,7 +5,9 @@ runs ahead of the others for as long as its jobs involve none of them.
 """
 
 from railgpu_kernels.core.portable import int64, portable, uint64
-from railgpu_kernels.decoding.timing import lane_of, travel
+from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.instances.dispatch.layout import PLAIN, REHANDLED, Arrays, mode_of, move_of
+from railgpu_kernels.instances.dispatch.travel import offset_of, travel
 from railgpu_kernels.instances.parts.interplay import (
     earliest_start,
     has_started,
@@ -17,20 +19,15 @@ from railgpu_kernels.instances.parts.interplay import (
 from railgpu_kernels.instances.parts.ledger import Ledger, mark_timed
 from railgpu_kernels.instances.parts.part import PartRound
 from railgpu_kernels.instances.parts.plan import (
-    PLAIN,
-    REHANDLED,
     TimedPlan,
     depot_position,
     free_after,
     job_at,
-    mode_of,
-    move_of,
     visit_at,
     visit_of,
     wagon_of,
 )
 from railgpu_kernels.instances.parts.whereabouts import note_stay
-from railgpu_kernels.state.layout import NEVER, NONE, Arrays
 
 PATIENCE = 4  # So many times for each crane, in a row, the cranes may hand over without timing a job.
 
@@ -86,7 +83,7 @@ def _run_ahead(arrays: Arrays, plan: TimedPlan, ledger: Ledger, settings: PartRo
                 return
         last_move = move_of(job, _mode_at(arrays, plan, ledger, job, start))
         free = _set_times(arrays, plan, ledger, settings, job, last_move, start, trip)
-        note_stay(ledger.whereabouts, crane, lane_of(arrays, wagon_of(arrays, job), crane), start, free)
+        note_stay(ledger.whereabouts, crane, offset_of(arrays, wagon_of(arrays, job), crane), start, free)
         route.first_stale = position + 1
         if is_involved:
             hold_up_others(arrays, plan, ledger, crane, job)

@@ -11,9 +11,9 @@ finish is the arrival at the depot that closes it.
 
 from typing import NamedTuple
 
-from railgpu_kernels.core.lanes import Lanes, Table, full_like, where
+from railgpu_kernels.core.lanes import Lanes, LaneTable, full_like, where
 from railgpu_kernels.core.portable import portable
-from railgpu_kernels.instances.parts.part import MOST_LATENESS, Stop, Weights, is_depot
+from railgpu_kernels.instances.parts.part import MOST_LATENESS, EnergyWeights, NodeStop, is_depot
 
 STEEPEST_BITS = 7  # From a slope of 2^7 the square goes on as a straight line.
 HIGHEST_ABOVE_FLOOR = 1 << 19  # And from here it stays level, to fit 32 bits.
@@ -35,24 +35,24 @@ def lateness(arrival: Lanes, latest: Lanes) -> Lanes:
 
 
 @portable
-def trip_to_job(origin: Stop, target: Stop) -> Lanes:
+def trip_to_job(origin: NodeStop, target: NodeStop) -> Lanes:
     """Return the empty travel from one stop to another, in which the gantry and the trolley move at once."""
     return max(abs(origin.drop_x - target.pick_x), abs(origin.drop_y - target.pick_y))
 
 
 @portable
-def trip(origin: Stop, target: Stop) -> Lanes:
+def trip(origin: NodeStop, target: NodeStop) -> Lanes:
     """Return the same where the target may be a depot. A route ends wherever its last job does."""
     return where(is_depot(target.node), 0, trip_to_job(origin, target))
 
 
 @portable
-def times_at(stop: Stop, arrival: Lanes) -> Times:
+def times_at(stop: NodeStop, arrival: Lanes) -> Times:
     return Times(arrival, where(is_depot(stop.node), stop.release, max(arrival, stop.release) + stop.duration))
 
 
 @portable
-def energy_of(stops: Table[Stop], length: int, weights: Weights) -> Lanes:
+def energy_of(stops: LaneTable[NodeStop], length: int, weights: EnergyWeights) -> Lanes:
     """Return the energy of the routes. It leaves out the work before each route's first free job."""
     previous = stops[0]
     end = previous.release
@@ -72,13 +72,13 @@ def energy_of(stops: Table[Stop], length: int, weights: Weights) -> Lanes:
 
 
 @portable
-def _curved(weights: Weights, above_floor: Lanes) -> Lanes:
+def _curved(weights: EnergyWeights, above_floor: Lanes) -> Lanes:
     """Return as much of the time above the floor as is squared."""
     return min(above_floor, 1 << (weights.balance_bits + STEEPEST_BITS - 1))
 
 
 @portable
-def finish_energy(weights: Weights, floor: Lanes, finish: Lanes) -> Lanes:
+def finish_energy(weights: EnergyWeights, floor: Lanes, finish: Lanes) -> Lanes:
     above_floor = min(beyond(finish, floor), HIGHEST_ABOVE_FLOOR)
     curved = _curved(weights, above_floor)
     balance = ((curved * curved) >> weights.balance_bits) + ((above_floor - curved) << STEEPEST_BITS)
@@ -86,7 +86,7 @@ def finish_energy(weights: Weights, floor: Lanes, finish: Lanes) -> Lanes:
 
 
 @portable
-def finish_slope(weights: Weights, floor: Lanes, finish: Lanes) -> Lanes:
+def finish_slope(weights: EnergyWeights, floor: Lanes, finish: Lanes) -> Lanes:
     """Return the derivative of `finish_energy`."""
     balance = _curved(weights, beyond(finish, floor)) >> (weights.balance_bits - 1)
     return balance + where(finish > weights.target, weights.excess, 0)

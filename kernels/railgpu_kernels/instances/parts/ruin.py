@@ -3,10 +3,10 @@
 All lanes remove strings of the same length, so that they have equally much to put back, but each chooses its own.
 """
 
-from railgpu_kernels.core.lanes import Lanes, Mask, Table, full_like, where
+from railgpu_kernels.core.lanes import Lanes, LaneTable, Mask, full_like, where
 from railgpu_kernels.core.portable import portable
 from railgpu_kernels.core.random import Stream, below, chance
-from railgpu_kernels.instances.parts.part import FIRST_FREE, MOST_NODES, Stop, is_free
+from railgpu_kernels.instances.parts.part import FIRST_FREE, MOST_NODES, NodeStop, is_free
 
 LONGEST_RUIN = 4  # The most jobs in a string.
 MOST_REMOVED = 2 * LONGEST_RUIN
@@ -29,13 +29,13 @@ def second_node(stream: Stream, free_count: Lanes, first_node: Lanes) -> Lanes:
 
 @portable
 def remove_string(
-    source: Table[Stop],
-    target: Table[Stop],
+    source: LaneTable[NodeStop],
+    target: LaneTable[NodeStop],
     length: int,
     free_count: Lanes,
     wanted: Lanes,
     count: int,
-    removed: Table[Lanes],
+    removed: LaneTable[Lanes],
     removed_before: int,
 ) -> Mask:
     """Copy the routes without the `count` free jobs in a row whose first is nearest to the node `wanted`.

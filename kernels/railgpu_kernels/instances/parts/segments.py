@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.values import NEVER
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.parts.part import MOST_LATENESS, MOST_PENALTIES, in_units
 from railgpu_kernels.instances.parts.plan import TimedPlan, free_after, job_at, visit_at, visit_of
-from railgpu_kernels.state.layout import NEVER, Arrays
 
 LONGEST_DELAY = 1 << 32  # In ticks. It keeps a sum of penalties times delays within 64 bits.
 ROUNDING_MARGIN = 3  # In units. Rounded times drift by about this much along a route, which must not hide lateness.
 
 
 class Segment(NamedTuple):
-    """Its times are in ticks, and mean what those of a `Stop` do."""
+    """Its times are in ticks, and mean what those of a `NodeStop` do."""
 
     first_move: int
     last_move: int

@@ -1,7 +1,7 @@
 """A coarse record of where each crane is in each period of time.
 
 Neighbouring cranes share much of the track, but seldom at the same time. So this tells for most jobs at a glance that
-no other crane is near. Places are *lanes*, as in `decoding.timing.lane_of`.
+no other crane is near. Places are *offsets*, as in `dispatch.travel.offset_of`.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,8 @@ import numpy as np
 
 from railgpu_kernels.core.arrays import Array, record_type
 from railgpu_kernels.core.portable import int64, portable, uint64
-from railgpu_kernels.state.layout import Arrays, Work
-
-BELOW = -1
-ABOVE = 1
+from railgpu_kernels.instances.dispatch.layout import Arrays, Work
+from railgpu_kernels.instances.dispatch.travel import ABOVE
 
 PERIODS = 128  # The last one has no end.
 ROW_LENGTH = PERIODS + 2  # Each crane has an empty period before and after its own.
@@ -39,7 +37,7 @@ def clear_whereabouts(arrays: Arrays, work: Work, whereabouts: Whereabouts, shor
         state = work.cranes[crane]
         period = max(period, state.free // PERIODS)
         if crane > 0:
-            overlap = int64(work.cranes[crane - 1].highest_lane) - state.lowest_lane
+            overlap = int64(work.cranes[crane - 1].highest_offset) - state.lowest_offset
             period = max(period, overlap * arrays.clearing_time)
     bits = 0
     while 1 << bits < period:
@@ -56,22 +54,22 @@ def _index(whereabouts: Whereabouts, crane: int, time: int) -> int:
 
 
 @portable
-def note_stay(whereabouts: Whereabouts, crane: int, lane: int, start: int, end: int) -> None:
-    """Note that the crane is at that lane from `start` to `end`. Earlier notes stay, so a range only grows."""
+def note_stay(whereabouts: Whereabouts, crane: int, offset: int, start: int, end: int) -> None:
+    """Note that the crane is at that offset from `start` to `end`. Earlier notes stay, so a range only grows."""
     for index in (_index(whereabouts, crane, start), _index(whereabouts, crane, end)):
         own = whereabouts.ranges[uint64(index)]
-        if not own.lowest <= lane <= own.highest:
-            own.lowest = min(own.lowest, lane)
-            own.highest = max(own.highest, lane)
+        if not own.lowest <= offset <= own.highest:
+            own.lowest = min(own.lowest, offset)
+            own.highest = max(own.highest, offset)
 
 
 @portable
-def may_meet(whereabouts: Whereabouts, crane: int, lane: int, side: int, time: int) -> bool:
-    """Tell whether the neighbour on that side is in the way of the lane within a period of that time."""
+def may_meet(whereabouts: Whereabouts, crane: int, offset: int, side: int, time: int) -> bool:
+    """Tell whether the neighbour on that side is in the way of the offset within a period of that time."""
     index = _index(whereabouts, crane + side, time)
     before = whereabouts.ranges[uint64(index - 1)]
     during = whereabouts.ranges[uint64(index)]
     after = whereabouts.ranges[uint64(index + 1)]
     if side == ABOVE:
-        return lane > min(before.lowest, during.lowest, after.lowest)
-    return lane < max(before.highest, during.highest, after.highest)
+        return offset > min(before.lowest, during.lowest, after.lowest)
+    return offset < max(before.highest, during.highest, after.highest)

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from railgpu_kernels.core.acceptance import cooled, draw_threshold
 from railgpu_kernels.core.lanes import (
     Lanes,
+    LaneTable,
     Mask,
-    Table,
     Tile,
     any_lane,
     column_in,
@@ -22,8 +22,9 @@ from railgpu_kernels.core.lanes import (
     where,
 )
 from railgpu_kernels.core.portable import portable
+from railgpu_kernels.core.programs import Memory
 from railgpu_kernels.core.random import Stream, seed_for
-from railgpu_kernels.core.turns import Memory
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.sweeps.handover import finish_energy, make_neighbour
 from railgpu_kernels.instances.sweeps.sweep import (
     FOR_ALL_TURNS,
@@ -34,7 +35,6 @@ from railgpu_kernels.instances.sweeps.sweep import (
     offset_count,
 )
 from railgpu_kernels.instances.sweeps.timing import Timing, time_sweep
-from railgpu_kernels.state.layout import Arrays
 
 TIMING_WORDS = len(Timing._fields)
 
@@ -42,16 +42,16 @@ TIMING_WORDS = len(Timing._fields)
 class Tables(NamedTuple):
     """What a lane keeps in its tile."""
 
-    kept: Table[Lanes]  # By job: its pass in the sweep that was accepted last,
-    trial: Table[Lanes]  # in the neighbour,
-    best: Table[Lanes]  # and in the shortest sweep so far.
-    kept_timings: Table[Timing]  # By crane.
-    trial_timings: Table[Timing]
-    finishes: Table[Lanes]  # By crane: scratch space for the handovers.
-    ends: Table[Lanes]  # By offset: scratch space for the timing.
+    kept: LaneTable[Lanes]  # By job: its pass in the sweep that was accepted last,
+    trial: LaneTable[Lanes]  # in the neighbour,
+    best: LaneTable[Lanes]  # and in the shortest sweep so far.
+    kept_timings: LaneTable[Timing]  # By crane.
+    trial_timings: LaneTable[Timing]
+    finishes: LaneTable[Lanes]  # By crane: scratch space for the handovers.
+    ends: LaneTable[Lanes]  # By offset: scratch space for the timing.
 
 
-class Score(NamedTuple):
+class SweepScore(NamedTuple):
     energy: Lanes
     makespan: Lanes
 
@@ -116,14 +116,14 @@ def anneal_sweep(arrays: Arrays, memory: Memory, settings: SweepRound, tile: Til
 
 
 @portable
-def _score(settings: SweepRound, timings: Table[Timing]) -> Score:
+def _score(settings: SweepRound, timings: LaneTable[Timing]) -> SweepScore:
     energy = full_like(timings[0].finish, 0)
     makespan = energy
     for crane in range(settings.size.cranes):
         finish = timings[crane].finish
         energy += finish_energy(finish, settings.target)
         makespan = max(makespan, finish)
-    return Score(energy, makespan)
+    return SweepScore(energy, makespan)
 
 
 @portable

@@ -8,12 +8,12 @@ common stream, but each hands them to cranes of its own choice.
 from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Row
-from railgpu_kernels.core.lanes import Lanes, Mask, Table, full_like, negated, where
+from railgpu_kernels.core.lanes import Lanes, LaneTable, Mask, full_like, negated, where
 from railgpu_kernels.core.portable import portable, uint64
 from railgpu_kernels.core.random import Stream, below, chance
+from railgpu_kernels.core.values import NONE
 from railgpu_kernels.instances.sweeps.sweep import Quay, SweepRound, crane_of_pass, is_way_back, pass_for
 from railgpu_kernels.instances.sweeps.timing import Timing
-from railgpu_kernels.state.layout import NONE
 
 EXCESS = 16  # The energy of each unit of time beyond the target, beside 1 for any.
 MOST_HANDOVERS = 3  # In one neighbour.
@@ -50,9 +50,9 @@ def finish_energy(finish: Lanes, target: int) -> Lanes:
 def make_neighbour(
     quay: Quay,
     settings: SweepRound,
-    passes: Table[Lanes],
-    timings: Table[Timing],
-    finishes: Table[Lanes],
+    passes: LaneTable[Lanes],
+    timings: LaneTable[Timing],
+    finishes: LaneTable[Lanes],
     own_stream: Stream,
     common_stream: Stream,
 ) -> Mask:
@@ -105,7 +105,7 @@ def _may_take(job: Row, crane: Lanes) -> Mask:
 
 
 @portable
-def _shift_load(finishes: Table[Lanes], source: Lanes, target: Lanes, load: Lanes) -> None:
+def _shift_load(finishes: LaneTable[Lanes], source: Lanes, target: Lanes, load: Lanes) -> None:
     finishes[source] -= load
     finishes[target] += load
 
@@ -121,9 +121,9 @@ def _beside(settings: SweepRound, crane: Lanes, stream: Stream) -> Lanes:
 def _even_out(
     quay: Quay,
     settings: SweepRound,
-    passes: Table[Lanes],
-    timings: Table[Timing],
-    finishes: Table[Lanes],
+    passes: LaneTable[Lanes],
+    timings: LaneTable[Timing],
+    finishes: LaneTable[Lanes],
     stream: Stream,
     imbalance: Imbalance,
     first: int,
@@ -168,7 +168,7 @@ def _even_out(
 
 
 @portable
-def _pass_in_use(settings: SweepRound, timings: Table[Timing], crane: Lanes, is_back: Mask) -> Lanes:
+def _pass_in_use(settings: SweepRound, timings: LaneTable[Timing], crane: Lanes, is_back: Mask) -> Lanes:
     """Return that way of the crane, unless it has no job."""
     if settings.has_ways_back:
         timing = timings[crane]
@@ -183,7 +183,7 @@ def _rise(finish: Lanes, load: Lanes, target: int) -> Lanes:
 
 
 @portable
-def _load_leaving(quay: Quay, passes: Table[Lanes], job: int, new_pass: Lanes) -> Lanes:
+def _load_leaving(quay: Quay, passes: LaneTable[Lanes], job: int, new_pass: Lanes) -> Lanes:
     """Return the duration of the job, and of the relatives that would leave its pass with it."""
     facts = quay.jobs[uint64(job)]
     old_pass = passes[job]
@@ -193,7 +193,7 @@ def _load_leaving(quay: Quay, passes: Table[Lanes], job: int, new_pass: Lanes) -
 
 
 @portable
-def _load_of_relatives(quay: Quay, passes: Table[Lanes], job: int, relatives: int, step: int) -> Lanes:
+def _load_of_relatives(quay: Quay, passes: LaneTable[Lanes], job: int, relatives: int, step: int) -> Lanes:
     """Add up those in the job's own pass. `step` leads from the number of the job of one bit to that of the next."""
     own_pass = passes[job]
     load = full_like(own_pass, 0)
@@ -206,7 +206,7 @@ def _load_of_relatives(quay: Quay, passes: Table[Lanes], job: int, relatives: in
 
 
 @portable
-def hand_over(quay: Quay, passes: Table[Lanes], job: int, new_pass: Lanes) -> None:
+def hand_over(quay: Quay, passes: LaneTable[Lanes], job: int, new_pass: Lanes) -> None:
     """Move the job to that pass, its ancestors to no later one, and its descendants to no earlier one."""
     facts = quay.jobs[uint64(job)]
     passes[job] = new_pass

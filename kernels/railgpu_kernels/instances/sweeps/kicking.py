@@ -6,8 +6,9 @@ changes ways, some of them work their zone on the way back.
 
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.portable import int64, portable, uint64
+from railgpu_kernels.core.programs import Memory
 from railgpu_kernels.core.random import Stream, below, chance, seed_for
-from railgpu_kernels.core.turns import Memory
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.sweeps.sweep import (
     FOR_KICKING,
     Quay,
@@ -17,7 +18,6 @@ from railgpu_kernels.instances.sweeps.sweep import (
     way_back,
     way_out,
 )
-from railgpu_kernels.state.layout import Arrays
 
 ZONE = 1024  # A crane's fair share of the load.
 FEWEST_CRANES = 2

@@ -1,7 +1,9 @@
 """The search on sweeps as a back end sees it: its three stages, and the memory that they need."""
 
 from railgpu_kernels.core.arrays import BYTE, WORD, Allocate
-from railgpu_kernels.core.turns import Capacity, LaneProgram, Memory, Turns, all_zeros
+from railgpu_kernels.core.programs import Capacity, LaneProgram, Memory, all_zeros
+from railgpu_kernels.core.turns import Turns
+from railgpu_kernels.instances.dispatch.layout import Arrays, sample_arrays
 from railgpu_kernels.instances.sweeps.chain import anneal_sweep, tile_words
 from railgpu_kernels.instances.sweeps.kicking import kick_sweep
 from railgpu_kernels.instances.sweeps.proposing import propose_sweep
@@ -17,10 +19,9 @@ from railgpu_kernels.instances.sweeps.sweep import (
     SweepScratch,
     sweep_size,
 )
-from railgpu_kernels.state.layout import Arrays
 
 
-def _allocate(arrays: Arrays, capacity: Capacity, zeros: Allocate) -> Memory:
+def allocate(arrays: Arrays, capacity: Capacity, zeros: Allocate) -> Memory:
     size = sweep_size(arrays)
     jobs = max(1, size.jobs)  # A device has no empty arrays.
     quay = Quay(
@@ -42,12 +43,17 @@ def _allocate(arrays: Arrays, capacity: Capacity, zeros: Allocate) -> Memory:
     return Memory(quay, scratch, outputs)
 
 
+def words_per_lane(arrays: Arrays) -> int:
+    return tile_words(sweep_size(arrays))
+
+
 SWEEPS = LaneProgram(
     name="sweeps",
     prepare=kick_sweep,
     anneal=anneal_sweep,
     select=propose_sweep,
-    allocate=_allocate,
-    tile_words=lambda arrays: tile_words(sweep_size(arrays)),
+    allocate=allocate,
+    tile_words=words_per_lane,
+    sample_arrays=sample_arrays,
     sample_settings=all_zeros(SweepRound, turns=all_zeros(Turns), size=NO_SWEEPS),
 )

@@ -1,10 +1,11 @@
 """The third stage of a round: one thread reports the shortest sweep that the turns of one subproblem have found."""
 
 from railgpu_kernels.core.portable import portable, uint64
-from railgpu_kernels.core.turns import Memory, first_turn_of
+from railgpu_kernels.core.programs import Memory
+from railgpu_kernels.core.turns import first_turn_of
+from railgpu_kernels.instances.dispatch.layout import Arrays
 from railgpu_kernels.instances.sweeps.kicking import start_of
 from railgpu_kernels.instances.sweeps.sweep import SweepRound
-from railgpu_kernels.state.layout import Arrays
 
 
 @portable

@@ -17,7 +17,7 @@ from railgpu_kernels.core.arrays import Array, record_type
 from railgpu_kernels.core.lanes import Lanes, Mask, where
 from railgpu_kernels.core.portable import portable
 from railgpu_kernels.core.turns import Turns
-from railgpu_kernels.state.layout import Arrays
+from railgpu_kernels.instances.dispatch.layout import Arrays
 
 MOST_JOBS = 1024
 MOST_OFFSETS = 2048

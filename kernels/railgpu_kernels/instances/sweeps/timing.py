@@ -12,7 +12,7 @@ All lanes go through the same wagons: those that the crane may be given.
 
 from typing import NamedTuple
 
-from railgpu_kernels.core.lanes import Lanes, Table, full_like, where
+from railgpu_kernels.core.lanes import Lanes, LaneTable, full_like, where
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.instances.sweeps.sweep import LONG_AGO, Quay, SweepRound, offset_count, way_back, way_out
 
@@ -28,7 +28,7 @@ class Timing(NamedTuple):
 
 @portable
 def time_sweep(
-    quay: Quay, settings: SweepRound, passes: Table[Lanes], ends: Table[Lanes], timings: Table[Timing]
+    quay: Quay, settings: SweepRound, passes: LaneTable[Lanes], ends: LaneTable[Lanes], timings: LaneTable[Timing]
 ) -> None:
     """Fill in each crane's timing. `ends` is scratch space, for the latest reduced end at each offset."""
     size = settings.size
@@ -44,13 +44,13 @@ def time_sweep(
 
 
 @portable
-def _clear(ends: Table[Lanes], count: int) -> None:
+def _clear(ends: LaneTable[Lanes], count: int) -> None:
     for offset in range(count):
         ends[offset] = LONG_AGO
 
 
 @portable
-def _latest_end(ends: Table[Lanes], first: int, stop: int) -> Lanes:
+def _latest_end(ends: LaneTable[Lanes], first: int, stop: int) -> Lanes:
     latest = full_like(ends[0], LONG_AGO)
     for offset in range(first, stop):
         latest = max(latest, ends[offset])
@@ -58,7 +58,7 @@ def _latest_end(ends: Table[Lanes], first: int, stop: int) -> Lanes:
 
 
 @portable
-def _load_at(quay: Quay, passes: Table[Lanes], wagon: int, number: int) -> Lanes:
+def _load_at(quay: Quay, passes: LaneTable[Lanes], wagon: int, number: int) -> Lanes:
     """Return the duration of the jobs that the pass with that number has at the wagon."""
     load = full_like(passes[0], 0)
     for job in range(quay.first_jobs[uint64(wagon)], quay.first_jobs[uint64(wagon + 1)]):
@@ -70,9 +70,9 @@ def _load_at(quay: Quay, passes: Table[Lanes], wagon: int, number: int) -> Lanes
 def _time_way_out(
     quay: Quay,
     settings: SweepRound,
-    passes: Table[Lanes],
-    ends: Table[Lanes],
-    timings: Table[Timing],
+    passes: LaneTable[Lanes],
+    ends: LaneTable[Lanes],
+    timings: LaneTable[Timing],
     crane: int,
     lowest_offset: int,
 ) -> int:
@@ -112,9 +112,9 @@ def _time_way_out(
 def _time_way_back(
     quay: Quay,
     settings: SweepRound,
-    passes: Table[Lanes],
-    ends: Table[Lanes],
-    timings: Table[Timing],
+    passes: LaneTable[Lanes],
+    ends: LaneTable[Lanes],
+    timings: LaneTable[Timing],
     crane: int,
     lowest_offset: int,
 ) -> int:

@@ -1,1 +1,0 @@
-"""From routes to times: travel, interference, and a plan's cost and energy."""

@@ -1,1 +1,0 @@
-"""The small changes to a plan that a search tries."""

@@ -1,1 +1,0 @@
-"""The methods of the paper. Each evaluates every neighbour by a full dispatch."""

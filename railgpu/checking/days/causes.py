@@ -1,0 +1,56 @@
+"""Says in words why a train is late."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from railgpu.model.days.parts import Train
+from railgpu.model.fields import milliseconds
+from railgpu.support.text import printable
+from railgpu.timeline.day_timeline import DayTimeline
+from railgpu.timeline.stops import Stop
+
+SOON = 600_000  # What ended less than so many milliseconds before a move began is taken to have held it up.
+
+
+class _Reason(NamedTuple):
+    until: int
+    words: str
+
+
+def cause_of_delay(timeline: DayTimeline, train: Train, last: Stop | None) -> str:
+    """Name what the train's last move had to wait for."""
+    reasons = []
+    there = timeline.stays[train.name].there
+    if there > milliseconds(train.arrival):
+        reasons.append(_Reason(there, f"its track is free only at {_at(timeline, there)}"))
+    if last is None:
+        return reasons[0].words if reasons else "its departure is before its arrival"
+    reasons += _waits_of(timeline, last)
+    latest = max(reasons, key=lambda reason: reason.until, default=None)
+    if latest and latest.until > 0 and last.start - latest.until < SOON:
+        return latest.words
+    return f"the cranes have too much to do; its last container is {printable(last.container)}"
+
+
+def _at(timeline: DayTimeline, time: int) -> str:
+    return timeline.day.clock.show(time / 1000)
+
+
+def _waits_of(timeline: DayTimeline, stop: Stop) -> Iterator[_Reason]:
+    """Yield all that a move may have waited for: its trucks and trains, its wagon, and cranes that stood still."""
+    geometry = timeline.geometry
+    unit = geometry.units[stop.container]
+    waits = f"{printable(unit.id)} waits for"
+    is_direct = len(timeline.journeys[unit.id]) == 1
+    for place in (unit.origin, unit.target) if is_direct else (unit.origin,):
+        comes = timeline.stays[place.train].there if place.train else geometry.arrival(place)
+        who = f"train {printable(place.train)}" if place.train else "its truck"
+        yield _Reason(comes, f"{waits} {who}, which comes at {_at(timeline, comes)}")
+    for other in timeline.day.containers if unit.target.train else ():
+        if other is not unit and (other.origin.train, other.origin.wagon) == (unit.target.train, unit.target.wagon):
+            off = timeline.journeys[other.id][0].end
+            if off <= stop.start:
+                yield _Reason(off, f"{waits} {printable(other.id)}, which is off its wagon at {_at(timeline, off)}")
+    for pause in geometry.standstills():
+        if pause.end <= stop.start:
+            yield _Reason(pause.end, f"{waits} crane {pause.crane + 1}, which stands until {_at(timeline, pause.end)}")

@@ -1,0 +1,68 @@
+"""Works out a day's cost, term by term, from the table in `railgpu.model.days.terms`."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from railgpu.checking.days.coverage import coverage
+from railgpu.model.day_schedule import DayMove, DaySchedule
+from railgpu.model.days.day import Day
+from railgpu.model.days.terms import TERMS, Touch
+from railgpu.model.fields import seconds
+from railgpu.model.state import State
+from railgpu.timeline.day_geometry import DayGeometry
+from railgpu.timeline.day_timeline import DayTimeline
+
+
+class DayTotals(NamedTuple):
+    """All are in milliseconds."""
+
+    terms: dict[str, int]  # By name, and not weighted.
+    cost: int
+    # A fact may end before its truck or train was to come. That counts as no wait, and this is what it would save.
+    head_start: int
+
+
+def totals_of(timeline: DayTimeline) -> DayTotals:
+    touches = list(_touches(timeline))
+    weights = timeline.day.weights.to_dict()
+    terms = {}
+    head_start = 0
+    for term in TERMS:
+        waits = [end - since for touch, end in touches if (since := term.waits_since(touch)) is not None]
+        terms[term.name] = sum(wait for wait in waits if wait > 0)
+        head_start -= weights[term.name] * sum(wait for wait in waits if wait < 0)
+        if term.counts_crane_time:
+            terms[term.name] += _crane_time(timeline)
+        if term.counts_makespan:
+            terms[term.name] += timeline.makespan
+    return DayTotals(terms, sum(weights[name] * value for name, value in terms.items()), head_start)
+
+
+def _touches(timeline: DayTimeline) -> Iterator[tuple[Touch, int]]:
+    """Yield each container's pickup and delivery, with the end of the move that makes it."""
+    for unit in timeline.day.containers:
+        origin, target = timeline.contacts_of(unit)
+        comes = timeline.geometry.arrival(origin.place)
+        goes = timeline.geometry.arrival(target.place)
+        for is_delivery, (place, stop), own, other in ((False, origin, comes, goes), (True, target, goes, comes)):
+            yield Touch(is_delivery, place.arrival is not None, place.train is not None, own, other), stop.end
+
+
+def _crane_time(timeline: DayTimeline) -> int:
+    """Breaks count where they were booked, so that a replan by itself does not change the cost."""
+    total = sum(stop.end - stop.start for stop in timeline.moves)
+    for route in timeline.booked_routes:
+        total += sum(timeline.geometry.trip(last.target, stop.origin) for last, stop in pairwise(route))
+    return total
+
+
+def totalled(day: Day, moves: Sequence[DayMove], state: State | None = None) -> DaySchedule:
+    """Return the schedule of these moves, with the totals that they give. If they are not the day's, it has no cost."""
+    makespan = max((move.end for move in moves), default=0)
+    schedule = DaySchedule(instance=day.name, makespan=makespan, cost=0, moves=tuple(moves), state=state)
+    if any(coverage(DayGeometry(day), moves)):
+        return schedule
+    timeline = DayTimeline(day, schedule)
+    totals = {"makespan": timeline.makespan, "lateness": timeline.lateness, "cost": totals_of(timeline).cost}
+    return schedule.model_copy(update={name: seconds(total) for name, total in totals.items()})

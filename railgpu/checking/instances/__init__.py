@@ -1,0 +1,1 @@
+"""The rules, totals and key figures of an instance's schedule."""

@@ -1,0 +1,110 @@
+"""The past of a day, in which a container may have been put down anywhere."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from railgpu.encoding.remainders.days import DayRemainder
+from railgpu.encoding.remainders.remainder import Remainder
+from railgpu.formats.done import Report
+from railgpu.model.day_schedule import DayMove
+from railgpu.model.days.day import Day
+from railgpu.model.days.parts import Place
+from railgpu.model.schedule import Schedule
+from railgpu.model.state import State
+from railgpu.solver.replanning.day_reports import ReportedMoves
+from railgpu.solver.replanning.past import Complaint, Past, Rails
+from railgpu.solver.replanning.plausibility import MANY_HOURS, note_early
+from railgpu.solver.replanning.under_way import with_time_to_end
+from railgpu.support.faults import Doubt
+from railgpu.support.text import shown
+from railgpu.timeline.day_geometry import DayGeometry
+from railgpu.timeline.outset import outset
+from railgpu.timeline.stops import LONG_AGO, Coordinates, Stop, journeys_of
+
+EARLY = 600  # Seconds. By so much a timetable may be out, without anyone correcting it.
+
+
+class DayPast(Past):
+    scenario: Day
+    geometry: DayGeometry
+    moves_travel = True
+    has_many_ties = False
+
+    def __init__(self, day: Day) -> None:
+        self.scenario = day
+        self.geometry = DayGeometry(day)
+
+    @property
+    def rails(self) -> Rails:
+        return Rails(*self.geometry.rails, unit="metres")
+
+    def reported_moves(self, old: Schedule, reports: Sequence[Report]) -> list[DayMove]:
+        return list(map(ReportedMoves(self.geometry, old).move_of, reports))
+
+    def note_unlikely(self, reports: Sequence[Report], moves: Sequence[DayMove]) -> None:
+        problem = self.scenario.problem
+        journeys = journeys_of(moves)
+        for report, move in zip(reports, moves, strict=True):
+            unit = self.geometry.units[move.container]
+            transfer = problem.transfers[problem.index_of[move.container]]
+            in_the_way: list[int] = []
+            if journeys[move.container][0] is move:
+                self._note_absent(report, unit.origin)
+                in_the_way += transfer.origin.after
+            if self.geometry.delivers(move):
+                self._note_absent(report, unit.target)
+                in_the_way += transfer.blockers
+            for name in (problem.ids[index] for index in in_the_way):
+                if not journeys.get(name) or journeys[name][0].start > move.end:
+                    cure = "add the move of that one, or check both"
+                    complaint = f"is moved while {shown(name)} is still in its way; {cure}"
+                    report.row.note("container", Doubt(None, complaint, "blocked"))
+
+    def _note_absent(self, report: Report, place: Place) -> None:
+        """Note a move that touches a truck or a train before that has come."""
+        day = self.scenario
+        arrival = self.geometry.arrival(place) / 1000
+        if place.at == "storage" or report.start >= arrival:
+            return
+        if place.train is None:
+            note_early(day, report, "its truck", arrival)
+            return
+        other = self.geometry.train_on(self.geometry.trains[place.train].track, report.start)
+        is_track_taken = other and other.name != place.train and report.start < (other.departure or 0)
+        if report.start < arrival - (EARLY if is_track_taken else MANY_HOURS):
+            complaint = (
+                f"is long before train {shown(place.train)} comes, at {day.clock.show(arrival)}; correct one of the two"
+                " times, remove the row if it is a repeat, or say under 'to' where the container went"
+            )
+            report.row.note("start", ValueError(complaint))
+        else:
+            note_early(day, report, f"train {shown(place.train)}", arrival)
+
+    def misfits(self, move: DayMove, number: int) -> Iterator[Complaint]:
+        lowest, highest = self.geometry.rails
+        for point in (move.origin, move.target):
+            if point.row not in self.geometry.y or not lowest <= point.x <= highest:
+                where = f"at {point.x} m in row {shown(point.row)}"
+                yield Complaint("container", f"is moved {where}, outside the terminal; correct it")
+
+    def warnings_about(self, facts: Sequence[DayMove], at: float) -> Iterator[str]:
+        """Warn of the containers that have been put on a truck or a train, but not on theirs."""
+        for name, (*_, last) in journeys_of(facts).items():
+            if last.target.row not in self.scenario.storage and not self.geometry.delivers(last):
+                where = f"at {last.target.x} m in {shown(last.target.row)}, not at its place"
+                outcome = "has left the terminal" if self.geometry.has_gone(last, at) else "is moved again"
+                yield f"{shown(name)} was put down {where}, and {outcome}"
+
+    def remainder(self, facts: Sequence[DayMove], state: State, headings: Sequence[Coordinates | None]) -> Remainder:
+        return DayRemainder(self.scenario, with_time_to_end(self.geometry, facts, state), state, headings)
+
+    def expected_breaks(self, old: Schedule, known: State | None) -> list[Stop]:
+        listed = self.geometry.listed_standstills()  # A booked break was planned, even if a breakdown has joined it.
+        if known is None:
+            return [stop for stop in sorted(listed) if stop.start != LONG_AGO]
+        moves: Sequence[Any] = old.moves
+        under_way = [
+            move for move in moves if known.is_fact(move) and move.end > known.at and self.geometry.knows(move)
+        ]
+        routes = outset(self.geometry, known, self.geometry.stops_of(under_way), listed)
+        return [stop for route in routes for stop in route[1:]]
