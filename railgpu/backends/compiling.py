@@ -14,7 +14,7 @@ from railgpu.backends.base import Workload
 from railgpu.backends.cpu import Order, Share, SharedMemory
 from railgpu.support import interrupts
 from railgpu.support.machine import usable_cores
-from railgpu.support.spawning import end_with_parent, spawn
+from railgpu.support.spawning import spawn
 from railgpu_kernels.core.programs import Program
 from railgpu_kernels.targets import storage
 from railgpu_kernels.targets.cache import cache_folder
@@ -86,7 +86,6 @@ def _helped(programs: Sequence[Program]) -> Iterator[None]:
 
 def _help(connection: Connection, programs: Sequence[Program]) -> None:
     log.disabled = True
-    end_with_parent()
     for program in programs:
         _compile(program)
 

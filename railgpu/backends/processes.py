@@ -3,11 +3,13 @@
 import logging
 import mmap
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
-from math import prod
+from math import ceil, prod
+from multiprocessing import heap
 from multiprocessing.connection import Connection, wait
 from multiprocessing.heap import Arena
 from typing import Any, NamedTuple, Self
@@ -34,10 +36,18 @@ class _Assignment(NamedTuple):
 
 
 def _shared_memory(size: int) -> Arena:
-    """On Linux not in /dev/shm, which Docker limits to 64 MB, and where a worker that finds it full is killed."""
+    """Return memory that workers can inherit.
+
+    On Linux it is not in /dev/shm, which Docker limits to 64 MB, and where a worker that finds it full is killed.
+    """
+    from loky.backend import reduction
+
+    if sys.platform != "win32":  # There the memory travels by its name, and elsewhere as an open file.
+        reduction.register(Arena, heap.reduce_arena)  # type: ignore[attr-defined]
     if hasattr(os, "memfd_create"):
         with suppress(OSError):
-            os.ftruncate(descriptor := os.memfd_create("railgpu"), size)
+            descriptor = os.memfd_create("railgpu")
+            os.ftruncate(descriptor, size)
             return Arena(size, descriptor)
     return Arena(size)
 
@@ -98,7 +108,8 @@ class _Carver:
         return SharedMemory.allocate(arrays, workload, self._next)
 
     def _next(self, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
-        start, self.used = self.used, self.used + -(-prod(shape) * dtype.itemsize // CACHE_LINE) * CACHE_LINE
+        start = self.used
+        self.used += ceil(prod(shape) * dtype.itemsize / CACHE_LINE) * CACHE_LINE
         if self._arena is None:
             return np.zeros(0)
         return np.frombuffer(self._arena.buffer, dtype, prod(shape), start).reshape(shape)

@@ -15,7 +15,7 @@ from railgpu.methods.algorithm import Algorithm
 from railgpu.solver.gpus import proven_gpu
 from railgpu.solver.options import Options
 from railgpu.solver.selection import candidate_gpus, falling_back, is_kept_on_cpu, tell_of_failures
-from railgpu.support.spawning import Worker, end_with_parent, spawn
+from railgpu.support.spawning import Worker, spawn
 from railgpu.support.text import counted
 
 log = logging.getLogger("railgpu")
@@ -59,7 +59,6 @@ def _verdict(worker: Worker, deadline: float) -> str | None:
 
 
 def _prove(connection: Connection, number: int, algorithms: list[Algorithm]) -> None:
-    end_with_parent()
     try:
         for algorithm in algorithms:
             proven_gpu(number, algorithm)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from railgpu.batches.tasks import Outcome, Task, perform, silence
-from railgpu.support.spawning import end_with_parent, spawn
+from railgpu.support.spawning import spawn
 
 START_UP_SECONDS = 120  # allowed on top of the usual silence, before a worker's first sign of life
 
@@ -72,7 +72,6 @@ class TaskWorker:
 
 def _serve(connection: Connection) -> None:
     logging.getLogger("railgpu").disabled = True
-    end_with_parent()
     outbox = _Outbox(connection)
 
     def solve(task: Task) -> None:

@@ -13,7 +13,8 @@ from railgpu.formats import json_files, load_list, terminal_file
 from railgpu.formats.days import day_list
 from railgpu.formats.days.conversion import day_of
 from railgpu.formats.reading import AnyInstance, as_instance, files_of, list_reader, read
-from railgpu.formats.tables.writing import Rows, csv_file, workbook
+from railgpu.formats.tables.workbooks import workbook
+from railgpu.formats.tables.writing import Rows, csv_file
 from railgpu.model.days.day import Day
 from railgpu.model.record import Record
 from railgpu.model.scenario import Scenario

@@ -2,6 +2,7 @@
 
 import codecs
 import errno
+import logging
 import os
 import re
 import secrets
@@ -22,13 +23,8 @@ MAX_FILE_BYTES = 32 * 2**20
 TEMPORARY_FILES = ".railgpu-*.tmp"
 USUAL_ENCODING = "cp1252"
 _ENCODING_CURE = 'save it as UTF-8, or name its encoding: --encoding cp1250, or encoding = "cp1250" in a terminal file'
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
+
+logging.getLogger("bs4.dammit").addHandler(logging.NullHandler())  # We give our own message for damaged text.
 
 
 class DiskFullError(OutputError):
@@ -58,14 +54,23 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def decoded(content: bytes, encoding: str | None = None) -> str:
-    """Unicode with or without a byte order mark; or else `encoding`, by default Windows-1252. Lines end in \\n."""
-    for candidate in _likely_encodings(content, encoding_named(encoding) if encoding else USUAL_ENCODING):
-        with suppress(UnicodeError):
-            if "\0" not in (text := content.decode(candidate)):
-                if candidate == USUAL_ENCODING and not encoding:
-                    _note_guess(text)
-                return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-    raise InputError(f"this is not a text file, or it is damaged; {_ENCODING_CURE}")
+    """Return the text of a file in Unicode, or else in `encoding`, by default Windows-1252. Its lines end in \\n."""
+    from bs4.dammit import UnicodeDammit
+
+    encodings = ["utf-8", encoding_named(encoding) if encoding else USUAL_ENCODING]
+    if 0 in content[:2]:  # UTF-16 without a byte order mark, which would pass for UTF-8.
+        encodings = ["utf-16be" if content[0] == 0 else "utf-16le"]
+    reading = UnicodeDammit(content, user_encodings=encodings)
+    if not reading.markup:
+        return ""
+    text = reading.unicode_markup or ""
+    marked = reading.detector.sniffed_encoding
+    is_guess = reading.original_encoding not in ([marked] if marked else encodings)
+    if is_guess or reading.contains_replacement_characters or "\0" in text:
+        raise InputError(f"this is not a text file, or it is damaged; {_ENCODING_CURE}")
+    if reading.original_encoding == USUAL_ENCODING and not encoding:
+        _note_guess(text)
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
 
 
 def encoding_named(name: object) -> str:
@@ -79,15 +84,6 @@ def _note_guess(text: str) -> None:
     """No program can tell one code page from another, but a person who sees a word can."""
     sample = re.search(r"\w{0,20}[^\x00-\x7f][^\s,;|\"]{0,20}", text)
     notice(f"read as Windows-1252, as in {shown(sample and sample[0])}; if that looks wrong, {_ENCODING_CURE}")
-
-
-def _likely_encodings(content: bytes, other: str) -> list[str]:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return [encoding]
-    if 0 in content[:2]:
-        return ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    return ["utf-8", other]
 
 
 def require_writable(path: AnyPath) -> None:

@@ -32,7 +32,7 @@ print([name for name in ("cupy", "numba.cuda", "matplotlib", "ortools") if name 
 
 
 def workers():
-    return [child for child in psutil.Process().children() if "spawn_main" in " ".join(child.cmdline())]
+    return [child for child in psutil.Process().children() if "popen_loky" in " ".join(child.cmdline())]
 
 
 def test_a_script_needs_no_main_guard_and_the_library_is_silent_and_light(compiled, tmp_path):

@@ -16,7 +16,7 @@ BACKENDS = pytest.mark.parametrize("backend", ["threads", "processes"])
 
 
 def workers():
-    return {child.pid for child in psutil.Process().children() if "spawn_main" in " ".join(child.cmdline())}
+    return {child.pid for child in psutil.Process().children() if "popen_loky" in " ".join(child.cmdline())}
 
 
 @BACKENDS

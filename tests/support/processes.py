@@ -39,7 +39,7 @@ def children_of(process):
 
 def workers_of(process):
     with suppress(psutil.NoSuchProcess):
-        return [child for child in children_of(process) if "spawn_main" in " ".join(child.cmdline())]
+        return [child for child in children_of(process) if "popen_loky" in " ".join(child.cmdline())]
     return []
 
 

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import ClassVar, NamedTuple
 
 from railgpu.formats.state_rows import STATUS, position_in_words
-from railgpu.formats.tables import writing
+from railgpu.formats.tables import workbooks, writing
 from railgpu.model.fields import seconds
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
@@ -84,7 +84,7 @@ class WorkList(ABC):
         header = tuple(map(self.sheet_heading, self._columns))
         by_crane = self._rows_by_crane(self.scenario.clock.cell)
         sheets = {f"Crane {crane}": [header, *rows] for crane, rows in enumerate(by_crane, 1)}
-        return writing.printable_workbook(sheets | self.further_sheets(), self.scenario.name)
+        return workbooks.printable_workbook(sheets | self.further_sheets(), self.scenario.name)
 
     @property
     def _columns(self) -> tuple[str, ...]:
