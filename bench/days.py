@@ -12,7 +12,8 @@ import railgpu
 from bench.common import SUITES, markdown, read_suite
 from bench.targets import command
 
-NOON, HOUR = 8 * 3600, 3600  # a generated day starts at 04:00
+HOUR = 3600
+NOON = 8 * HOUR  # a generated day starts at 04:00
 
 
 def beside_the_rule() -> None:
@@ -36,7 +37,8 @@ def week() -> None:
 
 def checking() -> None:
     day = railgpu.generate_day(cranes=6, tracks=9, trains=278, containers=20_000)
-    plan, began = railgpu.solve(day, method="rule"), time.perf_counter()
+    plan = railgpu.solve(day, method="rule")
+    began = time.perf_counter()
     assert not railgpu.check(day, plan)
     print(f"check of {day.size_in_words}, {len(plan.moves):,} moves: {time.perf_counter() - began:.1f} s")
 
@@ -57,7 +59,8 @@ def _disturbed(day: railgpu.Day) -> dict[str, railgpu.Day]:
 
 
 def noon() -> None:
-    gaps, beyond = dict[str, list[float]](), {0: list[float](), 3: list[float]()}
+    gaps = dict[str, list[float]]()
+    beyond = {0: list[float](), 3: list[float]()}
     with railgpu.Solver() as solver:
         for seed in range(3):
             plan = solver.solve(day := railgpu.generate_day(containers=900, seed=seed), time_limit=10)

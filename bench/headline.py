@@ -19,14 +19,16 @@ from railgpu_kernels.core.values import Score
 
 PAPER_ROWS = (6, 7, 12, 24)  # of its tables: 64, 97 and twice 194 containers
 TRUCK_ROWS = (1, 2)  # of the large set: 168 and 420 containers
-CHAINS, STEPS = (1, 16, 256, 4096), 50_000
+CHAINS = (1, 16, 256, 4096)
+STEPS = 50_000
 
 Curve = list[tuple[float, Objective]]  # by seconds
 
 
 def plain_cp_sat(instance: railgpu.Instance, seconds: float) -> Curve:
     """The pairwise model alone, with due times as limits: no warm start, no bound. Building it is not counted."""
-    encoded, curve = encode(instance.problem), Curve()
+    encoded = encode(instance.problem)
+    curve = Curve()
     model = ExactModel(encoded, Score(0, 0), horizon(encoded))
     model.add_conflicts(lambda: False)
     model.cp.minimize(model.makespan)
@@ -35,8 +37,10 @@ def plain_cp_sat(instance: railgpu.Instance, seconds: float) -> Curve:
         def on_solution_callback(self) -> None:
             curve.append((time.perf_counter() - began, Objective(0, self.objective_value * encoded.tick / 1000)))
 
-    solver, began = cp_model.CpSolver(), time.perf_counter()
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, usable_cores()
+    solver = cp_model.CpSolver()
+    began = time.perf_counter()
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.num_workers = usable_cores()
     solver.solve(model.cp, Recorder())
     return curve
 
@@ -86,7 +90,8 @@ def plot(curves: dict[str, dict[str, Curve]], seconds: float, path: Path) -> Non
 
 
 def against_time(seconds: float, path: Path) -> None:
-    paper, large = read_suite(SUITES / "paper.jsonl"), read_suite(SUITES / "large.jsonl")
+    paper = read_suite(SUITES / "paper.jsonl")
+    large = read_suite(SUITES / "large.jsonl")
     instances = [paper[row - 1].instance for row in PAPER_ROWS] + [large[row - 1].instance for row in TRUCK_ROWS]
     curves = {instance.name: curves_of(only_instance(instance, "this comparison"), seconds) for instance in instances}
     columns = [("anneal", 0.1), ("anneal", seconds), ("psa", 0.1), ("psa", seconds), ("plain CP-SAT", seconds)]

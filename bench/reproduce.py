@@ -59,7 +59,8 @@ def figure_3(folder: Path) -> tuple[bytes, str]:
     ]
     with watching_batch() as on_progress:
         done = railgpu.batch(instances, folder, method="exact", time_limit=EXACT_SECONDS, on_progress=on_progress)
-    sizes, seconds = [len(instance.containers) for instance in instances], [r.seconds or 0 for r in done.results]
+    sizes = [len(instance.containers) for instance in instances]
+    seconds = [r.seconds or 0 for r in done.results]
     with drawing(5.5, 3) as figure:
         axes = figure.subplots()
         axes.plot(sizes, seconds, "o", color=colour(0))
@@ -89,13 +90,15 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--output", type=Path, default=Path("out/reproduce"))
     arguments = parser.parse_args()
-    instances, folder = railgpu.table_set(), arguments.output
+    instances = railgpu.table_set()
+    folder = arguments.output
     variants = [settings_for(method, seed, arguments.part) for method in METHODS for seed in range(arguments.seeds)]
     with watching_batch() as on_progress:
         done = run_batch(instances, folder / "tables", variants, on_progress=on_progress)
     if done.failures:
         raise SystemExit(f"{len(done.failures)} runs failed; see {folder / 'tables' / 'report.html'}")
-    lines, names = {(line.instance, line.method): line for line in done.summary.lines}, [i.name for i in instances]
+    lines = {(line.instance, line.method): line for line in done.summary.lines}
+    names = [i.name for i in instances]
     sections = {
         "Table 4": table(names[:24], lines) + "\n" + ranking(names[:24], lines),
         "Table 5": table(names[24:], lines),

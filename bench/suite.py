@@ -17,7 +17,8 @@ def score(cases: list[Case], seeds: int, stop_at_best: bool, options: dict[str, 
         solve = partial(solve_until, target=case.target) if stop_at_best else railgpu.solve
         schedules = [solve(case.instance, seed=seed, **options) for seed in range(seeds)]
         runs += [(case, schedule) for schedule in schedules]
-        costs, first = [railgpu.Objective.of(schedule).cost for schedule in schedules], schedules[0]
+        costs = [railgpu.Objective.of(schedule).cost for schedule in schedules]
+        first = schedules[0]
         spreads.append(100 * (max(costs) / min(costs) - 1))
         stop = f"{run_of(first).stopped_by} after {run_of(first).seconds:.2f} s"
         print(f"{case.instance.name:16} best {case.best} found {costs} bound {first.lower_bound} {stop}", flush=True)
@@ -45,7 +46,8 @@ def main() -> None:
     parser.add_argument("--iterations", type=int)
     parser.add_argument("--chains", type=int)
     options = vars(parser.parse_args())
-    cases, most = read_suite(*map(options.pop, ("suite", "match", "every"))), options.pop("most_containers")
+    cases = read_suite(*map(options.pop, ("suite", "match", "every")))
+    most = options.pop("most_containers")
     small_enough = [case for case in cases if len(case.instance.containers) <= most]
     score(small_enough, options.pop("seeds"), options.pop("stop_at_best"), options)
 

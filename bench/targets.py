@@ -30,7 +30,8 @@ class Finished(NamedTuple):
 
 
 def command(*arguments: object, **environment: str) -> Finished:
-    began, line = time.perf_counter(), [sys.executable, "-m", "railgpu_cli", *map(str, arguments)]
+    began = time.perf_counter()
+    line = [sys.executable, "-m", "railgpu_cli", *map(str, arguments)]
     options: Any = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL, "env": os.environ | environment}
     with subprocess.Popen(line, text=True, **options) as process:
         output = process.stdout.read() if process.stdout else ""
@@ -62,7 +63,8 @@ def start_up() -> None:
     print(f"--help: {median(command('--help').seconds for _ in range(5)):.2f} s")
     for options in ([], ["--chains", 4096], ["--backend", "processes"]):
         runs = [solved(railgpu.example(), "--time-limit", 1, *options) for _ in range(3)]
-        overrun, wall = max(s["run"]["seconds"] for s, _ in runs) - 1, median(f.seconds for _, f in runs) - 1
+        overrun = max(s["run"]["seconds"] for s, _ in runs) - 1
+        wall = median(f.seconds for _, f in runs) - 1
         print(f"--time-limit 1 {options}: solving {overrun:+.3f} s, the whole command {wall:+.2f} s")
     print(f"first solve, with compiling: {command('solve', '--iterations', 1, RAILGPU_CACHE='cache').seconds:.1f} s")
 
@@ -100,7 +102,8 @@ def scale() -> None:
         instance = railgpu.generate_terminal(**sizes)
         loaded = sum(job.plain.duration for job in instance.problem.jobs) / 1000 / sizes["cranes"]
         schedule, finished = solved(instance, "--time-limit", limit)
-        start, makespan = schedule["run"]["history"][0][1], schedule["makespan"]
+        start = schedule["run"]["history"][0][1]
+        makespan = schedule["makespan"]
         print(
             f"{instance.size_in_words}: {start} s at the start, {makespan} s after {schedule['run']['seconds']:.2f} s,"
             f" {100 * (makespan / loaded - 1):.2f}% above the loaded work, {schedule['lateness']} s late,"
@@ -130,7 +133,8 @@ def batches() -> None:
     for count in (1, 1000, 10_000):
         railgpu.write_set(tiny[:count], "tiny.jsonl")
         line = ["batch", "tiny.jsonl", "--output", f"tiny-{count}", "--iterations", 1, "--chains", 1]
-        first, again = command(*line), command(*line)
+        first = command(*line)
+        again = command(*line)
         print(f"{count:,} tiny runs: {first.seconds:.1f} s, {first.megabytes:.0f} MB; resumed in {again.seconds:.1f} s")
     railgpu.write_set([railgpu.generate_terminal(trucks=0.3, seed=seed) for seed in range(100)], "work.jsonl")
     line = ["batch", "work.jsonl", "--iterations", 10_000_000, "--chains", 1]

@@ -88,7 +88,8 @@ def _is_installed(line: str) -> bool:
 
 
 def _require_suitable(kit: Path, lacking: list[str]) -> None:
-    python, machine = "{}.{}".format(*sys.version_info), platform.machine()
+    python = "{}.{}".format(*sys.version_info)
+    machine = platform.machine()
     cure = f"run `make gpu-kit HOST_PYTHON={python} HOST_MACHINE={machine}` where there is a network, and bring {kit}"
     try:
         made_for = json.loads((kit / LABEL).read_bytes())

@@ -21,7 +21,8 @@ def random_day(seed: int, containers: int | None = None, cranes: int | None = No
 
 def random_fields(rng: random.Random, containers: int | None = None, cranes: int | None = None) -> Fields:
     """They may not make a valid day."""
-    crane_count, gap = cranes or rng.randint(1, 4), rng.choice([1, 9, 20] if (cranes or 0) < 5 else [1, 3])
+    crane_count = cranes or rng.randint(1, 4)
+    gap = rng.choice([1, 9, 20] if (cranes or 0) < 5 else [1, 3])
     arrivals = [0, rng.choice([0, 40]), 400, 900][: rng.randint(2, 4)]
     trains = [_train(rng, number, arrival) for number, arrival in enumerate(arrivals)]
     names = [f"U{number}" for number in range(containers or rng.randint(0, 12))]
@@ -51,7 +52,8 @@ def _train(rng: random.Random, number: int, arrival: int) -> Fields:
 
 
 def _crane(rng: random.Random, k: int, cranes: int) -> Fields:
-    x, zone = (2 * k + 1) * LENGTH // (2 * cranes), LENGTH // cranes
+    x = (2 * k + 1) * LENGTH // (2 * cranes)
+    zone = LENGTH // cranes
     starts = sorted(rng.sample(range(100, 1200, 200), rng.choice([0, 0, 1, 2])))
     breaks = [{"start": at, "end": at + rng.choice([0, 90, 150]), "x": rng.choice([None, x - 3])} for at in starts]
     limited = [max(0, x - zone * 3 // 4), min(LENGTH, x + zone * 3 // 4)]

@@ -13,8 +13,11 @@ def random_instance(
 ) -> railgpu.Instance:
     """A crowded little terminal. Over a few seeds, every rule comes into play."""
     rng = random.Random(seed)
-    count, cranes = containers or rng.randint(1, 12), cranes or rng.randint(1, 4)
-    trains, wagons, safety = rng.randint(1, 2), max(rng.randint(2, 7), count // 3), rng.randint(0, 1)
+    count = containers or rng.randint(1, 12)
+    cranes = cranes or rng.randint(1, 4)
+    trains = rng.randint(1, 2)
+    wagons = max(rng.randint(2, 7), count // 3)
+    safety = rng.randint(0, 1)
     track_time = rng.choice([0, 1, 3, 2.33])
     fields: Fields = {
         "trains": trains,
@@ -35,7 +38,8 @@ def random_instance(
 
 
 def _cranes(rng: random.Random, count: int, spacing: int, trains: int, wagons: int) -> list[Fields]:
-    cranes, wagon = [], rng.randint(0, 2)
+    cranes = []
+    wagon = rng.randint(0, 2)
     for _ in range(count):
         reach = [wagon - rng.randint(0, wagons), wagon + rng.randint(0, wagons)] if rng.random() < 0.3 else None
         cranes.append(
@@ -49,7 +53,8 @@ def _containers(rng: random.Random, count: int, trains: int, wagons: int) -> lis
     places = [(t, w, s) for t in range(1, trains + 1) for w in range(1, wagons + 1) for s in (1, 2, 3)]
     slots = rng.sample(places, (2 * count + 2) // 3 if len(places) > count else len(places))
     chosen = rng.sample([(way, *slot) for slot in slots for way in ("inbound", "outbound")], count)
-    timed, ordered = rng.random() < 0.5, rng.random() < 0.5
+    timed = rng.random() < 0.5
+    ordered = rng.random() < 0.5
     containers = []
     for number, (direction, train, wagon, slot) in enumerate(chosen):
         container: Fields = {"id": f"C{number}", "direction": direction, "train": train, "wagon": wagon, "slot": slot}

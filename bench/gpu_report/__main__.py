@@ -16,7 +16,8 @@ from bench.gpu_report.sections import SECTIONS
 from tools import gpu_kit
 
 MOST_SECONDS = 460
-BAD_USAGE, INTERRUPTED = 2, 130
+BAD_USAGE = 2
+INTERRUPTED = 130
 
 Write = Callable[[str], None]
 
@@ -58,7 +59,9 @@ def _options() -> argparse.Namespace:
 
 def write_report(write: Write, options: argparse.Namespace, variables: dict[str, str]) -> int:
     """Returns 1 if any section failed or was cut short."""
-    began, faulty, scale = time.monotonic(), [], "tiny" if options.tiny else "full"
+    began = time.monotonic()
+    faulty = []
+    scale = "tiny" if options.tiny else "full"
     write(f"# railgpu's GPU report{' at a tiny size: its figures mean nothing' if options.tiny else ''}")
     for number, section in enumerate(SECTIONS):
         write(f"\n## {section.title}\n")

@@ -29,7 +29,8 @@ def small_instance(seed: int) -> railgpu.Instance:
 def of_annealer(context: Context) -> None:
     table(METHOD, "Instance", "Launch shapes", "Result")
     for seed in SEEDS:
-        label, in_every_shape = f"every rule, seed {seed}", seed == SEEDS[0]
+        label = f"every rule, seed {seed}"
+        in_every_shape = seed == SEEDS[0]
         compare = partial(_compare, context, "anneal", small_instance(seed), in_every_shape)
         context.row([label, "each in turn" if in_every_shape else "as tuned"], [compare])
     for label, instance in list(context.instances().items())[:4]:
@@ -62,7 +63,8 @@ def _compare(context: Context, method: str, instance: Scenario, in_every_shape: 
 
 
 def _replay(context: Context) -> str:
-    instance, chains = small_instance(SEEDS[0]), context.scale.chains // 4
+    instance = small_instance(SEEDS[0])
+    chains = context.scale.chains // 4
     timed = railgpu.solve(instance, device=context.device, chains=chains, time_limit=context.scale.seconds / 5)
     assert timed.run and not timed.was_interrupted
     replayed = railgpu.solve(instance, backend="threads", chains=chains, iterations=timed.run.iterations)
@@ -71,8 +73,10 @@ def _replay(context: Context) -> str:
 
 def _compare_prices(context: Context) -> str:
     instance = next(iter(context.instances().values()))
-    rng, size = np.random.default_rng(0), (context.scale.chains + 3, len(instance.containers))
-    orders, cranes = np.argsort(rng.random(size)), rng.integers(1, len(instance.problem.cranes) + 1, size)
+    rng = np.random.default_rng(0)
+    size = (context.scale.chains + 3, len(instance.containers))
+    orders = np.argsort(rng.random(size))
+    cranes = rng.integers(1, len(instance.problem.cranes) + 1, size)
     on_gpu = railgpu.price(instance, orders, cranes, device=context.device)
     return _equal(np.array_equal(on_gpu, railgpu.price(instance, orders, cranes, backend="threads")))
 

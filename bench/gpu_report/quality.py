@@ -11,7 +11,8 @@ from railgpu.model.scenario import Scenario
 
 
 def compare(context: Context) -> None:
-    scale, on_gpu = context.scale, {"device": context.device}
+    scale = context.scale
+    on_gpu = {"device": context.device}
     contenders: dict[str, dict[str, Any]] = {
         "CPU, default chains": {"backend": "threads"},
         f"GPU, {scale.chains:,} chains": on_gpu | {"chains": scale.chains},

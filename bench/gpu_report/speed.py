@@ -28,7 +28,9 @@ def _classes(context: Context) -> dict[str, EncodedProblem]:
 
 
 def by_chains(context: Context) -> None:
-    classes, cpu, seconds = _classes(context), Threads(usable_cores()), context.scale.seconds
+    classes = _classes(context)
+    cpu = Threads(usable_cores())
+    seconds = context.scale.seconds
     method = f"The first {seconds:g} s of a search, or its first round. The GPU's figures are after tuning, with the"
     table(f"{method} multiple of the CPU's best, its waiting and the chosen shapes.", "Hardware", "Chains", *classes)
     fastest = dict.fromkeys(classes, 0.0)
@@ -65,7 +67,8 @@ def _tuned_rate(context: Context, encoded: EncodedProblem, count: int) -> tuple[
 
 
 def by_shape(context: Context) -> None:
-    classes, count = _classes(context), context.scale.chains
+    classes = _classes(context)
+    count = context.scale.chains
     steps = {label: _fitting_steps(context, encoded) for label, encoded in classes.items()}
     method = f"The same steps on {count:,} chains in each shape, unless it is over {MOST_SLOWDOWN} times as slow as the"
     table(f"{method} likely best, marked *. A dash: it does not apply.", "Chains in a warp", "Threads", *classes)

@@ -18,7 +18,9 @@ class Drivers:
     """Times are milliseconds. A break is taken after the move that runs into it, and still ends on time."""
 
     def __init__(self, real: railgpu.Day) -> None:
-        self._real, self._geometry, self._problem = real, DayGeometry(real), real.problem
+        self._real = real
+        self._geometry = DayGeometry(real)
+        self._problem = real.problem
         self._routes = [[stand] for stand in self._geometry.standstills() if stand.start < 0]
         self.moves: list[railgpu.DayMove] = []
         self._taken, self._delivered = dict[int, int](), dict[int, int]()  # when, by container
@@ -51,7 +53,8 @@ class Drivers:
         if not step.move:
             return 0
         index = self._real.problem.index_of[step.move.container]
-        transfer, times = self._problem.transfers[index], list[float]([self._put_down[index]])
+        transfer = self._problem.transfers[index]
+        times = list[float]([self._put_down[index]])
         if index not in self._taken:
             times += [transfer.origin.release, self._there(transfer.origin.train)]
             times += [self._taken.get(other, inf) for other in transfer.origin.after]
@@ -78,7 +81,8 @@ class Drivers:
 
     def _clear(self, step: Stop) -> int:
         """When its crane can be there, behind whatever the others have begun."""
-        geometry, step = self._geometry, self._as_it_is(step)
+        geometry = self._geometry
+        step = self._as_it_is(step)
         last = self._routes[step.crane][-1]
         start = last.end + geometry.trip(last.target, step.origin)
         for other in (stop for route in self._routes for stop in route[-8:] if stop.crane != step.crane):

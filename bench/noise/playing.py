@@ -26,13 +26,17 @@ class Outcome(NamedTuple):
 def play(booked: railgpu.Day, seed: int, method: str, iterations: int) -> Outcome:
     """The first plan gets twenty times the `iterations` of a replan. The rule keeps no plan, and decides anew."""
     world = World(booked, seed)
-    drivers, now, replans = Drivers(world.real), 0, 0
+    drivers = Drivers(world.real)
+    now = 0
+    replans = 0
     budget: dict[str, Any] = {"chains": CHAINS, "iterations": iterations} if method != "rule" else {}
     with railgpu.Solver(method=method, workers=1, backend="threads", **budget) as solver:
         plan: Any = solver.solve(world.known_at(0), iterations=20 * iterations if budget else None)
         while not drivers.is_finished:
-            at, replans = seconds(now), replans + 1
-            known, start = world.known_at(at), NO_PLAN if method == "rule" else None
+            at = seconds(now)
+            replans = replans + 1
+            known = world.known_at(at)
+            start = NO_PLAN if method == "rule" else None
             plan = solver.replan(known, plan, at, done=drivers.reported_at(at), start_from=start, seed=replans)
             news = world.news[bisect_right(world.news, at) :]
             now = drivers.follow(known, plan, now, milliseconds(news[0]) if news else inf)

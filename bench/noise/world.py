@@ -9,14 +9,16 @@ HANDLING = 0.25  # each container's is off by up to this share
 TRUCKS = 900  # seconds by which a truck may be early or late
 TRAIN, ANNOUNCED = 2700, 1800  # the delay of one train, and how long before its booked arrival that is known
 RESERVE = 600  # the planner aims to have each train done so long before it leaves
-BREAKDOWN, CLEAR_OF_BREAKS = 3600, 600
+BREAKDOWN = 3600
+CLEAR_OF_BREAKS = 600
 
 
 class World:
     """`real` has the true times. `news` are the moments at which something becomes known."""
 
     def __init__(self, booked: railgpu.Day, seed: int) -> None:
-        rng, self.booked = random.Random(seed), booked
+        rng = random.Random(seed)
+        self.booked = booked
         self._late = rng.choice([train for train in booked.trains if train.arrival > ANNOUNCED] or booked.trains)
         trains = [t.replace(arrival=t.arrival + TRAIN) if t is self._late else t for t in booked.trains]
         self.real = booked.replace(trains=trains, containers=[self._noisy(c, rng) for c in booked.containers])
@@ -36,7 +38,8 @@ class World:
         """While trains are there, and not in that crane's own breaks."""
         last = max(train.departure or 0 for train in self.booked.trains)
         while True:
-            crane, start = rng.randrange(len(self.booked.cranes)), round(rng.uniform(0.1, 0.8) * last)
+            crane = rng.randrange(len(self.booked.cranes))
+            start = round(rng.uniform(0.1, 0.8) * last)
             span = start - CLEAR_OF_BREAKS, start + BREAKDOWN + CLEAR_OF_BREAKS
             if all(pause.end < span[0] or span[1] < pause.start for pause in self.booked.cranes[crane].breaks):
                 return crane, start
@@ -48,12 +51,14 @@ class World:
             "trains": [t.replace(departure=t.departure and t.departure - RESERVE) for t in trains]
         }
         if now >= self._breakdown:
-            cranes, pause = list(self.booked.cranes), {"start": self._breakdown, "end": self._breakdown + BREAKDOWN}
+            cranes = list(self.booked.cranes)
+            pause = {"start": self._breakdown, "end": self._breakdown + BREAKDOWN}
             cranes[self._broken] = cranes[self._broken].replace(breaks=[*cranes[self._broken].breaks, pause])
             changes["cranes"] = cranes
         units = []
         for unit, real in zip(self.booked.containers, self.real.containers, strict=True):
-            booked, came = arrival_of(unit), arrival_of(real)
+            booked = arrival_of(unit)
+            came = arrival_of(real)
             if booked is not None and came is not None and now >= min(came, booked - TRUCKS):
                 arrival = came if came <= now else (now + booked + TRUCKS) // 2 + 1
                 if self._believed.get(unit.id, (None,))[0] != arrival:

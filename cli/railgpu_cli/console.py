@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from railgpu.support.text import printable
 from railgpu_cli import INTERRUPTED as INTERRUPTED
 
-FOUND_FAULTS, BAD_INPUT = 1, 2
+FOUND_FAULTS = 1
+BAD_INPUT = 2
 
 
 def show(text: str = "") -> None:
@@ -47,5 +48,6 @@ class _Notices(logging.Handler):
 def show_notices() -> None:
     """Print what the library logs."""
     log = logging.getLogger("railgpu")
-    log.handlers, log.propagate = [_Notices()], False
+    log.handlers = [_Notices()]
+    log.propagate = False
     log.setLevel(logging.INFO)

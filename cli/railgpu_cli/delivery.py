@@ -23,7 +23,8 @@ def write_each(paths: Sequence[Path], write: Callable[[Path], object]) -> bool:
     If Ctrl-C has ended the search, it does not end the writing too.
     """
     left = sorted(paths, key=lambda path: path.suffix.lower() != ".json")
-    is_complete, has_ended_search = True, interrupts.has_come()
+    is_complete = True
+    has_ended_search = interrupts.has_come()
     try:
         while left:
             may_stop = len(left) < len(paths) and not has_ended_search

@@ -15,7 +15,8 @@ from railgpu.reports.days import tables
 from railgpu.support.text import counted, decimal, duration, span
 from railgpu_cli.console import table
 
-MOST_LATE, MOST_MOVED = 20, 10
+MOST_LATE = 20
+MOST_MOVED = 10
 _STOPS = {
     "optimal": "the schedule is proved optimal",
     "time": "time limit reached",
@@ -53,7 +54,8 @@ def _of_day(day: railgpu.Day, schedule: Any) -> list[str]:
 
 
 def _of_instance(instance: railgpu.Instance, schedule: railgpu.Schedule) -> list[str]:
-    key, clock = railgpu.figures(instance, schedule), instance.clock
+    key = railgpu.figures(instance, schedule)
+    clock = instance.clock
     late = counted(len(key.late), "container")
     trains = (f"{instance.train_name(train)} done at {clock.show(done)}" for train, done in key.train_finish.items())
     result = [

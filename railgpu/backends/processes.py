@@ -102,7 +102,8 @@ class _Carver:
     """Cuts arrays out of shared memory, one after the other. With no memory it only adds up their bytes."""
 
     def __init__(self, arena: Arena | None) -> None:
-        self._arena, self.used = arena, 0
+        self._arena = arena
+        self.used = 0
 
     def views(self, arrays: Any, workload: Workload) -> SharedMemory:
         return SharedMemory.allocate(arrays, workload, self._next)
@@ -149,8 +150,10 @@ class _ProcessChains(CpuChains):
     """Ready when all its workers are."""
 
     def __init__(self, pool: _Pool, keeps_pool: bool, arrays: Any, workload: Workload, workers: int) -> None:
-        self._pool, self._keeps_pool = pool, keeps_pool
-        count, measure = min(workload.chains, workers), _Carver(None)
+        self._pool = pool
+        self._keeps_pool = keeps_pool
+        count = min(workload.chains, workers)
+        measure = _Carver(None)
         measure.views(arrays, workload)
         with _watching(pool):
             super().__init__(_Carver(pool.provide(measure.used, count)).views(arrays, workload), workers)

@@ -146,7 +146,8 @@ def run_batch(
         raise InputError("time limit: the runs share the total time; give one or the other")
     for name in {variant.method for variant in variants} if scheduler is None else ():
         algorithm_for(name, "instance")  # a missing extra should not cost the night
-    folder, listed = Folder(Path(output)), [inputs] if isinstance(inputs, str | PathLike | Scenario) else inputs
+    folder = Folder(Path(output))
+    listed = [inputs] if isinstance(inputs, str | PathLike | Scenario) else inputs
     sources = list(find_sources(listed, Path(terminal) if terminal else None, folder.path))
     if not 0 < len(sources) * len(variants) <= MOST_RUNS:
         raise InputError(
@@ -174,7 +175,8 @@ def _announce(runs: list[PlannedRun]) -> int:
         log.warning("%s", error)
     if outgrown := sum(run.is_outgrown for run in runs):
         log.info("%s had much less time than there is now, and will be solved again.", counted(outgrown, "run"))
-    pending, finished = sum(run.is_pending for run in runs), sum(run.result.status == "ok" for run in runs) - outgrown
+    pending = sum(run.is_pending for run in runs)
+    finished = sum(run.result.status == "ok" for run in runs) - outgrown
     log.info("%s: %s finished before, %s to do.", counted(len(runs), "run"), f"{finished:,}", f"{pending:,}")
     return pending
 

@@ -23,7 +23,8 @@ def total_seconds(
     total_time: float | str | timedelta | None, until: str | datetime | None, now: datetime
 ) -> float | None:
     """The time that the whole batch has, from either option."""
-    total_time, until = plain(total_time), plain(until)
+    total_time = plain(total_time)
+    until = plain(until)
     if isinstance(total_time, timedelta):
         total_time = total_time.total_seconds()
     if total_time is not None and until is not None:

@@ -45,13 +45,18 @@ class ClusterPool(Pool):
     """If the connection drops, the scheduler forgets this client's runs. They are submitted again over a new one."""
 
     def __init__(self, address: str, hang_seconds: float) -> None:
-        self._address, self._hang_seconds, self._topic = printable(address), hang_seconds, f"railgpu-{uuid.uuid4().hex}"
+        self._address = printable(address)
+        self._hang_seconds = hang_seconds
+        self._topic = f"railgpu-{uuid.uuid4().hex}"
         self._running: dict[int, _Running] = {}
-        self._size, self._counted_at, self._known = 0, 0.0, set[str]()
+        self._size = 0
+        self._counted_at = 0.0
+        self._known = set[str]()
         self._gpu_views: dict[str, object] = {}  # by worker, in the order in which they joined
         self._peers: dict[str, Peers] = {}
         self._client: Any = None
-        self._is_cut_off, self._has_news = False, threading.Event()
+        self._is_cut_off = False
+        self._has_news = threading.Event()
         try:
             self._connect()
         except _FAILURES as error:
@@ -111,7 +116,8 @@ class ClusterPool(Pool):
         threads = self._client.nthreads()
         self._admit(threads.keys() - self._known)
         self._peers = peers_of(self._gpu_views, threads)
-        self._size, self._counted_at = sum(threads.values()), time.monotonic()
+        self._size = sum(threads.values())
+        self._counted_at = time.monotonic()
 
     def _admit(self, workers: set[str]) -> None:
         """Another release may search differently, and its results could not be replayed with this one."""
@@ -143,7 +149,8 @@ class ClusterPool(Pool):
     def _note_pulse(self, event: tuple[float, Any]) -> None:
         number, worker = event[1]
         if running := self._running.get(number):
-            running.deadline, running.worker = time.monotonic() + self._hang_seconds, worker
+            running.deadline = time.monotonic() + self._hang_seconds
+            running.worker = worker
 
     def outcomes(self, timeout: float) -> list[Outcome]:
         """Not by `distributed.wait`, which leaks a task for each future whenever it times out."""
@@ -153,7 +160,8 @@ class ClusterPool(Pool):
             running.future is None or running.future.cancelled() for running in self._running.values()
         )
         if self._is_cut_off:
-            lost, self._running = self._running, {}
+            lost = self._running
+            self._running = {}
             self._reconnect()
             return [Outcome(number, None, "the connection was lost", may_pass=True, counts=False) for number in lost]
         now = time.monotonic()

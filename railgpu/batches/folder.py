@@ -27,7 +27,10 @@ from railgpu.support.text import printable, shown
 log = logging.getLogger("railgpu")
 
 FORMAT = "railgpu-batch/1"
-MARKER, RESULTS, REPORT, SCHEDULES = "batch.json", "results.csv", "report.html", "schedules"
+MARKER = "batch.json"
+RESULTS = "results.csv"
+REPORT = "report.html"
+SCHEDULES = "schedules"
 BUDGET = "batch_seconds_per_container"  # an extra field of a schedule file
 RETRY_SECONDS = 10
 
@@ -97,7 +100,8 @@ class Folder:
         """A finished run; None if its schedule is missing, truncated or otherwise not valid."""
         with suppress(InputError):
             fields = json_files.parse_object(read_text(self.path / path))
-            schedule, budget = json_files.schedule_from(fields), fields.get(BUDGET)
+            schedule = json_files.schedule_from(fields)
+            budget = fields.get(BUDGET)
             if schedule.run and not check(instance, schedule):
                 return Stored(schedule, budget if isinstance(budget, int | float) else None)
         return None
@@ -160,7 +164,8 @@ class Folder:
 
     def _append(self, result: Result) -> None:
         """One write, which no signal can split. If the disk takes only part of it, that part is taken back."""
-        line, path = csv_lines([result.row]).encode(errors="backslashreplace"), self.path / RESULTS
+        line = csv_lines([result.row]).encode(errors="backslashreplace")
+        path = self.path / RESULTS
         try:
             with path.open("ab", buffering=0) as file:
                 size = file.seek(0, os.SEEK_END)

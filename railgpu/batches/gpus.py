@@ -41,7 +41,8 @@ def _failures(numbers: list[int], algorithms: list[Algorithm]) -> dict[int, str]
     if numbers:
         log.info("Testing %s. The first time, compiling takes a minute.", counted(len(numbers), "GPU"))
     with ExitStack() as stack:
-        workers, deadline = {}, time.monotonic() + PROOF_SECONDS
+        workers = {}
+        deadline = time.monotonic() + PROOF_SECONDS
         for number in numbers:
             workers[number] = spawn(_prove, number, algorithms)
             stack.callback(workers[number].end)

@@ -97,7 +97,8 @@ def plan_runs(
             except InputError as error:
                 yield PlannedRun(source, options, result.failed(str(error)))
                 continue
-            by_cranes[options.cranes], cranes = solved, len(solved.problem.cranes)
+            by_cranes[options.cranes] = solved
+            cranes = len(solved.problem.cranes)
             if cranes != len(instance.problem.cranes):  # The best known value is for the instance's own cranes.
                 result = result._replace(best=None)
             result = result.with_cranes(cranes)
@@ -111,7 +112,8 @@ def plan_runs(
             except InputError as error:
                 run.result = result.failed(str(error))
             if stored := folder.stored(path, solved):
-                run.result, run.budget = result.solved(stored.schedule, path, solved), stored.budget
+                run.result = result.solved(stored.schedule, path, solved)
+                run.budget = stored.budget
             yield run
 
 

@@ -41,15 +41,21 @@ class Runner:
         start_from: Schedule | None,
         on_progress: Callable[[BatchProgress], object] | None,
     ) -> None:
-        self._runs, self._folder, self._deadline, self._budget = runs, folder, deadline, budget
-        self._start_from, self._on_progress = start_from, on_progress
+        self._runs = runs
+        self._folder = folder
+        self._deadline = deadline
+        self._budget = budget
+        self._start_from = start_from
+        self._on_progress = on_progress
         pending = [number for number, run in enumerate(runs) if run.is_pending]
         # Small ones first when time is shared, as they are the ones that end early; else last, to fill the gaps.
         self._queue = deque(sorted(pending, key=lambda n: runs[n].size if deadline else -runs[n].expected_seconds))
         self._queued_size = sum(runs[number].size for number in pending)
         self._ends: dict[int, float] = {}  # of the running tasks, where they have been given a share
-        self._done, self._failed = len(runs) - len(pending), sum(run.result.status == "failed" for run in runs)
-        self._work, self._work_done = sum(runs[number].expected_seconds for number in pending), 0.0
+        self._done = len(runs) - len(pending)
+        self._failed = sum(run.result.status == "failed" for run in runs)
+        self._work = sum(runs[number].expected_seconds for number in pending)
+        self._work_done = 0.0
         self._began = time.monotonic()
 
     def run(self, pool: Pool) -> None:
@@ -79,7 +85,8 @@ class Runner:
             except InputError as error:
                 self._finish(run, run.result.failed(str(error)))
             else:
-                self._ends[number], run.tries = time.monotonic() + (limit or 0), run.tries + 1
+                self._ends[number] = time.monotonic() + (limit or 0)
+                run.tries = run.tries + 1
 
     def _share(self, run: PlannedRun, workers: int) -> float | None:
         if self._deadline is None:
@@ -109,9 +116,12 @@ class Runner:
         return schedule
 
     def _finish(self, run: PlannedRun, result: Result) -> None:
-        run.result, run.is_outgrown, run.running = result, False, None
+        run.result = result
+        run.is_outgrown = False
+        run.running = None
         self._folder.add_result(result)
-        self._done, self._failed = self._done + 1, self._failed + (result.status == "failed")
+        self._done = self._done + 1
+        self._failed = self._failed + (result.status == "failed")
         self._work_done += run.expected_seconds
         self._report(result)
 

@@ -108,7 +108,8 @@ def _lines(results: list[Result]) -> Iterable[Line]:
     bound = max(result.lower_bound or 0 for result in results)
     for method in dict.fromkeys(result.method for result in results):
         own = [result for result in results if result.method == method]
-        costs, first = [result.cost or 0 for result in own], own[0]
+        costs = [result.cost or 0 for result in own]
+        first = own[0]
         mean = fmean(costs)
         line = _FullLine(
             instance=first.instance,
@@ -128,7 +129,8 @@ def _lines(results: list[Result]) -> Iterable[Line]:
 
 
 def _method_line(method: str, results: Sequence[Result], lines: list[Line]) -> MethodLine:
-    runs, own = [r for r in results if r.method == method], [line for line in lines if line.method == method]
+    runs = [r for r in results if r.method == method]
+    own = [line for line in lines if line.method == method]
     return MethodLine(
         method=method,
         runs=len(runs),

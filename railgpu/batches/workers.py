@@ -16,7 +16,8 @@ class _Outbox:
     """A connection's sending side, for several threads."""
 
     def __init__(self, connection: Connection) -> None:
-        self._connection, self._sending = connection, threading.Lock()
+        self._connection = connection
+        self._sending = threading.Lock()
 
     def send(self, message: Task | Outcome | int) -> None:
         with self._sending, suppress(OSError, TypeError):  # the other side is gone, which the receiver notices
@@ -27,8 +28,10 @@ class TaskWorker:
     """It ends at the first fault, since a GPU's error sticks to the process and a thread that hangs cannot be ended."""
 
     def __init__(self, hang_seconds: float) -> None:
-        self._worker, self._hang_seconds = spawn(_serve), hang_seconds
-        self.connection, self._outbox = self._worker.connection, _Outbox(self._worker.connection)
+        self._worker = spawn(_serve)
+        self._hang_seconds = hang_seconds
+        self.connection = self._worker.connection
+        self._outbox = _Outbox(self._worker.connection)
         self.deadlines: dict[int, float] = {}  # for the next sign of life from each of its tasks
         self.has_ended = self._has_spoken = False
 
@@ -66,7 +69,9 @@ class TaskWorker:
     def end(self, reason: str = "") -> list[Outcome]:
         """Returns the outcomes of the tasks that this cuts short."""
         self._worker.end()
-        lost, self.deadlines, self.has_ended = self.deadlines, {}, True
+        lost = self.deadlines
+        self.deadlines = {}
+        self.has_ended = True
         return [Outcome(number, None, reason, may_pass=True) for number in lost]
 
 

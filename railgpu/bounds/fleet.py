@@ -37,7 +37,8 @@ def fleet_bound(encoded: Encoded, relaxation: Relaxation, least: int, known: int
 
 def _program(encoded: Encoded, relaxation: Relaxation, least: int) -> _Program:
     """`least` is a lower bound on the makespan."""
-    cranes, arcs = encoded.arrays.crane_count, len(relaxation.network.cost)
+    cranes = encoded.arrays.crane_count
+    arcs = len(relaxation.network.cost)
     wagons = len(np.unique(relaxation.network.wagon))
     summed = sparse.hstack([sparse.eye_array(arcs, arcs + wagons)] * cranes + [sparse.csr_array((arcs, 1))])
     shared = [Constraint(c.matrix @ summed, c.lower, c.upper) for c in relaxation.shared_constraints()]
@@ -61,9 +62,13 @@ def _own_constraints(encoded: Encoded, relaxation: Relaxation, crane: int) -> Co
     """The crane's flow begins at its start, travels to every wagon that it gets to, and works only at those."""
     network = relaxation.network
     wagons, place = np.unique(network.wagon, return_inverse=True)
-    count, jobs, arcs = len(wagons), encoded.arrays.job_count, len(network.cost)
-    start, at = place[network.starts[crane]], np.arange(len(wagons))[:, None]
-    tail, head = place[network.tail], place[network.head]
+    count = len(wagons)
+    jobs = encoded.arrays.job_count
+    arcs = len(network.cost)
+    start = place[network.starts[crane]]
+    at = np.arange(len(wagons))[:, None]
+    tail = place[network.tail]
+    head = place[network.head]
     outward = np.where(at > start, (tail < at) & (at <= head), (tail > at) & (at >= head))
     away = np.flatnonzero(at != start)
     gets_to = sparse.eye_array(count, format="csr")
@@ -76,7 +81,8 @@ def _own_constraints(encoded: Encoded, relaxation: Relaxation, crane: int) -> Co
             [worked, -gets_to[head[:jobs]]],
         ]
     )
-    lower, upper = np.full(matrix.shape[0], -np.inf), np.zeros(matrix.shape[0])
+    lower = np.full(matrix.shape[0], -np.inf)
+    upper = np.zeros(matrix.shape[0])
     lower[: len(place)] = np.where(network.kind == DROP, -np.inf, 0)
     upper[network.starts[crane]] = 1
     return Constraint(matrix, lower, upper)

@@ -28,12 +28,16 @@ class Relaxation:
     """The flow of all cranes together, and the cuts found so far. Solving ends soon after `is_over()` is true."""
 
     def __init__(self, encoded: Encoded, is_over: Callable[[], bool] = never) -> None:
-        self._encoded, self.network, self.is_over = encoded, build_network(encoded), is_over
+        self._encoded = encoded
+        self.network = build_network(encoded)
+        self.is_over = is_over
         self.ceiling = NEVER  # the least makespan of a valid schedule so far: the cuts hold only for shorter ones
         self._cuts: list[Cut] = []
-        network, jobs = self.network, encoded.arrays.job_count
+        network = self.network
+        jobs = encoded.arrays.job_count
         arcs = np.arange(len(network.cost))
-        ones, shape = np.ones(len(arcs)), (len(network.kind), len(arcs))
+        ones = np.ones(len(arcs))
+        shape = (len(network.kind), len(arcs))
         # What leaves each node, less what enters it.
         self.balance = sparse.csr_array((ones, (network.tail, arcs)), shape)
         self.balance -= sparse.csr_array((ones, (network.head, arcs)), shape)
@@ -42,15 +46,19 @@ class Relaxation:
 
     def shared_constraints(self) -> list[Constraint]:
         """Each job is moved once, a pair in one way; and the cuts."""
-        jobs, arcs = self._encoded.arrays.job_count, len(self.network.cost)
-        plain, rehandled = sparse.eye_array(jobs, arcs, format="csr"), sparse.eye_array(jobs, arcs, k=jobs)
+        jobs = self._encoded.arrays.job_count
+        arcs = len(self.network.cost)
+        plain = sparse.eye_array(jobs, arcs, format="csr")
+        rehandled = sparse.eye_array(jobs, arcs, k=jobs)
         first, second = pairs_of(self._encoded)
-        once, alike = Constraint(plain + rehandled, 1, 1), Constraint(plain[first] - plain[second], 0, 0)
+        once = Constraint(plain + rehandled, 1, 1)
+        alike = Constraint(plain[first] - plain[second], 0, 0)
         return [once, alike, *_as_constraints(self._cuts, arcs)]
 
     def bounds(self, known: Callable[[], int], seconds_left: Callable[[], float]) -> Iterator[int]:
         """Rising bounds. `known` gives the makespan of a valid schedule, which rises when a less late one is found."""
-        encoded, network = self._encoded, self.network
+        encoded = self._encoded
+        network = self.network
         # Cranes appear only at their starts, and vanish only after a drop.
         conserved = Constraint(self.balance, np.where(network.kind == DROP, -np.inf, 0), network.supply)
         while (seconds := seconds_left()) > 0:
@@ -76,7 +84,8 @@ def rounded_up(value: float) -> int:
 def _as_constraints(cuts: list[Cut], arcs: int) -> list[Constraint]:
     if not cuts:
         return []
-    columns, starts = np.concatenate([cut for cut, _ in cuts]), np.cumsum([0, *(len(cut) for cut, _ in cuts)])
+    columns = np.concatenate([cut for cut, _ in cuts])
+    starts = np.cumsum([0, *(len(cut) for cut, _ in cuts)])
     matrix = sparse.csr_array((np.ones(len(columns)), columns, starts), (len(cuts), arcs))
     return [Constraint(matrix, [need for _, need in cuts], np.inf)]
 
@@ -88,12 +97,14 @@ def _entering(network: Network, inside: Array) -> Array:
 def _interval_cuts(encoded: Encoded, network: Network, flow: Array, makespan: int) -> Iterator[Cut]:
     """A run of wagons needs as many cranes, starting there or entering, as its work takes makespans."""
     wagons, place = np.unique(network.wagon, return_inverse=True)
-    count, used = len(wagons), flow > TOLERANCE
+    count = len(wagons)
+    used = flow > TOLERANCE
     work = np.zeros(count + 1, np.int64)
     np.add.at(work, np.searchsorted(wagons, encoded.plain_moves["wagon"]) + 1, encoded.plain_moves["duration"])
     between = np.zeros((count + 1, count + 1))
     np.add.at(between, (place[network.tail[used]] + 1, place[network.head[used]] + 1), flow[used])
-    between, work = between.cumsum(0).cumsum(1), work.cumsum()
+    between = between.cumsum(0).cumsum(1)
+    work = work.cumsum()
     supply = np.concatenate([[0], np.bincount(place, network.supply).cumsum()]).astype(np.int64)
     low, high = np.triu_indices(count + 1, 1)  # wagons[low:high]
     within = between[high, high] - between[low, high] - between[high, low] + between[low, low]
@@ -106,7 +117,8 @@ def _interval_cuts(encoded: Encoded, network: Network, flow: Array, makespan: in
 
 def _circle_cuts(encoded: Encoded, network: Network, flow: Array) -> Iterator[Cut]:
     """Places that hang together with a job's pick among them, but no crane's start, must be entered."""
-    nodes, seen = len(network.kind), set()
+    nodes = len(network.kind)
+    seen = set()
     on_ground = (network.kind[network.tail] != HIGHWAY) & (network.kind[network.head] != HIGHWAY)
     for least in (0.01, 0.4, 0.6, 0.99):
         for used in (flow > least, (flow > least) & on_ground):

@@ -55,7 +55,9 @@ def minimise(program: Program, seconds: float, is_over: Callable[[], bool]) -> V
     if highs.passModel(_model(program)) == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the model")
     highs.run()
-    status, info, is_mixed = highs.getModelStatus(), highs.getInfo(), program.is_integer is not None
+    status = highs.getModelStatus()
+    info = highs.getInfo()
+    is_mixed = program.is_integer is not None
     if status == _Status.kInfeasible:
         return Verdict(np.inf)
     if status == _Status.kOptimal:
@@ -71,14 +73,17 @@ def _model(program: Program) -> Any:
     def filled(values: ArrayLike, count: int) -> Array:
         return np.broadcast_to(np.asarray(values, float), count)
 
-    matrix, model = sparse.vstack([each.matrix for each in program.constraints], "csc"), highspy.HighsLp()
+    matrix = sparse.vstack([each.matrix for each in program.constraints], "csc")
+    model = highspy.HighsLp()
     model.num_row_, model.num_col_ = matrix.shape
     model.col_cost_, model.col_lower_, model.col_upper_ = (
         filled(values, model.num_col_) for values in (program.cost, program.lower, program.upper)
     )
     model.row_lower_ = np.concatenate([filled(each.lower, each.matrix.shape[0]) for each in program.constraints])
     model.row_upper_ = np.concatenate([filled(each.upper, each.matrix.shape[0]) for each in program.constraints])
-    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    model.a_matrix_.start_ = matrix.indptr
+    model.a_matrix_.index_ = matrix.indices
+    model.a_matrix_.value_ = matrix.data
     if program.is_integer is not None:
         kinds = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
         model.integrality_ = [kinds[flag] for flag in program.is_integer.astype(bool).tolist()]

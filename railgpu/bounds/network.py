@@ -47,7 +47,8 @@ def build_network(encoded: Encoded) -> Network:
     drops, drop_of = np.unique(np.column_stack([ends["wagon"], ends["drop"], drop_slot]), axis=0, return_inverse=True)
     picks, pick_of = np.unique(np.column_stack([moves["wagon"], moves["pick"], pick_slot]), axis=0, return_inverse=True)
     drops, picks, stops = drops.astype(np.int64), picks.astype(np.int64), np.unique(picks[:, 0]).astype(np.int64)
-    first_pick, first_stop = len(drops), len(drops) + len(picks)
+    first_pick = len(drops)
+    first_stop = len(drops) + len(picks)
     arcs = [
         (first_pick + pick_of, drop_of[: len(moves)], moves["duration"]),
         _short_trips(encoded, drops, picks),
@@ -71,9 +72,11 @@ def _slots(encoded: Encoded) -> tuple[Array, Array]:
 
     A crane that has loaded a slot cannot go on to unload it, so these moves get nodes of their own with no arc between.
     """
-    partner, inbound = encoded.jobs["partner"], encoded.jobs["inbound"] == 1
+    partner = encoded.jobs["partner"]
+    inbound = encoded.jobs["inbound"] == 1
     slot = np.minimum(partner, np.arange(len(partner)))
-    loads, unloads = np.where(inbound, slot, NONE), np.where(inbound, NONE, slot)
+    loads = np.where(inbound, slot, NONE)
+    unloads = np.where(inbound, NONE, slot)
     return np.concatenate([loads, unloads, np.full(encoded.arrays.crane_count, NONE)]), np.concatenate(
         [unloads, unloads]
     )
@@ -81,7 +84,8 @@ def _slots(encoded: Encoded) -> tuple[Array, Array]:
 
 def _reach(encoded: Encoded) -> int:
     """Beyond so many wagons, the gantry takes longer than any trip of the trolley."""
-    moves, wagon_time = encoded.arrays.moves, encoded.arrays.wagon_time
+    moves = encoded.arrays.moves
+    wagon_time = encoded.arrays.wagon_time
     trolley = int(max(moves["pick"].max(), moves["drop"].max()) - min(moves["pick"].min(), moves["drop"].min()))
     return trolley // wagon_time if wagon_time else int(np.ptp(moves["wagon"]))
 
@@ -93,7 +97,8 @@ def _short_trips(encoded: Encoded, drops: Array, picks: Array) -> tuple[Array, A
     drop = np.repeat(np.arange(len(drops)), counts)
     pick = np.arange(counts.sum()) + np.repeat(first - np.cumsum(counts) + counts, counts)
     possible = (drops[drop, 2] == NONE) | (drops[drop, 2] != picks[pick, 2])
-    drop, pick = drop[possible], pick[possible]
+    drop = drop[possible]
+    pick = pick[possible]
     wagons, rows, _ = np.abs(drops[drop] - picks[pick]).T
     return drop, len(drops) + pick, np.maximum(wagons * encoded.arrays.wagon_time, rows)
 
@@ -102,9 +107,12 @@ def _highway(
     encoded: Encoded, drops: Array, picks: Array, stops: Array, first: int
 ) -> list[tuple[Array, Array, Array]]:
     """A lane upward and a lane downward, each with ramps onto it, arcs along it and ramps off it."""
-    time, reach, count = encoded.arrays.wagon_time, _reach(encoded), len(stops)
+    time = encoded.arrays.wagon_time
+    reach = _reach(encoded)
+    count = len(stops)
     beyond = np.searchsorted(stops, drops[:, 0] + reach, "right"), np.searchsorted(stops, drops[:, 0] - reach) - 1
-    lower, exits = np.arange(count - 1), np.searchsorted(stops, picks[:, 0])
+    lower = np.arange(count - 1)
+    exits = np.searchsorted(stops, picks[:, 0])
     arcs = []
     for lane, entries, along in (
         (first, beyond[0], (lower, lower + 1)),

@@ -48,7 +48,8 @@ THOROUGH = Effort(most_cranes=4, most_arcs=30_000, tries=(2, 12, 40))
 
 def will_prove(search: Search) -> bool:
     """Whether the time limit and the instance's size allow it."""
-    encoded, limit = search.encoded, search.limits.seconds
+    encoded = search.encoded
+    limit = search.limits.seconds
     if not encoded.arrays.job_count or (limit is not None and limit < SHORTEST_RUN):
         return False
     return len(np.unique(encoded.plain_moves["wagon"])) <= MOST_LENGTH and arc_estimate(encoded) <= MOST_ARCS
@@ -60,7 +61,8 @@ def proving(search: Search, effort: Effort, cores: int) -> Iterator[None]:
     if not will_prove(search):
         yield
         return
-    search.cores, search.is_bounding = Cores(cores), True
+    search.cores = Cores(cores)
+    search.is_bounding = True
     prover = _Prover(search, effort, search.limits.seconds or DEFAULT_SECONDS)
     thread = threading.Thread(target=prover.run, name="railgpu-prover", daemon=True)
     thread.start()
@@ -114,9 +116,12 @@ class _Prover:
         return 0 if self.is_over() else min(most, min(end, self.limit - 0.1) - self.search.clock())
 
     def _bound_by_flow(self, relaxation: "Relaxation") -> None:
-        end, idle, highest = self.search.clock() + max(1.0, FLOW_SHARE * self.limit), 0, 0
+        end = self.search.clock() + max(1.0, FLOW_SHARE * self.limit)
+        idle = 0
+        highest = 0
         for bound in relaxation.bounds(self._known, lambda: self._seconds(self.effort.tries[0], end)):
-            idle, highest = 0 if bound > highest else idle + 1, max(highest, bound)
+            idle = 0 if bound > highest else idle + 1
+            highest = max(highest, bound)
             self.search.raise_bound(bound)
             if idle == IDLE_ROUNDS or bound == self._known():
                 return
@@ -124,11 +129,14 @@ class _Prover:
     def _bound_by_fleet(self, relaxation: "Relaxation") -> None:
         from railgpu.bounds.fleet import fleet_bound
 
-        search, cranes = self.search, self.search.encoded.arrays.crane_count
+        search = self.search
+        cranes = self.search.encoded.arrays.crane_count
         if not 1 < cranes <= self.effort.most_cranes or cranes * len(relaxation.network.cost) > self.effort.most_arcs:
             return
         for most in self.effort.tries:
-            known, seconds, began = self._known(), self._seconds(most, self.limit), search.clock()
+            known = self._known()
+            seconds = self._seconds(most, self.limit)
+            began = search.clock()
             if seconds <= 0 or not search.bound < known <= MOST_FLEET_TICKS:
                 return
             search.raise_bound(fleet_bound(search.encoded, relaxation, search.bound, known, seconds))

@@ -12,7 +12,8 @@ def quick_bound(encoded: Encoded) -> int:
     if encoded.arrays.job_count == 0:
         return 0
     # Re-handling can shorten a load, but never a pair taken together. So sums over whole wagons use plain durations.
-    durations, starts = encoded.plain_moves["duration"], earliest_starts(encoded)
+    durations = encoded.plain_moves["duration"]
+    starts = earliest_starts(encoded)
     shortest = np.minimum(encoded.plain_moves["duration"], encoded.rehandled_moves["duration"])
     return max(
         int((starts + shortest).max()),
@@ -24,7 +25,8 @@ def quick_bound(encoded: Encoded) -> int:
 
 def earliest_starts(encoded: Encoded) -> Array:
     """From the nearest crane, the release, and the longest chain of precedence."""
-    moves, jobs = encoded.plain_moves, encoded.jobs
+    moves = encoded.plain_moves
+    jobs = encoded.jobs
     starts = np.full(len(jobs), NEVER)
     for crane, (depot, place) in enumerate(zip(encoded.depots, encoded.depot_moves, strict=True)):
         gantry = np.abs(moves["wagon"].astype(np.int64) - place["wagon"]) * encoded.arrays.wagon_time
@@ -50,7 +52,8 @@ def _workload(encoded: Encoded, durations: Array) -> int:
     """All the work, and the gantry travel that it takes to visit every wagon."""
     wagons = np.unique(np.concatenate([encoded.plain_moves["wagon"], encoded.depot_moves["wagon"]])).astype(np.int64)
     # The cranes' paths and the gaps that none of them crosses cover the line; between two cranes one gap may stay open.
-    gaps, stands = np.diff(wagons), np.searchsorted(wagons, np.unique(encoded.depot_moves["wagon"]))
+    gaps = np.diff(wagons)
+    stands = np.searchsorted(wagons, np.unique(encoded.depot_moves["wagon"]))
     spared = np.maximum.reduceat(gaps[: stands[-1]], stands[:-1]).sum() if len(stands) > 1 else 0
     travel = int(gaps.sum() - spared) * encoded.arrays.wagon_time
     return shared_finish(int(durations.sum()) + travel, encoded.depots["release"].tolist())
@@ -64,7 +67,8 @@ def _released_work(encoded: Encoded, durations: Array, starts: Array) -> int:
 
 def _crowded_wagons(encoded: Encoded, durations: Array, starts: Array) -> int:
     """Among `m` × spacing neighbouring wagons, at most `m` cranes work at once."""
-    wagons, spacing = encoded.plain_moves["wagon"], encoded.arrays.spacing
+    wagons = encoded.plain_moves["wagon"]
+    spacing = encoded.arrays.spacing
     places, firsts = np.unique(wagons, return_index=True)
     totals = np.concatenate([[0], np.cumsum(durations)])
     earliest = np.append(np.minimum.reduceat(starts, firsts), NEVER)

@@ -38,7 +38,8 @@ class Dialect(NamedTuple):
 
     def meanings(self, known: Collection[str]) -> dict[str, str]:
         """One of `known` for each of the terminal's words, as `folded` leaves it."""
-        by_key, meanings = {folded(word): word for word in known}, dict[str, str]()
+        by_key = {folded(word): word for word in known}
+        meanings = dict[str, str]()
         for ours, theirs in self.words.items():
             if folded(ours) not in by_key:
                 raise _unknown("words", ours, known)

@@ -105,7 +105,9 @@ def _rows_of(done: Iterable[Any], scenario: Scenario, faults: Faults) -> list[Ro
     """From mappings, moves, or a data frame."""
     if not isinstance(items := plain(done), Iterable) or isinstance(items, Mapping):
         raise InputError(f"done: a {type(done).__name__} is not a table; give a file's name, or a list of rows")
-    sheet, rows, column_of = Sheet(""), [], cache(lambda key: COLUMNS.names.get(heading_key(key)))
+    sheet = Sheet("")
+    rows = []
+    column_of = cache(lambda key: COLUMNS.names.get(heading_key(key)))
     for number, item in enumerate(items, 1):
         if not isinstance(fields := as_mapping(item), Mapping):
             raise InputError(f"done, row {number}: a {type(item).__name__} is not a row; give a dict, or a Move")

@@ -33,7 +33,8 @@ _OF_DAYS = {"rails", "gap", "tracks", "road", "storage"}
 
 def is_day(fields: dict[str, Any]) -> bool:
     """By its format, or else by its fields."""
-    stated, names = fields.get("format"), set(map(field_name, fields))
+    stated = fields.get("format")
+    names = set(map(field_name, fields))
     return str(stated).startswith("railgpu-day") if stated else len(_OF_DAYS & names) > 1
 
 
@@ -116,7 +117,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _syntax_cure(error: json.JSONDecodeError) -> str:
-    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
+    before = error.doc[: error.pos].rstrip()
+    rest = error.doc[error.pos :].strip()
     if not rest or error.msg.startswith("Unterminated"):
         return "the text ends too early, so the file may have been cut off; close its quotes and brackets"
     if (before.endswith(",") and rest[0] in "]}") or "trailing comma" in error.msg:
@@ -131,7 +133,8 @@ def _syntax_cure(error: json.JSONDecodeError) -> str:
 
 
 def _require_format(fields: dict[str, Any], kind: str, foreign_field: str) -> None:
-    stated, other = fields.get("format"), "schedule" if kind == "instance" else "instance"
+    stated = fields.get("format")
+    other = "schedule" if kind == "instance" else "instance"
     if stated is None and foreign_field not in fields:
         return
     if stated is None or str(stated).partition("/")[0] in [name.partition("/")[0] for name in _FORMATS[other]]:

@@ -52,17 +52,21 @@ class ListReader:
 
     def __init__(self, terminal: Instance, dialect: Dialect, is_own_file: bool = False) -> None:
         self._is_own_file = is_own_file
-        self.terminal, self._encoding, self._columns = terminal, dialect.encoding, dialect.applied_to(COLUMNS)
+        self.terminal = terminal
+        self._encoding = dialect.encoding
+        self._columns = dialect.applied_to(COLUMNS)
         self._trains = Trains(terminal.trains, terminal.train_names)
         trains = [terminal.train_name(train) for train in range(1, terminal.trains + 1)]
         self._words = dialect.meanings([*WORDS.values(), *WORDS, "truck", "storage", *trains])
 
     def instance(self, content: bytes) -> Instance:
-        table, faults = only_table(content, self._columns, self._encoding), Faults()
+        table = only_table(content, self._columns, self._encoding)
+        faults = Faults()
         _note_ignored(table, self._columns)
         rows = [row for row in table.rows(faults) if not is_total(row, "direction")]
         ids = [row.read("container", read_id, required=True) for row in rows]
-        names, seen = Names(filter(None, ids)), dict[object, Row]()
+        names = Names(filter(None, ids))
+        seen = dict[object, Row]()
         times = table.time_readers(self.terminal.clock, self._is_own_file)
         arrivals = _arrivals(self.terminal)
         containers = []
@@ -137,7 +141,8 @@ def _container(row: Row, name: str | None, fields: Mapping[str, Any], seen: dict
 
 def to_rows(instance: Instance, as_text: bool) -> Rows:
     """Times are clock times if the instance has a start: `as_text`, or else as dates for a spreadsheet."""
-    ids, arrivals = Names(container.id for container in instance.containers), _arrivals(instance)
+    ids = Names(container.id for container in instance.containers)
+    arrivals = _arrivals(instance)
     moment = partial(write_moment, instance.clock, as_text)
     rows: list[list[object]] = [list(HEADER)]
     for c in instance.containers:

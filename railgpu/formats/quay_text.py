@@ -76,7 +76,8 @@ def _first_number(pairs: list[tuple[int, int]], bays: list[int]) -> int:
     if max(numbers) >= len(bays):
         return 1
     fitting = [sum(bays[a - first] == bays[b - first] for a, b in pairs) for first in (0, 1)]
-    first, cure = fitting.index(most := max(fitting)), "say which with convert --counted-from"
+    first = fitting.index(most := max(fitting))
+    cure = "say which with convert --counted-from"
     if fitting[0] == fitting[1] or 2 * most <= len(pairs):
         raise error_for([_PRECEDENCE.problem(f"the tasks could count from 0 or from 1; {cure}")])
     if most < len(pairs):

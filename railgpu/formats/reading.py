@@ -87,7 +87,8 @@ def list_reader(settings: bytes, default_name: str, encoding: str | None = None)
 
 def read_schedule(path: AnyPath, instance: AnyInstance | None = None, *, encoding: str | None = None) -> Schedule:
     """Read a schedule from any source; `check` says whether it is valid. A work list needs its `instance`."""
-    path, known = Path(path), None if instance is None else as_instance(instance)
+    path = Path(path)
+    known = None if instance is None else as_instance(instance)
     with naming(path):
         if path.suffix.lower() not in SUFFIXES:
             schedule = json_files.schedule_from(

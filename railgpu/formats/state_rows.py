@@ -7,7 +7,8 @@ from railgpu.formats.tables.rows import Row
 from railgpu.model.state import DECIMALS, DONE, UNDER_WAY, Position, State
 from railgpu.support.faults import Faults
 
-STATUS, REPLANNED = "status", "replanned"
+STATUS = "status"
+REPLANNED = "replanned"
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 
 
@@ -22,9 +23,12 @@ def is_position(row: Row) -> bool:
 
 def state_in(rows: Iterable[tuple[Row, int, float]], faults: Faults) -> State | None:
     """From all rows, each with its crane and its start."""
-    rows, positions, at = list(rows), {}, None
+    rows = list(rows)
+    positions = {}
+    at = None
     for row, crane, start in (each for each in rows if is_position(each[0]) and each[0].is_sound):
-        at, numbers = start if at is None else at, _NUMBER.findall(str(row.cells[STATUS]))
+        at = start if at is None else at
+        numbers = _NUMBER.findall(str(row.cells[STATUS]))
         if len(numbers) != 2 or start != at or crane in positions or max(map(len, numbers)) > 7 + DECIMALS + 1:
             row.fault(STATUS, "this row says where a crane was at a replan, and has been changed; put it back")
         else:

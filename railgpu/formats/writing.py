@@ -145,7 +145,8 @@ def require_same(meant: Sequence[Record], read_back: Sequence[Record], key: str)
     """`key` is the field that names a record."""
     for one, other in zip_longest(meant, read_back):
         if one != other:
-            name, field = getattr(one or other, key), key
+            name = getattr(one or other, key)
+            field = key
             if one and other:
                 field = next(field for field, value in vars(one).items() if value != getattr(other, field))
             raise InputError(f"container {shown(name)}, {field}: this format cannot hold it")

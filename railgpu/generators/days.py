@@ -13,14 +13,18 @@ Fields = dict[str, Any]
 
 HOUR = 3600
 WAGON_LENGTHS = (19.7, 19.7, 26.7, 29.6, 34.2)
-GAP, SHUNTING, SHIFT, BREAK = 35, 900, 8 * HOUR, 1800
+GAP = 35
+SHUNTING = 900
+SHIFT = 8 * HOUR
+BREAK = 1800
 CONTAINERS_PER_TRAIN = 72
 TRAILERS = 0.2  # their share; a trailer takes longer to handle
 STORED_WITHIN = 80  # metres of its wagon, for a unit that waits in storage for its train
 CHOICES = 4
 
 # Of the units on trains, the share that go through storage rather than by truck; and of all, those that see no train.
-STORED, LANDSIDE = 0.3, 0.17
+STORED = 0.3
+LANDSIDE = 0.17
 
 
 def generate_day(
@@ -54,7 +58,8 @@ def generate_day(
     length = 20 * round(max(sum(train["wagons"]) for train in listed) / 20) + 60
     for train in listed:
         train["head"] = length - 20 if train["reversed"] else 20
-    road, end = 5 * tracks + 2, max(train.get("departure", 0) for train in listed)
+    road = 5 * tracks + 2
+    end = max(train.get("departure", 0) for train in listed)
     kind = "hub" if is_hub else "outage" if outage else "day"
     return Day(
         name=f"{kind}-{cranes}-{trains}-{count}",
@@ -76,9 +81,11 @@ def generate_day(
 
 
 def _trains(rng: random.Random, tracks: int, count: int, wagons: int, is_hub: bool) -> list[Fields]:
-    trains, free = [], [2400 * (track % 8) for track in range(tracks)]
+    trains = []
+    free = [2400 * (track % 8) for track in range(tracks)]
     for number in range(count):
-        track, arrival = number % tracks, number // tracks * 3 * HOUR if is_hub else free[number % tracks]
+        track = number % tracks
+        arrival = number // tracks * 3 * HOUR if is_hub else free[number % tracks]
         departure = arrival + 300 * (57 + below(rng, 16))
         free[track] = departure + SHUNTING + 300 * (1 + below(rng, 6))
         lengths = [WAGON_LENGTHS[below(rng, len(WAGON_LENGTHS))] for _ in range(wagons - 2 + below(rng, 5))]
@@ -89,7 +96,8 @@ def _trains(rng: random.Random, tracks: int, count: int, wagons: int, is_hub: bo
 
 def _cranes(rng: random.Random, count: int, length: int, end: int, outage: int) -> list[Fields]:
     """The drivers take their breaks in turn. A crane that has broken down stands where it starts."""
-    cranes, broken = [], below(rng, count)
+    cranes = []
+    broken = below(rng, count)
     for k in range(count):
         starts = range(3 * HOUR + 2400 * (k % 4), end - HOUR, SHIFT)
         breaks = [(start, start + BREAK) for start in starts]
@@ -108,14 +116,18 @@ class _Traffic:
     """Each wagon has two slots, for what comes and again for what leaves."""
 
     def __init__(self, rng: random.Random, trains: list[Fields], length: int, end: int) -> None:
-        self._rng, self._trains, self._length, self._end = rng, trains, length, max(end, HOUR)
+        self._rng = rng
+        self._trains = trains
+        self._length = length
+        self._end = max(end, HOUR)
         slots = [2 * len(train["wagons"]) for train in trains]
         self._free = {way: [sample(rng, count, count) for count in slots] for way in ("from", "to")}
         for own in (*self._free["from"], *self._free["to"]):
             own.sort(key=lambda _: rng.random())
 
     def containers(self, count: int, transfers: float) -> list[Fields]:
-        rng, made = self._rng, list[Fields]()
+        rng = self._rng
+        made = list[Fields]()
         for number in range(1, count + 1):
             ends = (rng.random() < transfers and self._transfer()) or (rng.random() > LANDSIDE and self._by_rail())
             origin, target = ends or self._landside()
@@ -129,7 +141,8 @@ class _Traffic:
         if not (roomy := [number for number in among if self._free[way][number]]):
             return None
         number = roomy[below(self._rng, len(roomy))]
-        train, free = self._trains[number], self._free[way][number]
+        train = self._trains[number]
+        free = self._free[way][number]
         chosen = (
             free[-1] if near is None else min(free[-CHOICES:], key=lambda slot: abs(_x_of(train, slot // 2 + 1) - near))
         )
@@ -156,7 +169,8 @@ class _Traffic:
         return target and (origin[1], target[1])
 
     def _by_rail(self) -> tuple[Fields, Fields] | None:
-        rng, way = self._rng, "from" if self._rng.random() < 0.5 else "to"
+        rng = self._rng
+        way = "from" if self._rng.random() < 0.5 else "to"
         if not (found := self._slot(way, self._near(below(rng, len(self._trains))))):
             return None
         train, place = found
@@ -167,7 +181,8 @@ class _Traffic:
         return self._stored(x) if rng.random() < STORED else self._truck(arrival - 2 * HOUR, departure - 2700), place
 
     def _landside(self) -> tuple[Fields, Fields]:
-        truck, stored = self._truck(0, self._end), self._stored(below(self._rng, self._length))
+        truck = self._truck(0, self._end)
+        stored = self._stored(below(self._rng, self._length))
         return (truck, stored) if self._rng.random() < 0.5 else (stored, truck)
 
     def _truck(self, earliest: int, latest: int) -> Fields:

@@ -15,7 +15,8 @@ from railgpu.support.values import plain
 PAPER_WAGONS = 33
 PAPER_SETTINGS: dict[str, Any] = {"wagon_time": 4.66, "track_time": 2.33, "interference": "paper"}
 
-WAGON_TIME, TRACK_TIME = 7, 3
+WAGON_TIME = 7
+TRACK_TIME = 3
 HANDLING_TIMES = (40, 45, 45, 50, 75)
 TRUCK_WINDOW = 480
 QUAY_BAY_CAPACITY = 600
@@ -123,7 +124,9 @@ def _scatter(rng: random.Random, trains: int, wagons: int, slots: int, counts: S
     containers = []
     for direction, count in zip(("inbound", "outbound"), counts, strict=True):
         for place in sample(rng, trains * wagons * slots, count):
-            train, wagon, slot = 1 + place // slots // wagons, 1 + place // slots % wagons, 1 + place % slots
+            train = 1 + place // slots // wagons
+            wagon = 1 + place // slots % wagons
+            slot = 1 + place % slots
             name = f"{direction[0].upper()}{train}-{wagon}" + (f"-{slot}" if slots > 1 else "")
             containers.append({"id": name, "direction": direction, "train": train, "wagon": wagon, "slot": slot})
     return containers

@@ -77,7 +77,8 @@ def _duplicates(instance: "Instance") -> Problems:
 
 
 def _names(instance: "Instance") -> Problems:
-    names, place = instance.train_names, InputPlace("train_names", "train_names")
+    names = instance.train_names
+    place = InputPlace("train_names", "train_names")
     if names and len(names) != instance.trains:
         counts = f"{counted(len(names), 'name')} for {counted(instance.trains, 'train')}"
         yield place.problem(f"{counts}; give one for each", names)
@@ -90,7 +91,8 @@ def _names(instance: "Instance") -> Problems:
 def _timetable(instance: "Instance") -> Problems:
     seen = set()
     for number, times in enumerate(instance.timetable, 1):
-        place, train = InputPlace("timetable", "train", number), times.train
+        place = InputPlace("timetable", "train", number)
+        train = times.train
         if not 1 <= train <= instance.trains:
             message = f"there is no train {shown(train)}; use 1 to {instance.trains}, or raise 'trains'"
             yield place.problem(message, train)
@@ -141,7 +143,8 @@ def _cranes(instance: "Instance") -> Problems:
 def _crane_order(instance: "Instance") -> Problems:
     problem = instance.problem
     for number, (lower, upper) in enumerate(pairwise(crane.start.x for crane in problem.cranes), 2):
-        place, other = _of_crane(number, "wagon"), f"crane {number - 1} at wagon {lower}"
+        place = _of_crane(number, "wagon")
+        other = f"crane {number - 1} at wagon {lower}"
         if upper < lower:
             yield place.complaint(upper, f"is below {other}; list the cranes in order from wagon 1 up")
         if upper < lower + problem.spacing:

@@ -36,16 +36,19 @@ class Misfit(ValueError):
 
     def __init__(self, message: str, field: object, value: object) -> None:
         super().__init__(message)
-        self.field, self.value = str(field), value
+        self.field = str(field)
+        self.value = value
 
 
 def problems_in(error: ValidationError, data: Mapping[str, Any]) -> list[InputProblem]:
     """All the findings in `data`."""
     problems = []
     for finding in error.errors(include_url=False):
-        place, value = _place(finding["loc"], data), None if finding["type"] == "missing" else finding["input"]
+        place = _place(finding["loc"], data)
+        value = None if finding["type"] == "missing" else finding["input"]
         if isinstance(misfit := finding.get("ctx", {}).get("error"), Misfit):
-            place, value = place._replace(field=misfit.field), misfit.value
+            place = place._replace(field=misfit.field)
+            value = misfit.value
         problems.append(place.problem(_complaint(finding), value))
     return problems
 
@@ -69,7 +72,9 @@ def _place(path: Sequence[int | str], data: Mapping[str, Any]) -> InputPlace:
 
 
 def _complaint(finding: ErrorDetails) -> str:
-    kind, value, context = finding["type"], shown(finding["input"]), finding.get("ctx", {})
+    kind = finding["type"]
+    value = shown(finding["input"])
+    context = finding.get("ctx", {})
     match kind:
         case "missing":
             return "is missing; add it"

@@ -37,10 +37,12 @@ def relative_deviations(values: Sequence[Objective]) -> list[float]:
     A later one has its extra lateness added to its cost, and on top whatever it takes to rank behind all that are
     less late. So the deviations are in the objective's order.
     """
-    ranked, charged = sorted(set(values)), dict[Objective, float]()
+    ranked = sorted(set(values))
+    charged = dict[Objective, float]()
     for _, group in groupby(ranked, key=lambda value: value.lateness):
         equally_late = list(group)
-        first, charge = equally_late[0], equally_late[0].lateness - ranked[0].lateness
+        first = equally_late[0]
+        charge = equally_late[0].lateness - ranked[0].lateness
         if charged:
             worst = next(reversed(charged))
             charge = max(charge, charged[worst] + first.lateness - worst.lateness - first.cost)

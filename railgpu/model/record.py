@@ -51,7 +51,8 @@ class Record(BaseModel, metaclass=_Explained):
         """Read field names in any case, refuse unknown ones with a suggestion, and take empty to mean the default."""
         if not isinstance(data, Mapping):
             return data
-        known, tidy = _names_in(cls), {}
+        known = _names_in(cls)
+        tidy = {}
         for written, given in data.items():
             field = written if written in known else field_name(written)
             field = cls._aliases.get(field, field)

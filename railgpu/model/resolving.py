@@ -114,8 +114,10 @@ class _Resolver:
     def __init__(
         self, fields: Mapping[str, Any], reader: TimeReader, lookalikes: Lookalikes, are_trains_listed: bool
     ) -> None:
-        self.reader, self.faults = reader, Faults()
-        self._doubts_numbers, self._are_trains_listed = lookalikes != "accept", are_trains_listed
+        self.reader = reader
+        self.faults = Faults()
+        self._doubts_numbers = lookalikes != "accept"
+        self._are_trains_listed = are_trains_listed
         self._doubts_positions = lookalikes == "refuse"
         names = fields.get("train_names")
         names = [name_of(plain(name)) for name in names] if isinstance(names, list | tuple) else []
@@ -125,7 +127,8 @@ class _Resolver:
         self._arrivals: dict[str, Beginning | None] = {}  # By the train's number.
 
     def items(self, table: str, items: list[Any] | tuple[Any, ...]) -> list[Any]:
-        self._entries, self._ids = [as_mapping(item) for item in items], None
+        self._entries = [as_mapping(item) for item in items]
+        self._ids = None
         resolved_items = []
         for index, (item, entry) in enumerate(zip(items, self._entries, strict=True)):
             if isinstance(entry, Mapping) and (changes := self._changes(table, index, entry)):
@@ -139,7 +142,8 @@ class _Resolver:
     def _changes(self, table: str, index: int, entry: Mapping[Any, Any]) -> dict[Any, Any]:
         changes: dict[Any, Any] = {}
         for written, given in ends_last(entry):
-            field, value = field_name(written), plain(given)
+            field = field_name(written)
+            value = plain(given)
             if value is not None and (convert := self._converter(field, value, table, entry, changes)):
                 try:
                     converted = convert(value)

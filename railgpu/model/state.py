@@ -8,7 +8,8 @@ from railgpu.model.fields import NUMERIC, Moment
 from railgpu.model.limits import MAX_METRES
 from railgpu.model.record import Record
 
-DONE, UNDER_WAY = "done", "under way"
+DONE = "done"
+UNDER_WAY = "under way"
 DECIMALS = 6  # of a position, which makes it exact to the millisecond
 
 Coordinate = Annotated[float, Field(ge=-2 * MAX_METRES, le=2 * MAX_METRES, allow_inf_nan=False), NUMERIC]

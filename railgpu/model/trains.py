@@ -11,7 +11,8 @@ from railgpu.support.text import choose_from, shown
 
 class Trains:
     def __init__(self, count: int, names: Sequence[str]) -> None:
-        self._count, self.names = count, names
+        self._count = count
+        self.names = names
         self._numbers = {folded(name): number for number, name in enumerate(names, 1)}
         self._numbers |= {name: number for number, name in enumerate(names, 1)}
 

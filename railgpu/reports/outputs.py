@@ -44,7 +44,8 @@ _SCHEDULE_WRITERS: dict[str, Callable[[Scenario, Schedule], Content]] = {
 
 
 def write_schedule(schedule: Schedule, path: AnyPath, instance: Scenario | None) -> None:
-    writer, suffix = by_suffix(_SCHEDULE_WRITERS, path), Path(path).suffix.lower()
+    writer = by_suffix(_SCHEDULE_WRITERS, path)
+    suffix = Path(path).suffix.lower()
     if suffix == ".json":
         write_atomically(path, json_files.to_json(schedule))
         return

@@ -85,10 +85,8 @@ def _draw_paths(axes: Axes, timeline: Timeline, bars: Sequence[Bar], place_label
 def _draw_gantt(axes: Axes, cranes: int, bars: Sequence[Bar], colours: dict[str, str]) -> None:
     for crane in range(1, cranes + 1):
         own = [bar for bar in bars if bar.crane == crane]
-        spans, shades = (
-            [(bar.times[0], bar.times[-1] - bar.times[0]) for bar in own],
-            [colours[bar.kind] for bar in own],
-        )
+        spans = [(bar.times[0], bar.times[-1] - bar.times[0]) for bar in own]
+        shades = [colours[bar.kind] for bar in own]
         outline = 0.4 if len(own) <= MOST_OUTLINED else 0
         axes.broken_barh(spans, (crane - 0.35, 0.7), facecolors=shades, edgecolor="white", linewidth=outline)
     handles: list[object] = [Patch(color=shade, label=kind) for kind, shade in colours.items()]

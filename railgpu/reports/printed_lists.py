@@ -19,10 +19,16 @@ for _library in ("fpdf", "fontTools"):
     logging.getLogger(_library).addHandler(logging.NullHandler())
 
 # In points.
-WIDTH, HEIGHT, MARGIN = 595, 842, 36
-LEADING, PADDING = 13, 6
+WIDTH = 595
+HEIGHT = 842
+MARGIN = 36
+LEADING = 13
+PADDING = 6
 MOST_LINES = 15  # Of one cell.
-BLACK, GREY, DARK_GREY, RULE_GREY = "#000000", "#5b6675", "#39424e", "#aab1bb"
+BLACK = "#000000"
+GREY = "#5b6675"
+DARK_GREY = "#39424e"
+RULE_GREY = "#aab1bb"
 # Latin, Greek and Cyrillic letters and common signs are drawn one after the other. All others need shaping.
 _SIMPLE = re.compile(r"[\x20-\u024f\u0386-\u03ce\u0400-\u045f\u1e00-\u1ef9\u2013-\u2026]*")
 
@@ -79,7 +85,8 @@ def _paged(rows: Sequence[PrintedRow]) -> Iterator[list[PrintedRow]]:
     for row in rows:
         if page and row.height > room:
             yield page
-            page, room = [], full
+            page = []
+            room = full
         page.append(row)
         room -= row.height
     if page:
@@ -153,7 +160,8 @@ class _Printer:
     def _write(self, lines: Sequence[str], column: Column, baseline: float) -> None:
         self._use(column)
         for number, text in enumerate(lines):
-            x, y = MARGIN + column.left, baseline + number * LEADING
+            x = MARGIN + column.left
+            y = baseline + number * LEADING
             if _SIMPLE.fullmatch(text):
                 self.pdf.text(x, y, text)
                 continue

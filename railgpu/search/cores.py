@@ -13,7 +13,8 @@ class Cores:
     """With several, the search leaves one alone while it is lent. With one, the two take turns of equal length."""
 
     def __init__(self, total: int) -> None:
-        self.total, self.lent = total, 0
+        self.total = total
+        self.lent = 0
         self._only_core = threading.Lock()
         self._wants_turns = True
 

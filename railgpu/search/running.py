@@ -80,7 +80,8 @@ class Search:
         self.is_bounding = False  # while that thread has work left
         self.bounding_is_over = threading.Event()  # set to end it
         self.on_report: Callable[[], object] | None = None  # called whenever `on_progress` would be
-        self._listeners, self._reported_at = listeners or Listeners(), 0.0
+        self._listeners = listeners or Listeners()
+        self._reported_at = 0.0
         self._steps = self._steps_to_best = 0
         self._busy_seconds = 0.0
         self._interrupted = False
@@ -99,7 +100,8 @@ class Search:
     def offer(self, solution: Solution) -> None:
         """Keep `solution` if it is strictly better, so that running on never changes an optimal result."""
         if solution.score < self.best.score:
-            self.best, self._steps_to_best = solution, self._steps
+            self.best = solution
+            self._steps_to_best = self._steps
             self.improvements.append(Improvement(self.clock(), solution.score))
             self._report()
 
@@ -110,7 +112,8 @@ class Search:
 
     def go_on_within(self, limits: Limits) -> None:
         """For a method with phases: set other limits, even if the old ones have been reached."""
-        self.limits, self.stopped_by = limits, None
+        self.limits = limits
+        self.stopped_by = None
 
     def steps_allowed(self, steps: int) -> int:
         """So many, or those that are left."""

@@ -14,16 +14,22 @@ class Announcer:
     """Making and checking a schedule takes as long as many rounds, so a plan that is soon beaten is skipped."""
 
     def __init__(self, search: Search, on_best: OnBest, best_schedule: Callable[[], Schedule]) -> None:
-        self._search, self._on_best, self._best_schedule = search, on_best, best_schedule
+        self._search = search
+        self._on_best = on_best
+        self._best_schedule = best_schedule
         self._announced: Objective | None = None
-        self._improvements, self._last_took, self._next_at = 0, 0.0, 0.0
+        self._improvements = 0
+        self._last_took = 0.0
+        self._next_at = 0.0
 
     def look(self) -> None:
         """Announce the best plan, if it is new and there is time for it."""
-        search, now = self._search, self._search.clock()
+        search = self._search
+        now = self._search.clock()
         would_overrun = search.limits.seconds is not None and now + self._last_took > search.limits.seconds
         if len(search.improvements) > self._improvements and now >= self._next_at and not would_overrun:
-            self._improvements, schedule = len(search.improvements), self._best_schedule()
+            self._improvements = len(search.improvements)
+            schedule = self._best_schedule()
             self._last_took = search.clock() - now
             self.announce(schedule)
             self._next_at = search.clock() + SEARCH_SHARE * self._last_took

@@ -45,7 +45,8 @@ def price(
             data frame, which need only `container`, `crane` and `start`.
         cranes: A row for each candidate: the crane of each of `instance.containers`, counted from 1. Not for a day.
     """
-    options, known = Options(backend=backend, workers=workers, device=device), as_instance(instance)
+    options = Options(backend=backend, workers=workers, device=device)
+    known = as_instance(instance)
     if isinstance(known, Day):
         if cranes is not None:
             raise InputError("cranes: a day's plan is more than an order and cranes; give its moves: price(day, moves)")
@@ -69,7 +70,8 @@ def price(
 
 
 def _candidates(orders: ArrayLike, cranes: ArrayLike, jobs: int, crane_count: int) -> tuple[Array, Array]:
-    orders, cranes = _table("orders", orders, jobs), _table("cranes", cranes, jobs)
+    orders = _table("orders", orders, jobs)
+    cranes = _table("cranes", cranes, jobs)
     if len(orders) != len(cranes):
         raise InputError(f"cranes: {len(cranes)} rows for {len(orders)} orders; give a row for each candidate")
     for row in np.flatnonzero((np.sort(orders, axis=1) != np.arange(jobs)).any(axis=1)):

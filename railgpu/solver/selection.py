@@ -180,7 +180,8 @@ def _on_first_gpu(options: Options, chains: int, use: Callable[[int, int], Resul
 
     Only a GPU that is taken or too old is passed over: any other fault would recur, and leave every GPU open.
     """
-    result, failures = None, {}
+    result = None
+    failures = {}
     with falling_back(options):
         gpus = candidate_gpus(options, chains)
         for number in peers.by_preference(gpus):

@@ -28,7 +28,8 @@ class Solver:
     @showing_options
     def __init__(self, **options: Any) -> None:
         self.options = Options.of(options)
-        self._busy, self._is_closed = threading.Lock(), False
+        self._busy = threading.Lock()
+        self._is_closed = False
         self._cancellation = threading.Event()  # of the solve that is running, or that ran last
         self._solving_thread: int | None = None
         with ExitStack() as stack:
@@ -116,7 +117,8 @@ class Solver:
         if not self._busy.acquire(blocking=False):
             raise InputError("this solver is solving already; wait for that solve, or make another solver")
         try:
-            self._cancellation, self._solving_thread = threading.Event(), threading.get_ident()
+            self._cancellation = threading.Event()
+            self._solving_thread = threading.get_ident()
             if self._is_closed:
                 raise InputError("this solver has been closed; make another")
             yield Listeners(on_progress, on_best, self._cancellation.is_set)

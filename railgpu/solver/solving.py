@@ -49,7 +49,8 @@ def compare_cranes(instance: AnyInstance, counts: Iterable[int], **options: Any)
     """What each number of cranes achieves. Takes `solve`'s options, for each count; Ctrl-C skips the rest."""
     if options.pop("cranes", None) is not None:
         raise InputError("cranes: the numbers of cranes are in `counts`; add this one there")
-    instance, schedules = as_instance(instance), dict[int, Schedule]()
+    instance = as_instance(instance)
+    schedules = dict[int, Schedule]()
     for count in map(plain, counts):
         try:
             schedules[count] = solve(instance, cranes=count, **options)

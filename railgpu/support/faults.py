@@ -28,7 +28,8 @@ class Doubt(ValueError):
 
     def __init__(self, reading: Any, complaint: str, kind: str) -> None:
         super().__init__(complaint)
-        self.reading, self.kind = reading, kind
+        self.reading = reading
+        self.kind = kind
 
 
 class InputPlace(NamedTuple):
@@ -49,7 +50,8 @@ class InputPlace(NamedTuple):
 
 
 def error_for(problems: Sequence[InputProblem]) -> InputError:
-    lines, more = [problem.message for problem in problems[:MOST_FAULTS_SHOWN]], len(problems) - MOST_FAULTS_SHOWN
+    lines = [problem.message for problem in problems[:MOST_FAULTS_SHOWN]]
+    more = len(problems) - MOST_FAULTS_SHOWN
     if len(problems) > 1:
         lines = [f"{counted(len(problems), 'fault')}:", *lines, *([f"and {more:,} more"] if more > 0 else [])]
     return InputError("\n  ".join(lines), problems=problems)

@@ -44,7 +44,8 @@ def handling(signals: Iterable[signal.Signals]) -> Iterator[None]:
     taken = {
         each: handler for each, handler in usual.items() if handler in (signal.SIG_DFL, signal.default_int_handler)
     }
-    _state.first_at, _state.is_handling = None, True
+    _state.first_at = None
+    _state.is_handling = True
     try:
         for each in taken:
             signal.signal(each, _on_signal)
@@ -53,7 +54,8 @@ def handling(signals: Iterable[signal.Signals]) -> Iterator[None]:
         for each, handler in taken.items():
             if signal.getsignal(each) is _on_signal:
                 signal.signal(each, handler)
-        _state.first_at, _state.is_handling = None, False
+        _state.first_at = None
+        _state.is_handling = False
 
 
 @contextmanager
@@ -72,7 +74,8 @@ def deferred() -> Iterator[None]:
 def at_once() -> Iterator[None]:
     """In the block, Ctrl-C raises `KeyboardInterrupt` as usual, even if it was deferred before."""
     raise_if_come()
-    deferrals, _state.deferrals = _state.deferrals, 0
+    deferrals = _state.deferrals
+    _state.deferrals = 0
     try:
         yield
     finally:

@@ -28,7 +28,8 @@ def read_number(value: object, decimal_mark: str | None = ".") -> float:
     text = unicodedata.normalize("NFKC", str(value)).replace("−", "-").strip()
     if either := _EITHER.fullmatch(text):
         if either[1] != decimal_mark:
-            whole, fraction = text.replace(either[1], ""), text.replace(",", ".")
+            whole = text.replace(either[1], "")
+            fraction = text.replace(",", ".")
             raise ValueError(f"could be {whole} or {fraction}; write it as {whole}, or as {text}0")
     elif _SPACED.fullmatch(text):
         text = re.sub("[ '’]", "", text)

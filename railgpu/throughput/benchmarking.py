@@ -87,7 +87,8 @@ def _measurements(
     encoded: EncodedProblem, backends: Sequence[Backend], counts: Sequence[int], seconds: float, repeats: int
 ) -> Iterator[tuple[Measurement, str]]:
     """Each with the state after a short fixed run, which doubles as the warm-up."""
-    target, seeds = measures.quality_target(encoded), range(1, repeats + 1)
+    target = measures.quality_target(encoded)
+    seeds = range(1, repeats + 1)
     batches = {  # `price` takes no day
         backend: measures.evaluation_rates(backend, encoded, seconds / 4, repeats)
         for backend in backends

@@ -13,7 +13,8 @@ TRUCK_SHARE = 0.33
 
 def paper_class(size: int) -> Instance:
     """194 containers give the paper's largest row, 3-3-97-97; more get longer trains and more cranes."""
-    inbound, wagons = size // 2, max(PAPER_WAGONS, -(-size // 6) + (size > 198))
+    inbound = size // 2
+    wagons = max(PAPER_WAGONS, -(-size // 6) + (size > 198))
     return generate_paper(cranes=_cranes_for(wagons), trains=3, wagons=wagons, inbound=inbound, outbound=size - inbound)
 
 

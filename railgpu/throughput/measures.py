@@ -25,7 +25,8 @@ from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.values import Score
 from railgpu_kernels.instances.dispatch.layout import NOBODY
 
-REFERENCE_CHAINS, REFERENCE_STEPS = 2, 2**21
+REFERENCE_CHAINS = 2
+REFERENCE_STEPS = 2**21
 MOST_REFERENCE_LENGTHS = 8  # while it has gained nothing
 SLACK_PERCENT = 1  # of what the reference run gains on its start
 FULL_BATCH_SECONDS = 0.02  # a call that takes so long leaves the host a few percent of it
@@ -76,7 +77,8 @@ def times_to_quality(
     def is_met_by(score: Score) -> bool:
         return score.lateness <= target.score.lateness and score.cost <= target.score.cost
 
-    limits, times = Limits(most_seconds, None, is_enough=lambda search: is_met_by(search.best.score)), []
+    limits = Limits(most_seconds, None, is_enough=lambda search: is_met_by(search.best.score))
+    times = []
     for seed in seeds if target.needs_search else ():
         found_at, score = anneal(encoded, chains, count, limits, seed).improvements[-1]
         if not is_met_by(score):
@@ -133,7 +135,8 @@ def _batch_rates(
     with backend.open(encoded.arrays, Workload(EVALUATION.programs, size, len(plans))) as chains:
         scores_of(chains, plans, len(plans), size)
         for _ in range(repeats):
-            began, calls = time.perf_counter(), 0
+            began = time.perf_counter()
+            calls = 0
             while not calls or time.perf_counter() - began < seconds:
                 scores_of(chains, None, len(plans), size)
                 calls += 1

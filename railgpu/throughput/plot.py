@@ -31,10 +31,12 @@ def _draw(axes: Any, name: str, measurements: Sequence["Measurement"], field: st
         return measurement.backend, measurement.chains
 
     ordered = sorted(measurements, key=lambda m: (series(m), m.containers))
-    backends, counts = sorted({m.backend for m in ordered}), sorted({m.chains for m in ordered})
+    backends = sorted({m.backend for m in ordered})
+    counts = sorted({m.chains for m in ordered})
     for (backend, chains), group in groupby(ordered, series):
         sizes, spreads = zip(*((m.containers, getattr(m, field)) for m in group), strict=True)
-        shade, line = colour(backends.index(backend)), LINES[counts.index(chains) % len(LINES)]
+        shade = colour(backends.index(backend))
+        line = LINES[counts.index(chains) % len(LINES)]
         label = f"{backend}, {chains:,} chains" if field == "neighbours_per_second" else backend
         axes.plot(sizes, [s.median / 1e6 for s in spreads], "o", linestyle=line, color=shade, label=label)
         axes.vlines(sizes, [s.least / 1e6 for s in spreads], [s.most / 1e6 for s in spreads], shade)

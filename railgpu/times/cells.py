@@ -5,7 +5,8 @@ from typing import NamedTuple, Self
 
 from railgpu.support.text import decimal
 
-EPOCH_1900, EPOCH_1904 = datetime(1899, 12, 30), datetime(1904, 1, 1)
+EPOCH_1900 = datetime(1899, 12, 30)
+EPOCH_1904 = datetime(1904, 1, 1)
 FIRST_DATE = 20_000  # in days: a smaller number is a time, or a number in the wrong format, and not a date in 1954
 LAST_DATE = 2_500_000
 

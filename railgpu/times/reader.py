@@ -127,17 +127,16 @@ class TimeReader:
         return self._bare(number, lookalikes.as_a_moment(number, _text_of(value), self.clock.start))
 
     def _from_clock(self, value: datetime | TimeOfDay, is_text: bool) -> _Reading:
-        is_dated, zone = isinstance(value, datetime), value.tzinfo if isinstance(value, datetime) else value.zone
+        is_dated = isinstance(value, datetime)
+        zone = value.tzinfo if isinstance(value, datetime) else value.zone
         if self.unit == "utc" and not zone:
             value = value.replace(tzinfo=UTC) if isinstance(value, datetime) else value._replace(zone=UTC)
         elif not zone:
             return self._on_its_day(value, is_text)
         if self.clock.time_zone or not self.clock.start:
             return self._on_its_day(value, is_text)
-        cause, cure = (
-            "has an offset from UTC, but the start has no time zone",
-            'add time_zone = "Europe/Berlin" or yours',
-        )
+        cause = "has an offset from UTC, but the start has no time zone"
+        cure = 'add time_zone = "Europe/Berlin" or yours'
         if is_text or not zone or not isinstance(value, datetime):
             raise ValueError(f"{cause}; {cure}")
         seconds = self.clock.seconds_to(value.replace(tzinfo=None))
@@ -208,7 +207,8 @@ class TimeReader:
     def _bare(self, number: float, lookalike: lookalikes.Lookalike | None) -> _Reading:
         if lookalike is None:
             return _Reading(number)
-        other, cure = lookalike.other_reading, "write a time with a colon, or add ' s'"
+        other = lookalike.other_reading
+        cure = "write a time with a colon, or add ' s'"
         if lookalike.is_likely and not self.is_lenient:
             raise ValueError(f"could be seconds or {other}; {cure}")
         then = f" after the start ({self.clock.write(number)})" if self.clock.start and "duration" not in other else ""

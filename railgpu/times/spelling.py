@@ -83,7 +83,9 @@ def _is_a_duration(text: str, match: re.Match[str]) -> bool:
 
 
 def _time_of_day(match: re.Match[str]) -> TimeOfDay:
-    hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    hours = int(match[1])
+    minutes = int(match[2] or 0)
+    seconds = float((match[3] or "0").replace(",", "."))
     if minutes > 59 or seconds >= 60 or (match[4] and not 1 <= hours <= 12):
         raise ValueError("is not a time of day; write one such as 09:40")
     if match[4]:
@@ -93,7 +95,9 @@ def _time_of_day(match: re.Match[str]) -> TimeOfDay:
 
 
 def _date(first: str, separator: str, second: str, third: str) -> date:
-    a, b, c = int(first), int(second), int(third)
+    a = int(first)
+    b = int(second)
+    c = int(third)
     year = c + 2000 if c < 100 else c
     readings = [(a, b, c)] if len(first) == 4 else [(year, b, a)] if separator == "." else [(year, b, a), (year, a, b)]
     dates = set()

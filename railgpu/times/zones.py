@@ -15,7 +15,8 @@ def offset_zone(text: str) -> tzinfo:
     """From what `OFFSET` matches."""
     if not (match := re.search(r"([+\-−])(\d\d?):?(\d\d)?$", text)):
         return UTC
-    hours, minutes = int(match[2]), int(match[3] or 0)
+    hours = int(match[2])
+    minutes = int(match[3] or 0)
     if hours > 14 or minutes > 59:
         raise ValueError("has no offset from UTC that exists; write one such as +01:00")
     return timezone((1 if match[1] == "+" else -1) * timedelta(hours=hours, minutes=minutes))
@@ -49,7 +50,8 @@ def is_unclear(local: datetime) -> bool:
 
 def in_zone(naive: datetime, zone: tzinfo) -> datetime:
     """The one moment at which the zone's clocks show that time."""
-    first, second = naive.replace(tzinfo=zone, fold=0), naive.replace(tzinfo=zone, fold=1)
+    first = naive.replace(tzinfo=zone, fold=0)
+    second = naive.replace(tzinfo=zone, fold=1)
     if not is_unclear(first):
         return first
     when = f"on {naive:%Y-%m-%d}, as the clocks in {zone} go"

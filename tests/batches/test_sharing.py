@@ -9,6 +9,7 @@ import pytest
 import railgpu
 from railgpu.batches.local import LocalPool
 from railgpu.batches.tasks import Task
+from railgpu.methods import algorithm_for
 from tests.support import processes
 
 HARD = railgpu.generate_terminal(trucks=0.3)
@@ -17,9 +18,9 @@ HARD = railgpu.generate_terminal(trucks=0.3)
 @pytest.fixture
 def pool(monkeypatch):
     monkeypatch.setattr("railgpu.batches.local.usable_gpus", lambda variants: [0])
-    with closing(
-        LocalPool(options := railgpu.Options(workers=3), {"anneal": options}, runs=10, hang_seconds=60)
-    ) as pool:
+    options = railgpu.Options(workers=3)
+    algorithms = {algorithm_for("anneal", "instance"): options}
+    with closing(LocalPool(options, algorithms, runs=10, hang_seconds=60)) as pool:
         pool._seats[0].hardware.update(backend="threads", device=None)
         yield pool
 

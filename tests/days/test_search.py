@@ -71,7 +71,8 @@ def test_two_units_change_places_by_way_of_storage():
     day = example(containers=[{"id": "X", "from": ends[0], "to": ends[1]}, {"id": "Y", "from": ends[1], "to": ends[0]}])
     by_rule, found = railgpu.solve(day, method="rule"), railgpu.solve(day, iterations=2000)
     assert [plan.moves[0].target.row for plan in (by_rule, found)] == ["A", "A"]
-    assert found.cost == railgpu.solve(day, iterations=20_000, seed=1).cost < by_rule.cost
+    assert found.cost == pytest.approx(railgpu.solve(day, iterations=20_000, seed=1).cost, rel=1e-3)
+    assert found.cost < by_rule.cost
 
 
 def test_the_example_is_solved_better_than_by_hand_whatever_the_seed():

@@ -41,7 +41,8 @@ def check(
             console.show(str(violation))
         console.show(f"{schedule} is not valid: {counted(len(violations), 'broken rule')}.")
         raise typer.Exit(console.FOUND_FAULTS)
-    makespan, lateness = duration(plan.makespan), duration(plan.lateness)
+    makespan = duration(plan.makespan)
+    lateness = duration(plan.lateness)
     cost = f", cost {decimal(plan.cost)}" if isinstance(plan, railgpu.DaySchedule) else ""
     done = f", done at {problem.clock.show(plan.makespan)}" if problem.start else ""
     console.show(f"{schedule} is a valid schedule: makespan {makespan}, lateness {lateness}{cost}{done}.")

@@ -64,7 +64,8 @@ def _temporary_root() -> Path:
 @contextmanager
 def own_cache(subfolder: str = "") -> Iterator[bool]:
     """Functions decorated inside are cached in our folder, if there is one; nobody else's numba cache moves."""
-    folder, usual = cache_folder(), numba.config.CACHE_DIR
+    folder = cache_folder()
+    usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder / subfolder) if folder else usual
     try:
         if folder is None:

@@ -75,7 +75,8 @@ class Device:
     """One GPU, which stays open until the process ends. Call the other methods inside `current`."""
 
     def __init__(self, number: int) -> None:
-        self._cupy, self._gpu = _import_cupy(), cuda.gpus[number]
+        self._cupy = _import_cupy()
+        self._gpu = cuda.gpus[number]
         # Open it here, since some releases of cuda-core drop the driver's reason when they cannot.
         cuda.cudadrv.driver.driver.cuDevicePrimaryCtxRetain(number)
         with self._gpu:
@@ -84,7 +85,8 @@ class Device:
             atexit.register(_until_the_end.enter_context, cuda.current_context().deallocations.disable())
         self._runtime = self._cupy.cuda.runtime
         self._spare_events: list[Any] = []
-        self.number, self.model = number, str(self._gpu.name)
+        self.number = number
+        self.model = str(self._gpu.name)
         self.name = f"GPU {number}, {self.model}"
         self.capability: tuple[int, ...] = tuple(self._gpu.compute_capability)
         self.multiprocessors = Multiprocessors(

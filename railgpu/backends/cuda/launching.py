@@ -37,9 +37,14 @@ class Launcher:
         chains: int,
         shape: LaunchShape | Tuner,
     ) -> None:
-        self._device, self._memory, self._kernel = device, memory, kernel
-        self._occupancy, self._count, self.shape = occupancy, chains, shape
-        self._pacer, self._queued = Pacer(), deque[_Queued]()
+        self._device = device
+        self._memory = memory
+        self._kernel = kernel
+        self._occupancy = occupancy
+        self._count = chains
+        self.shape = shape
+        self._pacer = Pacer()
+        self._queued = deque[_Queued]()
         self.has_run = False
         self.device_seconds = 0.0  # of all launches that have ended
 

@@ -57,7 +57,8 @@ def count_devices() -> int:
     """The number of GPUs, at least 1. Raises a `BackendError` with the cure if none can be used."""
     if simulated():
         return 1
-    count, cuda = _visible_devices(), _installed_cuda()
+    count = _visible_devices()
+    cuda = _installed_cuda()
     if missing := [package for package in ("numba_cuda", "cupy") if find_spec(package) is None]:
         hint = install_hint(EXTRAS[cuda or suitable_cuda()])
         raise BackendError(f"the GPU packages are missing ({', '.join(missing)}); {hint}")
@@ -72,7 +73,8 @@ def require_supported(number: int) -> None:
         raise BackendError(f"there is no GPU {number}; use a device from 0 to {count - 1}")
     if simulated():
         return
-    capability, cuda = _capability(number), _installed_cuda() or min(EXTRAS)
+    capability = _capability(number)
+    cuda = _installed_cuda() or min(EXTRAS)
     if capability < (oldest := OLDEST_CAPABILITIES[cuda]):
         needs = "GPU {} has compute capability {}.{}, and with CUDA {} railgpu needs {}.{}"
         cure = _change_to(min(EXTRAS)) if capability >= min(OLDEST_CAPABILITIES.values()) else "use a newer GPU"
@@ -99,7 +101,8 @@ def extra_to_install(default: str = "") -> str:
 def _visible_devices() -> int:
     if driver_cuda()[0] < min(EXTRAS):
         raise BackendError(_driver_too_old(min(EXTRAS), "railgpu needs"))
-    driver, count = load_driver(), ctypes.c_int()
+    driver = load_driver()
+    count = ctypes.c_int()
     if (status := driver.cuInit(0) or driver.cuDeviceGetCount(ctypes.byref(count))) not in (0, NO_DEVICE):
         raise driver_failure(status)
     if count.value == 0:
@@ -108,7 +111,9 @@ def _visible_devices() -> int:
 
 
 def _capability(number: int) -> tuple[int, ...]:
-    driver, device, digits = load_driver(), ctypes.c_int(), (ctypes.c_int(), ctypes.c_int())
+    driver = load_driver()
+    device = ctypes.c_int()
+    digits = (ctypes.c_int(), ctypes.c_int())
     status = driver.cuDeviceGet(ctypes.byref(device), number)
     for digit, attribute in zip(digits, CAPABILITY_ATTRIBUTES, strict=True):
         status = status or driver.cuDeviceGetAttribute(ctypes.byref(digit), attribute, device)

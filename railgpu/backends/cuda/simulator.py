@@ -19,7 +19,9 @@ SIMULATED_SHAPE = LaunchShape(WARP, WARP)  # it starts a thread for each lane, s
 
 class SimulatedDevice(Device):
     def __init__(self, number: int) -> None:
-        self.number, self.capability, self._stream = number, (7, 5), 0
+        self.number = number
+        self.capability = (7, 5)
+        self._stream = 0
         self.name = self.model = "numba's CUDA simulator"
         self.multiprocessors = Multiprocessors(1, registers=2**16, threads=1024, blocks=32)
 

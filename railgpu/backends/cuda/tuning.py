@@ -31,7 +31,8 @@ class Tuner:
     """Keeps `best` for one kind of round. `key` names that kind with the device, the kernel and the size class."""
 
     def __init__(self, occupancy: Occupancy, chains: int, key: tuple[object, ...]) -> None:
-        self._occupancy, self._chains = occupancy, chains
+        self._occupancy = occupancy
+        self._chains = chains
         self._file = _file_for((*key, chains.bit_length()))
         remembered = self._remembered()
         self.best = remembered or occupancy.likely_best(chains)

@@ -32,7 +32,9 @@ def _missed_due_times(instance: Instance, ends: list[int]) -> Iterator[MissedTim
 
 
 def _missed_departures(instance: Instance, ends: list[int]) -> Iterator[MissedTime]:
-    problem, show, by_train = instance.problem, instance.clock.show, defaultdict(list)
+    problem = instance.problem
+    show = instance.clock.show
+    by_train = defaultdict(list)
     for job, end in zip(problem.jobs, ends, strict=True):
         by_train[job.train].append((end, job))
     for times in instance.timetable:
@@ -41,7 +43,8 @@ def _missed_departures(instance: Instance, ends: list[int]) -> Iterator[MissedTi
         end, last = max(work, key=lambda each: each[0])
         cause = f"{shown(last.id)} cannot be moved"
         if (busy_until := _shared_out(problem, [job for _, job in work])) > end:
-            end, cause = busy_until, f"{counted(len(problem.cranes), 'crane')} cannot do its {len(work):,} moves"
+            end = busy_until
+            cause = f"{counted(len(problem.cranes), 'crane')} cannot do its {len(work):,} moves"
         if end > milliseconds(times.departure):
             train = f"train {printable(instance.train_name(times.train))}"
             message = f"{train} departs at {show(times.departure)}, but {cause} before {show(seconds(end))}"

@@ -7,14 +7,16 @@ from railgpu.model.fields import milliseconds
 from railgpu.model.instance import Container, Instance
 from railgpu.support.faults import notice
 
-WAGON_METRES, ROW_METRES = 20, 5
+WAGON_METRES = 20
+ROW_METRES = 5
 STORAGE = "S"
 
 
 def day_of(instance: Instance) -> Day:
     """Each train has a track of its own, each truck stands beside its wagon, and the cost is the makespan."""
     _note_differences(instance)
-    count, gap = len(instance.problem.cranes), (instance.safety + 1) * WAGON_METRES
+    count = len(instance.problem.cranes)
+    gap = (instance.safety + 1) * WAGON_METRES
     row_metres = ROW_METRES if instance.track_time else 0
     xs = [_x(crane.start.x) for crane in instance.problem.cranes]
     for k in range(1, count):  # the paper's rule lets them start closer
@@ -25,7 +27,8 @@ def day_of(instance: Instance) -> Day:
     ]
     for crane, given in zip(cranes, () if isinstance(instance.cranes, int) else instance.cranes, strict=False):
         crane["range"] = given.range and (max(rails[0], _x(given.range[0])), min(rails[1], _x(given.range[1])))
-    times, numbers = {entry.train: entry for entry in instance.timetable}, range(1, instance.trains + 1)
+    times = {entry.train: entry for entry in instance.timetable}
+    numbers = range(1, instance.trains + 1)
     trains = [
         {"name": instance.train_name(n), "track": str(n), "wagons": instance.wagons}
         | ({"arrival": times[n].arrival, "departure": times[n].departure} if n in times else {})
@@ -73,7 +76,8 @@ def _unit(instance: Instance, container: Container) -> dict[str, Any]:
 
 
 def _note_differences(instance: Instance) -> None:
-    cranes, jobs = () if isinstance(instance.cranes, int) else instance.cranes, instance.problem.jobs
+    cranes = () if isinstance(instance.cranes, int) else instance.cranes
+    jobs = instance.problem.jobs
     is_rounded = (
         _pace(instance.wagon_time, WAGON_METRES) * WAGON_METRES != milliseconds(instance.wagon_time)
         or milliseconds(instance.track_time) % ROW_METRES

@@ -70,8 +70,11 @@ class DayListReader:
     """Reads the lists of one terminal. Making it checks the dialect against that terminal."""
 
     def __init__(self, terminal: Day, dialect: Dialect, is_own_file: bool = False) -> None:
-        self.terminal, self._encoding, self._columns = terminal, dialect.encoding, dialect.applied_to(COLUMNS)
-        self._places, self._is_own_file = PlaceNames(terminal, dialect), is_own_file
+        self.terminal = terminal
+        self._encoding = dialect.encoding
+        self._columns = dialect.applied_to(COLUMNS)
+        self._places = PlaceNames(terminal, dialect)
+        self._is_own_file = is_own_file
         self._arrivals = _arrivals(terminal)
 
     def instance(self, content: bytes) -> Day:
@@ -83,7 +86,8 @@ class DayListReader:
         table.keep_notes()
         rows = [row for row in table.rows(faults) if row.cells.keys() & set(HEADER) and not is_total(row, "from")]
         ids = [row.read("container", read_id, required=True) for row in rows]
-        names, times = Names(filter(None, ids)), table.time_readers(self.terminal.clock, self._is_own_file)
+        names = Names(filter(None, ids))
+        times = table.time_readers(self.terminal.clock, self._is_own_file)
         units = [self._unit(row, name, names, times, table.decimal_mark) for row, name in zip(rows, ids, strict=True)]
         faults.settle()
         try:
@@ -163,14 +167,16 @@ def _in_its_row(problem: InputProblem, rows: list[Row], ids: list[str | None]) -
 def _placed(problem: InputProblem, row: Row, message: str) -> InputProblem:
     """`message` begins with the fields that lead to the value."""
     path, _, complaint = message.partition(": ")
-    end, field = next((word for word in path.split(", ") if word in ENDS), ""), str(problem.field).rpartition("_")[2]
+    end = next((word for word in path.split(", ") if word in ENDS), "")
+    field = str(problem.field).rpartition("_")[2]
     candidates = ("container" * (field == "id"), f"truck_{field}", f"{end}_{field}", field, end)
     return row.place(next((each for each in candidates if each in HEADER), None)).problem(complaint, problem.value)
 
 
 def to_rows(day: Day, as_text: bool) -> Rows:
     """Times are clock times if the day has a start: `as_text`, or else as dates for a spreadsheet."""
-    moment, arrivals = partial(write_moment, day.clock, as_text), _arrivals(day)
+    moment = partial(write_moment, day.clock, as_text)
+    arrivals = _arrivals(day)
     headings = list(dict.fromkeys(heading for unit in day.containers for heading in unit.notes))
     rows: list[list[object]] = [[*HEADER, *headings]]
     for unit in day.containers:

@@ -41,7 +41,8 @@ class Columns:
             return None
         text = unicodedata.normalize("NFKC", str(cell)[:200]).casefold().strip()
         unit = unit_named(match[2] or match[3]) if (match := _WITH_UNIT.fullmatch(text)) else None
-        whole, bare = heading_key(text), heading_key(match[1]) if match and unit else None
+        whole = heading_key(text)
+        bare = heading_key(match[1]) if match and unit else None
         if column := self.own.get(whole) or self.own.get(bare or ""):
             return Heading(column, unit if unit != "clock" or whole not in self.own else None, OWN)
         if column := self.names.get(whole):
@@ -58,7 +59,8 @@ class Columns:
 
     def missing(self, row: Sequence[Any]) -> dict[str, str | None]:
         """The required columns that it lacks, each with the heading that is probably meant."""
-        present, unknown = self.among(row), [str(cell) for cell in row if is_filled(cell) and not self.heading(cell)]
+        present = self.among(row)
+        unknown = [str(cell) for cell in row if is_filled(cell) and not self.heading(cell)]
         spellings = {column: spelling for spelling, column in self.own.items()}
         return {
             column: suggestion(spellings.get(column, column), unknown)

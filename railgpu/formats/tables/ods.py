@@ -16,15 +16,20 @@ _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 
 
 def read_sheets(package: Package) -> list[Sheet]:
-    sheets, sheet, hiding_styles = [], Sheet(""), set()
-    row, column, epoch = 1, 0, EPOCH_1900
+    sheets = []
+    sheet = Sheet("")
+    hiding_styles = set()
+    row = 1
+    column = 0
+    epoch = EPOCH_1900
     for tag, element in package.read("content.xml"):
         if tag not in ("table-row", "table-column", "table", "style", "null-date"):
             continue
         given = attributes(element)
         is_hidden = given.get("visibility", "visible") != "visible"
         if tag == "table-row":
-            count, cells = int(given.get("number-rows-repeated", 1)), _cells(element, row, sheet, epoch)
+            count = int(given.get("number-rows-repeated", 1))
+            cells = _cells(element, row, sheet, epoch)
             for number in range(row, row + count) if cells else ():
                 if sheet.is_overfull or (number > row and row not in sheet.rows):
                     break
@@ -32,12 +37,16 @@ def read_sheets(package: Package) -> list[Sheet]:
             row += count
             element.clear()
         elif tag == "table-column":
-            first, column = column, column + int(given.get("number-columns-repeated", 1))
+            first = column
+            column = column + int(given.get("number-columns-repeated", 1))
             sheet.hidden_columns.update(range(first, min(column, MOST_COLUMNS)) if is_hidden else ())
         elif tag == "table":
-            sheet.name, sheet.is_hidden = given.get("name", ""), given.get("style-name") in hiding_styles
+            sheet.name = given.get("name", "")
+            sheet.is_hidden = given.get("style-name") in hiding_styles
             sheets.append(sheet)
-            sheet, row, column = Sheet(""), 1, 0
+            sheet = Sheet("")
+            row = 1
+            column = 0
         elif tag == "null-date":
             epoch = datetime.fromisoformat(given.get("date-value", "1899-12-30"))
         elif any(attributes(properties).get("display") == "false" for properties in element):
@@ -50,8 +59,10 @@ def _cells(row: Element, number: int, sheet: Sheet, epoch: datetime) -> list[obj
     column = 0
     for cell in row:
         given = attributes(cell)
-        first, column = column, column + int(given.get("number-columns-repeated", 1))
-        height, width = int(given.get("number-rows-spanned", 1)), int(given.get("number-columns-spanned", 1))
+        first = column
+        column = column + int(given.get("number-columns-repeated", 1))
+        height = int(given.get("number-rows-spanned", 1))
+        width = int(given.get("number-columns-spanned", 1))
         if height * width > 1:
             sheet.merged.append(Merged(range(number, number + height), range(first, first + width)))
         is_seen = first < MOST_COLUMNS and local(cell.tag) != "covered-table-cell"
@@ -77,7 +88,8 @@ def _value(cell: Element, given: dict[str, str], epoch: datetime) -> object:
     if "time-value" in given:
         return _time(given["time-value"], text, epoch)
     if "date-value" in given:
-        moment, has_time = datetime.fromisoformat(given["date-value"]), ":" in (text or given["date-value"])
+        moment = datetime.fromisoformat(given["date-value"])
+        has_time = ":" in (text or given["date-value"])
         return moment if moment.tzinfo else SheetTime((moment - epoch) / timedelta(days=1), epoch, has_time, has_time)
     if "boolean-value" in given:
         return given["boolean-value"] == "true"
@@ -96,7 +108,8 @@ def _time(duration: str, text: str, epoch: datetime) -> SheetTime:
     sign, *parts = _DURATION.fullmatch(duration).groups()  # type: ignore[union-attr]
     days, hours, minutes, seconds = (float(part or 0) for part in parts)
     span = timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds) * (-1 if sign else 1)
-    days, whole_minutes = span / timedelta(days=1), round(span.total_seconds(), 3) // 60
+    days = span / timedelta(days=1)
+    whole_minutes = round(span.total_seconds(), 3) // 60
     numbers = [int(number) for number in re.findall(r"(?<![\d.,])\d+", text)]
     if len(numbers) != 2:
         return SheetTime(days, epoch, shows_all=not numbers or numbers[0] >= 24 or days < 1)

@@ -6,7 +6,8 @@ from railgpu.formats.tables.sheet import Sheet
 from railgpu.support.files import decoded
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
-_ZIP, _OLE = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\3\4"
+_OLE = b"\xd0\xcf\x11\xe0"
 
 
 def read_sheets(content: bytes, header_fit: text.HeaderFit, encoding: str | None) -> list[Sheet]:

@@ -85,7 +85,8 @@ def plain_number(number: float) -> float:
 
 def dressed(number: float, shown_as: str) -> float:
     """`shown_as` is the cell's text, or its number format. Only zeros, a colon or a unit can change what is meant."""
-    number, shown_as = plain_number(float(number)), shown_as.strip()
+    number = plain_number(float(number))
+    shown_as = shown_as.strip()
     if unit := re.fullmatch(r"[\d#.,\s]*([a-z]+)\.?", shown_as, re.IGNORECASE):
         return Dressed(number, f"{number:.6f} {unit[1]}") if unit_named(unit[1]) in UNIT_SECONDS else number
     if not isinstance(number, int) or number < 0:

@@ -45,12 +45,14 @@ def read_tables(content: bytes, columns: Columns, encoding: str | None) -> list[
 
 def _likeliest_header(sheet: Sheet, columns: Columns) -> int | None:
     """The first row that has the required columns, or else the one with the most that are known."""
-    best, most = None, 0
+    best = None
+    most = 0
     for number, cells in islice(sheet.rows.items(), HEADER_ROWS):
         if (present := columns.among(cells)) >= set(columns.required):
             return number
         if len(present) > most:
-            best, most = number, len(present)
+            best = number
+            most = len(present)
     return best
 
 
@@ -60,7 +62,9 @@ class Table:
     def __init__(self, sheet: Sheet, header: int, columns: Columns) -> None:
         if sheet.is_overfull:
             raise InputError(f"the rows are past the limit of {MAX_CONTAINERS:,} containers; split the list")
-        self.name, self._sheet, self._columns = sheet.name, sheet, columns
+        self.name = sheet.name
+        self._sheet = sheet
+        self._columns = columns
         self._header = list(sheet.rows[header])
         self._rows = {number: cells for number, cells in sheet.rows.items() if number > header}
         self._drop_covered()
@@ -161,9 +165,11 @@ class Table:
 
     def _spread_merged(self, rows: dict[int, Row]) -> None:
         """A merged cell holds for each row beside it. Across columns it is not clear which of them it is for."""
-        numbers, by_index = sorted(rows), {index: column for column, index in self._index.items()}
+        numbers = sorted(rows)
+        by_index = {index: column for column, index in self._index.items()}
         for down, across in self._sheet.merged:
-            cells, column = self._rows.get(down.start, []), by_index.get(across.start)
+            cells = self._rows.get(down.start, [])
+            column = by_index.get(across.start)
             if not (across.start < len(cells) and is_filled(cells[across.start])):
                 continue
             covered = [name for index, name in by_index.items() if index in across[1:]]

@@ -23,14 +23,16 @@ def read_sheet(text: str, header_fit: HeaderFit) -> Sheet:
             "this is a web page or XML under a table's name; open it in a spreadsheet, and save it as .xlsx"
         )
     if stated := re.match(r'"?sep=(.)"?[^\n]*(?=\n)', text, re.IGNORECASE):
-        separator, text = stated[1], text[stated.end() :]
+        separator = stated[1]
+        text = text[stated.end() :]
     else:
         top = text[:200_000].split("\n")[: 4 * HEADER_ROWS]
         separator = max(SEPARATORS, key=lambda mark: max(header_fit(line.replace('"', "").split(mark)) for line in top))
     # A space may follow a closing quote, as people type it; a quote that is never closed would swallow rows.
     tidy = re.sub(f'(?<=[^"{re.escape(separator)}\n]") +(?={re.escape(separator)}|\n|$)', "", text)
     csv.field_size_limit(max(csv.field_size_limit(), min(len(tidy), MAX_FILE_BYTES)))
-    sheet, number = Sheet("", separator), 0
+    sheet = Sheet("", separator)
+    number = 0
     try:
         for number, row in enumerate(
             csv.reader(io.StringIO(tidy), delimiter=separator, skipinitialspace=True, strict=True), 1

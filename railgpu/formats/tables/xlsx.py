@@ -67,9 +67,11 @@ def _unescaped(text: str) -> Text:
 
 def _without_empty_rows(chunks: Iterable[bytes]) -> Iterator[bytes]:
     """Formatting a column to its end stores a million rows. They are dropped by the thousand, without being parsed."""
-    row, rest = b"", b""
+    row = b""
+    rest = b""
     for chunk in chunks:
-        text, is_first = rest + chunk, not row
+        text = rest + chunk
+        is_first = not row
         row = row or ((found := _ROW.search(text)) and found[0]) or b""
         cut = text.rfind(row) if row else -1
         whole_rows, rest = (text[:cut], text[cut:]) if cut > 0 else (text, b"")
@@ -85,9 +87,12 @@ def _has_values(rows: bytes) -> bool:
 
 class _Workbook:
     def __init__(self, package: Package) -> None:
-        self._package, self._epoch, self._wants_calculating = package, EPOCH_1900, False
+        self._package = package
+        self._epoch = EPOCH_1900
+        self._wants_calculating = False
         main = dict(_related(package, "").values())["officeDocument"]
-        self._links, self._listed = _related(package, main), []
+        self._links = _related(package, main)
+        self._listed = []
         for tag, element in package.read(main):
             if tag == "sheet":
                 self._listed.append(attributes(element))
@@ -109,7 +114,8 @@ class _Workbook:
 
     def _number_formats(self, part: str) -> dict[str, Callable[[float], object]]:
         """By a cell's style. Nothing else of the styles is read, so their faults do no harm."""
-        codes, styles = {str(number): code for number, code in (BUILTIN_FORMATS | _EAST_ASIAN).items()}, []
+        codes = {str(number): code for number, code in (BUILTIN_FORMATS | _EAST_ASIAN).items()}
+        styles = []
         with suppress(KeyError, ParseError):
             for tag, element in self._package.read(part):
                 if tag == "numFmts":
@@ -138,7 +144,8 @@ class _Workbook:
                 if sheet.is_overfull:
                     return
             elif tag == "col" and element.get("hidden") in TRUE:
-                first, last = int(element.attrib["min"]), int(element.attrib["max"])
+                first = int(element.attrib["min"])
+                last = int(element.attrib["max"])
                 sheet.hidden_columns.update(range(first - 1, min(last, MOST_COLUMNS)))
             elif tag == "mergeCell":
                 left, top, right, bottom = range_boundaries(element.attrib["ref"])
@@ -159,7 +166,8 @@ class _Workbook:
         return cells
 
     def _note_formula(self, cells: list[object], index: int, parts: dict[str, Element], kind: str) -> None:
-        text, formula = parts["v"].text if "v" in parts else None, f"={parts['f'].text or '…'}"
+        text = parts["v"].text if "v" in parts else None
+        formula = f"={parts['f'].text or '…'}"
         is_empty_text = kind == "str" and "v" in parts  # As from IF(…, "").
         if not text and not is_empty_text and "is" not in parts:
             cells[index] = uncalculated(formula)

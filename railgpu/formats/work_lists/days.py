@@ -171,9 +171,11 @@ def schedule_in(tables: Sequence[Table], day: Day) -> DaySchedule:
     geometry = DayGeometry(day)
     places = PlaceNames(day, Dialect())
     listed, state = read_moves(tables, day, faults)
-    moves, latest = [], dict[str, Point]()
+    moves = []
+    latest = dict[str, Point]()
     for fields, row in listed:
-        unit, point = geometry.units.get(fields["container"]), partial(_point, geometry, places, row)
+        unit = geometry.units.get(fields["container"])
+        point = partial(_point, geometry, places, row)
         origin = point("from", unit.origin if unit else None, latest.get(fields["container"]))
         latest[fields["container"]] = target = point("to", unit.target if unit else None, None)
         if fields["end"] is None:
@@ -190,11 +192,9 @@ def _point(
 ) -> Point:
     if own is None:  # `check` names the container; a replan takes it as cancelled, and its train may be too
         return Point(row="road", x=0)
-    named, wagon, x = (
-        row.read(end, places.place),
-        row.read(f"{end}_wagon", read_whole),
-        row.read(f"{end}_x", read_whole),
-    )
+    named = row.read(end, places.place)
+    wagon = row.read(f"{end}_wagon", read_whole)
+    x = row.read(f"{end}_x", read_whole)
     if named is None and left_at:
         return left_at if x is None else left_at.replace(x=x)
     place = Place.model_construct(None, **named) if named else own
@@ -203,10 +203,12 @@ def _point(
         if not 1 <= wagon <= len(geometry.trains[place.train].lengths):
             row.note(f"{end}_wagon", ValueError("is off the train; correct it"))
             wagon = 1
-        place, x = place.model_copy(update={"wagon": wagon, "x": None}), None
+        place = place.model_copy(update={"wagon": wagon, "x": None})
+        x = None
     elif is_own:
         place = own
-    name, x = geometry.row_of(place), geometry.x_of(place) if x is None else x
+    name = geometry.row_of(place)
+    x = geometry.x_of(place) if x is None else x
     x = left_at.x if x is None and left_at else x
     for column, value, what in ((end, name, "storage row"), (f"{end}_x", x, "metre")):
         if value is None and row.is_sound:

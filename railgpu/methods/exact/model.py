@@ -22,7 +22,8 @@ def fits(encoded: Encoded) -> bool:
 
 def horizon(encoded: Encoded) -> int:
     """No move ends later than this, if each starts as early as its order allows."""
-    arrays, moves = encoded.arrays, encoded.arrays.moves
+    arrays = encoded.arrays
+    moves = encoded.arrays.moves
     length = int(np.ptp(moves["wagon"])) + arrays.crane_count * arrays.spacing
     gap = max(length * arrays.wagon_time, int(moves["pick"].max()), int(moves["drop"].max()))
     return int(arrays.jobs["release"].max()) + int(moves["duration"].sum()) + gap * arrays.job_count
@@ -32,7 +33,8 @@ class ExactModel:
     """Every schedule that costs at most `most`."""
 
     def __init__(self, encoded: Encoded, most: Score, latest: int) -> None:
-        self.encoded, self.cp = encoded, cp_model.CpModel()
+        self.encoded = encoded
+        self.cp = cp_model.CpModel()
         self._wagon = encoded.plain_moves["wagon"].tolist()
         self._modes = [encoded.plain_moves, encoded.rehandled_moves]
         self._jobs = range(encoded.arrays.job_count)
@@ -116,7 +118,8 @@ class ExactModel:
         return self.by_mode(one, *(self._travel(self._wagon[one], mode[one]["drop"], other) for mode in self._modes))
 
     def _clearance(self, crane: int, wagon: int, other_crane: int, other_wagon: int) -> int | None:
-        side, arrays = (other_crane > crane) - (other_crane < crane), self.encoded.arrays
+        side = (other_crane > crane) - (other_crane < crane)
+        arrays = self.encoded.arrays
         depth = side * (wagon - other_wagon + (other_crane - crane) * arrays.spacing)
         return depth * arrays.clearing_time if depth > 0 else None
 

@@ -116,7 +116,8 @@ def _run(
     """Solve on another thread, while this one minds the limits. True if the solver came to an end by itself."""
     if search.is_over():  # the model may be half built
         return False
-    solver, collector = cp_model.CpSolver(), _Collector(model)
+    solver = cp_model.CpSolver()
+    collector = _Collector(model)
     solver.parameters.num_workers = max(1, min(workers, MOST_WORKERS) - search.is_bounding)
     solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = on_bound

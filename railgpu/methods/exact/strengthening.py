@@ -26,7 +26,8 @@ def _add_exclusive_wagons(model: ExactModel) -> None:
 
 def _add_workload(model: ExactModel, crane: int) -> None:
     """A crane does its moves one by one, and covers all between its furthest wagons, the shorter side twice."""
-    encoded, cp = model.encoded, model.cp
+    encoded = model.encoded
+    cp = model.cp
     offsets = (encoded.plain_moves["wagon"] - encoded.depot_moves["wagon"][crane]).tolist()
     shortest = np.minimum(encoded.plain_moves["duration"], encoded.rehandled_moves["duration"]).tolist()
     own = {job: choice[crane] for job, choice in enumerate(model.on) if crane in choice}

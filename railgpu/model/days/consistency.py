@@ -55,7 +55,8 @@ def _of_train(number: int, name: str, field: str) -> InputPlace:
 
 
 def _trains(day: "Day") -> Problems:
-    reserved, seen = {"truck", "storage", *map(folded, day.storage)}, set()
+    reserved = {"truck", "storage", *map(folded, day.storage)}
+    seen = set()
     for number, train in enumerate(day.trains):
         if (key := folded(train.name)) in reserved or key in seen:
             other = "another train" if key in seen else "a storage row, or a kind of place"
@@ -67,7 +68,8 @@ def _trains(day: "Day") -> Problems:
 
 
 def _tracks(day: "Day") -> Problems:
-    show, in_turn = day.clock.show, sorted(enumerate(day.trains), key=lambda each: (each[1].track, each[1].arrival))
+    show = day.clock.show
+    in_turn = sorted(enumerate(day.trains), key=lambda each: (each[1].track, each[1].arrival))
     for (_, first), (number, second) in pairwise(in_turn):
         if first.track == second.track and (first.arrival == second.arrival or second.arrival < (first.departure or 0)):
             until = "" if first.departure is None else f" until {show(first.departure)}"
@@ -87,7 +89,8 @@ def _ids(day: "Day") -> Problems:
 
 
 def _places(day: "Day") -> Problems:
-    trains, suggestions = {train.name: train for train in day.trains}, iter(range(MOST_SUGGESTIONS))
+    trains = {train.name: train for train in day.trains}
+    suggestions = iter(range(MOST_SUGGESTIONS))
     ends_of = cache(lambda name: wagon_ends(trains[name]))
 
     def cure(name: str, known: Collection[str], otherwise: str) -> str:

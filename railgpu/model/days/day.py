@@ -118,7 +118,8 @@ class Day(Record):
         if count is None or count == len(self.cranes):
             return self
         lowest, highest, gap = *map(metre, self.rails), metre(self.gap)
-        room, cranes = highest - lowest - (count - 1) * gap, []
+        room = highest - lowest - (count - 1) * gap
+        cranes = []
         for k in range(count):
             model = self.cranes[k % len(self.cranes)]
             breaks = [{"start": pause.start, "end": pause.end} for pause in model.breaks]

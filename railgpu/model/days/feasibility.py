@@ -141,7 +141,8 @@ def _order(day: "Day") -> Problems:
 def _waits(problem: DayProblem) -> dict[tuple[str, int], list[tuple[str, int]]]:
     waits = {("leaves", n): [] if t.earlier is None else [("leaves", t.earlier)] for n, t in enumerate(problem.trains)}
     for index, transfer in enumerate(problem.transfers):
-        taken, delivered = ("is picked up", index), ("is delivered", index)
+        taken = ("is picked up", index)
+        delivered = ("is delivered", index)
         waits[taken] = [("is picked up", other) for other in transfer.origin.after]
         waits[delivered] = [("is picked up", other) for other in (index, *transfer.blockers)]
         waits[delivered] += [("is delivered", other) for other in transfer.target.after]

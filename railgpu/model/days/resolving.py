@@ -52,7 +52,9 @@ def _values_of(items: Any, *fields: str) -> list[str]:
 
 class _DayResolver:
     def __init__(self, fields: Mapping[str, Any], tables: Mapping[str, Any], reader: TimeReader, doubts: bool) -> None:
-        self.faults, self._reader, self._doubts_numbers = Faults(), reader, doubts
+        self.faults = Faults()
+        self._reader = reader
+        self._doubts_numbers = doubts
         self._ids = Names(_values_of(tables.get("containers", ()), "id", "container"))
         names = {"train": _values_of(tables.get("trains", ()), "name")}
         for field, rows in (("track", fields.get("tracks")), ("row", fields.get("storage"))):
@@ -74,7 +76,9 @@ class _DayResolver:
         for written, given in ends_last(entry):
             if given is None or (type(given) in (int, float) and not self._doubts_numbers and written != "after"):
                 continue
-            field, value, reader = field_name(written), plain(given), self._reader
+            field = field_name(written)
+            value = plain(given)
+            reader = self._reader
             if field in _FOLLOWS:
                 own = beginning_of(entry, changes, _FOLLOWS[field], f"its {_FOLLOWS[field]}")
                 reader = reader.following(own or self._train_of(container))

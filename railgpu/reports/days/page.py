@@ -21,7 +21,8 @@ from railgpu.timeline.day_timeline import DayTimeline
 
 def page(day: Day, schedule: DaySchedule) -> str:
     by_rule = rule_schedule(day, schedule)
-    key, rule_key = day_figures(day, schedule), day_figures(day, by_rule)
+    key = day_figures(day, schedule)
+    rule_key = day_figures(day, by_rule)
     work_list = DayWorkList(day, schedule)
     return render(
         "day.html",

@@ -82,7 +82,8 @@ def hour_table(day: Day, key: DayFigures) -> Table:
 def truck_table(day: Day, key: DayFigures) -> Table:
     rows: Table = [("Arrives", "Container", "The truck", "Stands at", "Crane", "Served", "Takes")]
     for v in key.trucks:
-        arrives, late = "when called" if v.arrival is None else day.clock.brief(v.arrival), ", late" if v.late else ""
+        arrives = "when called" if v.arrival is None else day.clock.brief(v.arrival)
+        late = ", late" if v.late else ""
         rows.append(
             (
                 arrives,
