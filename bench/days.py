@@ -24,7 +24,7 @@ def beside_the_rule() -> None:
         pairs = ([getattr(key, field) for key in keys] for field in ("truck_mean", "least_margin"))
         cells = (" / ".join(f"{time / 60:.1f}" for time in pair) if None not in pair else "-" for pair in pairs)
         rows.append((case.instance.name, f"{plans[0].cost / plans[1].cost - 1:+.0%}", *cells))
-    print(markdown(("Day", "Score", "Mean truck time (min)", "Least train margin (min)"), rows))
+    print(markdown(("Day", "Cost against the rule's", "Mean truck time (min)", "Least train margin (min)"), rows))
 
 
 def week() -> None:
@@ -73,7 +73,7 @@ def noon() -> None:
                     costs[limit, freeze] = new.cost
                 gaps.setdefault(change, []).append(100 * (costs[1, 0] / costs[20, 0] - 1))
     for change, found in gaps.items():
-        print(f"{change}: 1 s is above 20 s by {', '.join(f'{gap:.2f}%' for gap in found)}")
+        print(f"{change}: a replan of 1 s costs more than one of 20 s by {', '.join(f'{gap:.2f}%' for gap in found)}")
     for freeze, times in beyond.items():
         print(f"beyond the limit with freeze={freeze}: {median(times):.3f} s, at most {max(times):.3f} s")
 

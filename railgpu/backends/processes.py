@@ -43,7 +43,7 @@ def _shared_memory(size: int) -> Arena:
     from loky.backend import reduction
 
     if sys.platform != "win32":  # There the memory travels by its name, and elsewhere as an open file.
-        reduction.register(Arena, heap.reduce_arena)  # type: ignore[attr-defined]
+        reduction.register(Arena, heap.reduce_arena)
     if hasattr(os, "memfd_create"):
         with suppress(OSError):
             descriptor = os.memfd_create("railgpu")

@@ -46,7 +46,9 @@ def build_network(encoded: Encoded) -> Network:
     drop_slot, pick_slot = _slots(encoded)
     drops, drop_of = np.unique(np.column_stack([ends["wagon"], ends["drop"], drop_slot]), axis=0, return_inverse=True)
     picks, pick_of = np.unique(np.column_stack([moves["wagon"], moves["pick"], pick_slot]), axis=0, return_inverse=True)
-    drops, picks, stops = drops.astype(np.int64), picks.astype(np.int64), np.unique(picks[:, 0]).astype(np.int64)
+    drops = drops.astype(np.int64)
+    picks = picks.astype(np.int64)
+    stops = np.unique(picks[:, 0])
     first_pick = len(drops)
     first_stop = len(drops) + len(picks)
     arcs = [

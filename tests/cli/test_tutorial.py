@@ -11,13 +11,30 @@ import railgpu
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.md"
 
 
-def test_the_day_from_a_spreadsheet_to_replan(compiled, tmp_path):
-    script = "\n".join(re.findall(r"```sh\n(.*?)```", TUTORIAL.read_text(), re.DOTALL))
+def run_commands_of(page, folder):
+    script = "\n".join(re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL))
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     done = subprocess.run(
-        ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+        ["bash", "-ec", script], cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_the_example_that_is_worked_by_hand(compiled, tmp_path):
+    page = TUTORIAL.with_name("example.md")
+    summary = run_commands_of(page, tmp_path).stdout
+    text = page.read_text("utf-8")
+    rows = re.findall(r"\| (\w) \| (\d) \| .* at (\d+) m \| .* at (\d+) m \| (\d+) \| (\d+) \|", text)
+    plan = railgpu.read_schedule(tmp_path / "plan.csv", railgpu.read(tmp_path / "small.csv"))
+    moves = {(move.container, move.crane, move.origin.x, move.target.x, move.start, move.end) for move in plan.moves}
+    assert moves == {(name, *map(int, numbers)) for name, *numbers in rows}
+    ours, rules = re.search(r"Cost +([\d,]+) +([\d,]+)", summary).groups()
+    assert f"| In all | | | {ours} |" in text and f"That plan costs {rules}," in text
+
+
+def test_the_day_from_a_spreadsheet_to_replan(compiled, tmp_path):
+    done = run_commands_of(TUTORIAL, tmp_path)
     changed = railgpu.read(tmp_path / "export.csv", tmp_path / "broken.toml")
     new = railgpu.read_schedule(tmp_path / "plan2.xlsx", changed)
     assert (railgpu.check(changed, new), "Warning" in done.stderr) == ([], False)

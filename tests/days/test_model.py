@@ -5,6 +5,8 @@ from datetime import datetime
 import pytest
 
 import railgpu
+from railgpu.model.days.parts import Weights
+from railgpu.model.days.terms import TERMS
 from tests.support.days import EXAMPLE, example
 
 A, B, C, D = EXAMPLE["containers"]
@@ -25,6 +27,10 @@ def test_clock_times_names_in_any_case_and_records_give_the_same_day():
     cranes = [{"x": 20}, {"x": 150, "breaks": [{"start": "06:05", "end": "06:15"}]}]
     typed = example(start="2026-03-02 06:00", cranes=cranes, containers=[A, unit, C, at(D, "from", row="a")])
     assert typed.replace(start=None) == example()
+
+
+def test_each_term_of_the_cost_has_a_weight():
+    assert list(Weights.model_fields) == [term.name for term in TERMS]
 
 
 def test_what_if_there_were_more_cranes():

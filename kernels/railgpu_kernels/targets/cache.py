@@ -32,7 +32,7 @@ def source_hash(folder: Path = Path(__file__).parents[1]) -> str:
 
 @cache
 def cache_folder() -> Path | None:
-    """The first of these that can be written: $RAILGPU_CACHE or the user's cache, then a private temporary folder."""
+    """Return the first of these that can be written: $RAILGPU_CACHE or the user's cache, then a temporary folder."""
     for make_root in (_chosen_root, _temporary_root):
         with suppress(OSError, RuntimeError):  # the latter for a user with no home
             folder = make_root() / source_hash()

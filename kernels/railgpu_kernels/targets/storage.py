@@ -84,7 +84,7 @@ def _make_safe(cache: Any) -> None:
 
 
 def _load(path: Path) -> Any:
-    """None if the file is missing or damaged."""
+    """Return what the file holds, or None if it is missing or damaged."""
     try:
         stored = path.read_bytes()
     except OSError:

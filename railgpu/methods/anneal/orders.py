@@ -79,7 +79,7 @@ class Orders(Strategy):
         return max(PARAMETERS.fewest_rounds, length // steps), steps
 
     def _settings(self, index: int, last: int) -> OrderRound:
-        """Return those of the round with that index, in a cycle that ends with the `last`."""
+        """Return the settings of the round with that index, in a cycle that ends with the `last`."""
         crane_count = self._encoded.arrays.crane_count
         tick_energy = (PARAMETERS.makespan_weight + 1) * crane_count  # If all cranes finish a tick later.
         job_energy = DEGREE * tick_energy * max(1, job_time(self._encoded))

@@ -99,7 +99,7 @@ class Cycle(NamedTuple):
 
     @property
     def steps(self) -> int:
-        """Of each chain."""
+        """The steps that each chain makes in it."""
         return self.rounds * self.turns.per_chain * self.turns.steps
 
 
@@ -155,7 +155,7 @@ class Parts(Strategy):
                 return
 
     def _parameters(self, index: int, last: int) -> RoundParameters:
-        """Return those for the round with that index, in a cycle that ends with the `last`."""
+        """Return the parameters of the round with that index, in a cycle that ends with the `last`."""
         preset = self._preset
         hot = self._temperature * preset.hot // 100
         cold = self._temperature * preset.cold // 100

@@ -44,7 +44,7 @@ class Portfolio:
         return best_of([*(strategy.best for strategy in self.strategies), self._first])
 
     def next_strategy(self) -> Strategy:
-        """Return the one whose weighted effort will be the least after its next cycle."""
+        """Return the strategy whose weighted effort will be the least after its next cycle."""
         return min(self.strategies, key=lambda each: (each.effort + each.next_effort) * self._effort_weight(each))
 
     def _effort_weight(self, strategy: Strategy) -> int:

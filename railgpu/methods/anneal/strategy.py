@@ -15,7 +15,7 @@ WEIGHT = 16  # About the energy of one tick by which the last crane finishes lat
 
 
 class Strategy(ABC):
-    """Its `effort` is counted for each chain, in units that take about as long as a step on a part."""
+    """One line of search. Its `effort` counts each chain's work so far, in units as long as a step on a part."""
 
     def __init__(self, search: Search, chains: Chains, setup: Setup, start: Solution) -> None:
         self._search = search
@@ -27,14 +27,14 @@ class Strategy(ABC):
     @property
     @abstractmethod
     def next_effort(self) -> int:
-        """An estimate of that of the next cycle."""
+        """An estimate of the effort that the next cycle will take."""
 
     @abstractmethod
     def run_cycle(self, leading: Solution) -> None:
-        """`leading` is the best plan of all strategies. The search may end during the cycle."""
+        """Run one cycle, during which the search may end. `leading` is the best plan of all strategies."""
 
     def _next_seed(self) -> int:
-        """Return that of the next round, which the steps so far tell from every other."""
+        """Return the next round's seed. The number of steps so far tells that round from every other."""
         return self._setup.seed_for(self._search.iterations)
 
     def _offer(self, solution: Solution) -> None:
@@ -46,7 +46,7 @@ class FinishedRound(NamedTuple):
     """A round in lanes that has run to its end."""
 
     outputs: Any
-    steps: int  # That count for each chain.
+    steps: int  # How many each chain has made.
 
 
 def run_turns(search: Search, chains: Chains, program: LaneProgram, inputs: Any, settings: Any) -> FinishedRound | None:

@@ -1,5 +1,8 @@
 """Annealing on a day. In each round the chains improve windows of one plan, and the host joins what they have gained.
 
+A plan is a list of *legs*, which are moves with their cranes. A *window* is a stretch of that list, and its *focus* the
+legs in its middle that a chain is to improve. One chain's run on one window is a *turn*.
+
 A turn reheats its focus and cools it again, so the plan only gets better, and the search needs no budget in advance.
 Most rounds go along the plan, and every third looks at the longest delays. A small plan that has stalled is shaken,
 and the search goes on from there. `parameters.py` has the figures.
@@ -65,17 +68,17 @@ class _Annealer:
 
     @property
     def _active_chains(self) -> int:
-        """The number that take part in the next round."""
+        """The number of chains that take part in the next round."""
         return min(self._setup.chains, PARAMETERS.first_chains << min(self._rounds + self._shakes, MOST_DOUBLINGS))
 
     @property
     def _steps(self) -> int:
-        """Those of all chains so far."""
+        """The steps that all chains together have made so far."""
         return self._search.iterations * self._setup.chains
 
     @property
     def _seed(self) -> int:
-        """That of the next round, which the steps so far tell from every other."""
+        """The next round's seed. The number of steps so far tells that round from every other."""
         return self._setup.seed_for(self._search.iterations)
 
     @property
@@ -91,12 +94,16 @@ class _Annealer:
         return HUB if does_makespan_decide and not self._has_many_chains else SMALL
 
     def _has_stalled(self) -> bool:
-        """It waits at least half as long as it took, after the last shake, to get to the present plan."""
+        """Say whether a small plan is due for a shake.
+
+        That waits at least half as long as it took, after the last shake, to get to the present plan.
+        """
         leg_count = self._cutter.leg_count
         patience = max(PARAMETERS.patience * leg_count**2, (self._steps_at_gain - self._steps_at_shake) // 2)
         return leg_count <= PARAMETERS.most_legs_to_shake and self._steps - self._steps_at_gain > patience
 
     def _shake(self) -> None:
+        """Anneal the best plan at a high temperature, and go on from the result even if it is worse."""
         self._plan.load(self._search.best.plan)
         self._shakes += 1
         # A quarter of a proposal's room is left for legs outside the focus.
@@ -110,7 +117,7 @@ class _Annealer:
         self._effort_percent = 100
 
     def _turns_per_chain(self, windows: int) -> int:
-        """Return enough for so many windows, as far as there is memory for their proposals."""
+        """Return the turns that each chain needs for so many windows, as far as there is memory for their proposals."""
         chains = self._active_chains
         return max(1, min(-(-windows // chains), MOST_TURNS_OF_FEW_CHAINS // chains))
 

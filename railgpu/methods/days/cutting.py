@@ -32,7 +32,7 @@ PARAMETERS = CuttingParameters()
 
 
 class Cut(NamedTuple):
-    """These are fields of `WindowInputs`."""
+    """The windows of a round, and each crane's legs just outside them. These are fields of `WindowInputs`."""
 
     windows: Array
     edges: Array

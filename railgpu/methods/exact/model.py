@@ -12,16 +12,18 @@ from railgpu.encoding.problems import Solution
 from railgpu_kernels.core.values import NEVER, NONE, Score
 
 MOST_CONSTRAINTS = 600_000
+LARGEST_SUM = 2**60
 
 
 def fits(encoded: Encoded) -> bool:
-    """Whether the model can be built in seconds, and its sums stay within CP-SAT's integers."""
+    """Say whether the model can be built in seconds, and whether its sums stay within CP-SAT's integers."""
     jobs = encoded.arrays.job_count
-    return (jobs * encoded.arrays.crane_count) ** 2 <= MOST_CONSTRAINTS and jobs**2 * horizon(encoded) < 2**60
+    constraints = (jobs * encoded.arrays.crane_count) ** 2
+    return constraints <= MOST_CONSTRAINTS and jobs**2 * horizon(encoded) < LARGEST_SUM
 
 
 def horizon(encoded: Encoded) -> int:
-    """No move ends later than this, if each starts as early as its order allows."""
+    """Return a time after which no move ends, if each starts as early as its order allows."""
     arrays = encoded.arrays
     moves = encoded.arrays.moves
     length = int(np.ptp(moves["wagon"])) + arrays.crane_count * arrays.spacing
@@ -30,7 +32,10 @@ def horizon(encoded: Encoded) -> int:
 
 
 class ExactModel:
-    """Every schedule that costs at most `most`."""
+    """A model of all schedules that are no later in all than `most`, and end by the time `latest`.
+
+    `on[job][crane]` is true if that crane does the job. `rehandled` has a variable for each job of a pair.
+    """
 
     def __init__(self, encoded: Encoded, most: Score, latest: int) -> None:
         self.encoded = encoded
@@ -57,13 +62,17 @@ class ExactModel:
         for load, job in enumerate(self.encoded.jobs):
             if job["partner"] != NONE and job["inbound"]:
                 unload = int(job["partner"])
-                self.rehandled[load] = self.rehandled[unload] = rehandled = self.cp.new_bool_var("")
+                rehandled = self.cp.new_bool_var("")
+                self.rehandled[load] = rehandled
+                self.rehandled[unload] = rehandled
                 self.cp.add(self.end[load] <= self.start[unload]).only_enforce_if(rehandled)
                 self.cp.add(self.end[unload] <= self.start[load]).only_enforce_if(~rehandled)
 
     def by_mode(self, job: int, plain: int, rehandled: int) -> cp_model.LinearExpr | int:
-        """One of two values, by whether the job is re-handled."""
-        return int(plain) if plain == rehandled else int(plain) + int(rehandled - plain) * self.rehandled[job]
+        """Return an expression that has one of two values, by whether the job is re-handled."""
+        if plain == rehandled:
+            return int(plain)
+        return int(plain) + int(rehandled - plain) * self.rehandled[job]
 
     def duration(self, job: int) -> cp_model.LinearExpr | int:
         return self.by_mode(job, *(mode[job]["duration"] for mode in self._modes))
@@ -93,15 +102,20 @@ class ExactModel:
                 times = [encoded.depots[crane]["release"] + self._travel(place["wagon"], place["drop"], job)]
                 for other, (depot, stand) in enumerate(zip(encoded.depots, encoded.depot_moves, strict=True)):
                     wait = self._clearance(crane, self._wagon[job], other, int(stand["wagon"]))
-                    times += [] if wait is None else [depot["blocks_until"] + wait]
+                    if wait is not None:
+                        times.append(depot["blocks_until"] + wait)
                 self.cp.add(self.start[job] >= int(max(times))).only_enforce_if(chosen)
 
     def add_conflicts(self, cancelled: Callable[[], bool]) -> None:
-        """Two moves on one crane, or in each other's way, are parted in one order or the other. The slow part."""
+        """Keep two moves apart, in one order or the other, if they share a crane or are in each other's way.
+
+        This takes most of the time of building the model, and so gives up once it is `cancelled`.
+        """
         for one, other in combinations(self._jobs, 2):
             if other == one + 1 and cancelled():
                 return
-            self._first[one, other] = first = self.cp.new_bool_var("")
+            first = self.cp.new_bool_var("")
+            self._first[one, other] = first
             for (crane, chosen), (other_crane, also) in product(self.on[one].items(), self.on[other].items()):
                 wait = self._clearance(crane, self._wagon[one], other_crane, self._wagon[other])
                 if crane != other_crane and wait is None:
@@ -118,13 +132,19 @@ class ExactModel:
         return self.by_mode(one, *(self._travel(self._wagon[one], mode[one]["drop"], other) for mode in self._modes))
 
     def _clearance(self, crane: int, wagon: int, other_crane: int, other_wagon: int) -> int | None:
+        """Return the wait between moves of two cranes at those wagons, or None if they can be made at once."""
         side = (other_crane > crane) - (other_crane < crane)
         arrays = self.encoded.arrays
         depth = side * (wagon - other_wagon + (other_crane - crane) * arrays.spacing)
         return depth * arrays.clearing_time if depth > 0 else None
 
     def hint(self, solution: Solution) -> None:
-        crane, start, end, rehandled = (column.tolist() for column in job_times(self.encoded.arrays, solution.plan))
+        """Give CP-SAT that solution to start from."""
+        times = job_times(self.encoded.arrays, solution.plan)
+        crane = times.crane.tolist()
+        start = times.start.tolist()
+        end = times.end.tolist()
+        rehandled = times.rehandled.tolist()
         self.cp.clear_hints()  # type: ignore[no-untyped-call]
         for job in self._jobs:
             self.cp.add_hint(self.start[job], start[job])
@@ -137,7 +157,7 @@ class ExactModel:
             self.cp.add_hint(first, start[one] <= start[other])
 
     def solution(self, value: Callable[[cp_model.IntVar], int]) -> Solution:
-        """The solver's cranes and order, dispatched by the kernel: no move is then later than the solver had it."""
+        """Dispatch the jobs with CP-SAT's cranes and in its order. No move is then later than CP-SAT had it."""
         order = np.argsort([value(start) for start in self.start], kind="stable")
         cranes = [next(crane for crane, chosen in choice.items() if value(chosen)) for choice in self.on]
         return evaluated(self.encoded.arrays, build_plans(self.encoded.arrays, [order], [cranes], None)[0])

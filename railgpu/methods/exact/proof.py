@@ -17,7 +17,7 @@ from railgpu.search.running import Search
 from railgpu_kernels.core.values import Score
 
 POLL_SECONDS = 0.02
-MOST_WORKERS = 64  # each keeps a copy of the model
+MOST_WORKERS = 64  # Each keeps a copy of the model.
 
 
 def prove(search: Search, setup: Setup) -> None:
@@ -26,7 +26,8 @@ def prove(search: Search, setup: Setup) -> None:
         _let_the_bound_finish(search)
     annealed = search.best
     search.withholds_proof = True
-    proved = (search.best.score.lateness == 0 or _least_lateness(search, setup)) and _least_makespan(search, setup)
+    is_least_late = search.best.score.lateness == 0 or _least_lateness(search, setup)
+    proved = is_least_late and _least_makespan(search, setup)
     if proved and search.best is not annealed:
         proved = _make_repeatable(search, annealed)
     search.proved = proved
@@ -50,6 +51,7 @@ def _model(search: Search, most: Score, latest: int) -> ExactModel:
 
 
 def _least_lateness(search: Search, setup: Setup) -> bool:
+    """Minimise the lateness, and say whether its least value was proved."""
     model = _model(search, search.best.score, horizon(search.encoded))
     model.cp.minimize(model.lateness)
     model.hint(search.best)
@@ -57,7 +59,7 @@ def _least_lateness(search: Search, setup: Setup) -> bool:
 
 
 def _least_makespan(search: Search, setup: Setup) -> bool:
-    """Look only for shorter schedules: that there is none is the proof."""
+    """Look for shorter schedules that are no later, and say whether it was proved that none is left."""
     best = search.best.score
     if search.bound >= best.cost:
         return True
@@ -85,7 +87,7 @@ def _make_repeatable(search: Search, annealed: Solution) -> bool:
 
 
 def _solve(search: Search, model: ExactModel, workers: int, bounds_makespan: bool) -> bool:
-    """Whether the search through the model ended, or became needless."""
+    """Run CP-SAT, and say whether its search ended or the lower bound made it needless."""
     ceiling = search.best.score.cost
 
     def on_bound(bound: float) -> None:
@@ -113,8 +115,8 @@ def _run(
     on_bound: Callable[[float], None],
     is_needless: Callable[[], bool],
 ) -> bool:
-    """Solve on another thread, while this one minds the limits. True if the solver came to an end by itself."""
-    if search.is_over():  # the model may be half built
+    """Solve on another thread, while this one minds the limits. Return true if CP-SAT came to an end by itself."""
+    if search.is_over():  # The model may be half built.
         return False
     solver = cp_model.CpSolver()
     collector = _Collector(model)

@@ -1,4 +1,7 @@
-"""Constraints that exclude no schedule, but let CP-SAT see the workload and the travel, which pairs hide."""
+"""Adds constraints that exclude no schedule, but let CP-SAT see a crane's whole workload and travel.
+
+The model itself speaks only of two moves at a time, from which such sums are hard to infer.
+"""
 
 import numpy as np
 
@@ -19,7 +22,9 @@ def _add_exclusive_wagons(model: ExactModel) -> None:
         model.cp.new_interval_var(model.start[job], model.duration(job), model.end[job], "")
         for job in range(len(wagons))
     ]
-    for wagon in np.unique(wagons).tolist() if encoded.arrays.spacing else ():
+    if not encoded.arrays.spacing:
+        return
+    for wagon in np.unique(wagons).tolist():
         first, stop = np.searchsorted(wagons, [wagon, wagon + encoded.arrays.spacing])
         model.cp.add_no_overlap(intervals[first:stop])
 
@@ -36,7 +41,9 @@ def _add_workload(model: ExactModel, crane: int) -> None:
         for job, chosen in own.items()
     )
     furthest = max(map(abs, offsets))
-    up, down, twice = (cp.new_int_var(0, furthest, "") for _ in range(3))
+    up = cp.new_int_var(0, furthest, "")
+    down = cp.new_int_var(0, furthest, "")
+    twice = cp.new_int_var(0, furthest, "")
     for job, chosen in own.items():
         cp.add((up if offsets[job] > 0 else down) >= abs(offsets[job]) * chosen)
     cp.add_min_equality(twice, [up, down])

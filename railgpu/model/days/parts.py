@@ -120,7 +120,7 @@ class Train(Record):
 
 
 class Weights(Record):
-    """Of the cost's terms, each of which is a sum of seconds."""
+    """The weight of each term of a day's cost. Each term is a sum of seconds."""
 
     truck_time: Weight = 0
     crane_time: Weight = 0

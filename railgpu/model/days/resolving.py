@@ -25,7 +25,8 @@ _FOLLOWS = {"departure": "arrival", "due": "arrival", "end": "start"}
 
 
 def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_own_file: bool = False) -> dict[str, Any]:
-    fields, clock = dict(fields), clock_of(fields.get("start"), fields.get("time_zone"))
+    fields = dict(fields)
+    clock = clock_of(fields.get("start"), fields.get("time_zone"))
     fields |= {field: value for field in ("start", "time_zone") if (value := getattr(clock, field))}
     reader = TimeReader(clock, None, is_lenient=lookalikes == "warn", is_own_file=is_own_file)
     for field in ("handling", "shunting"):

@@ -50,7 +50,7 @@ TERMS = (
     Term(
         "backlog",
         1,
-        "for each container that no truck waits for, the time from when both its places are there to its delivery",
+        "for each container that no truck waits to fetch, the time from when both its places are there to its delivery",
         waits_since=_backlog_since,
     ),
 )

@@ -35,7 +35,7 @@ class Changes:
 
 
 def changes(old: AnySchedule, new: AnySchedule) -> Changes:
-    """What a planner has to tell the drivers."""
+    """Compare a new plan with the old one, and return what a planner has to tell the drivers."""
     old = as_schedule(old, None, "old")
     new = as_schedule(new, None, "new")
     facts = [move for move in new.moves if new.state and new.state.is_fact(move)]
