@@ -1,5 +1,6 @@
 """What the project keeps beside its code: the suites, the script that converts others, and the generated reference."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -40,6 +41,26 @@ def test_a_download_of_quay_benchmarks_becomes_a_suite(tmp_path, capsys):
     best.write_text("A/1.txt;15\n")
     with pytest.raises(railgpu.InputError, match=r"best\.csv: row 1"):
         list(quay_sets.suite_lines(tmp_path, best))
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_every_link_in_the_manual_leads_somewhere():
+    root = Path(__file__).parents[1]
+    links = [
+        (page, page.parent / (path or page.name), anchor)
+        for page in (root / "README.md", *root.glob("docs/*.md"))
+        for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text("utf-8"))
+    ]
+    broken = [
+        (page.name, target.name, anchor)
+        for page, target, anchor in links
+        if not target.exists() or (anchor and anchor not in anchors_of(target))
+    ]
+    assert len(links) > 50 and broken == []
 
 
 def test_the_reference_is_up_to_date():

@@ -33,7 +33,7 @@ class Population:
 
     @property
     def generation(self) -> Generation:
-        """That of the next round."""
+        """What the next round is told of the population so far."""
         return Generation(self._start_count, self._row, *self._search.best.score)
 
     def restart(self, starts: Sequence[Solution]) -> None:

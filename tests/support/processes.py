@@ -44,8 +44,9 @@ def workers_of(process):
 
 
 def is_gone(member):
+    """A process shows as a zombie once its first thread has ended, but its parent is told only after the last."""
     try:
-        return member.status() == psutil.STATUS_ZOMBIE
+        return member.status() == psutil.STATUS_ZOMBIE and member.num_threads() <= 1
     except psutil.NoSuchProcess:
         return True
 

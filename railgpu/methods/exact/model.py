@@ -1,4 +1,4 @@
-"""The model of the paper's §3, extended to all the rules, for CP-SAT. docs/methods.md has it in symbols."""
+"""The model of the paper's §3, extended to all the rules, for CP-SAT. docs/proofs.md has it in symbols."""
 
 from collections.abc import Callable
 from itertools import combinations, product
