@@ -15,12 +15,12 @@ from railgpu.solver.selection import is_kept_on_cpu
 from railgpu.support.machine import usable_cores
 from railgpu.support.spawning import affordable
 
-# Each needs a core, to cut and join while the device works on the others. They share one interpreter.
+# Each needs a core, to join proposals while the device works on the others. They share one interpreter.
 MOST_RUNS_PER_GPU = 4
 
 
 @dataclass
-class _Seat:
+class _WorkerSlot:
     """A place for a worker, with the share of the machine that goes with it."""
 
     hardware: dict[str, Any]
@@ -52,31 +52,31 @@ class LocalPool(Pool):
         # A worker is a process already, and the back ends all give the same moves.
         places = [{"backend": "cuda", "device": gpu} for gpu in gpus] or count * [{"backend": "threads"}]
         workers = max(1, min(cores, 2 * usable_cores()) // (count * capacity))
-        self._seats = [_Seat({**place, "workers": workers}, capacity) for place in places[:count]]
+        self._slots = [_WorkerSlot({**place, "workers": workers}, capacity) for place in places[:count]]
 
     @property
     def size(self) -> int:
-        return sum(seat.capacity for seat in self._seats)
+        return sum(slot.capacity for slot in self._slots)
 
     def has_room(self, is_retry: bool) -> bool:
-        return any(seat.has_room(is_retry) for seat in self._seats)
+        return any(slot.has_room(is_retry) for slot in self._slots)
 
     def submit(self, task: Task, is_retry: bool) -> None:
-        seat = min((seat for seat in self._seats if seat.has_room(is_retry)), key=lambda seat: seat.load)
-        if seat.worker is None or seat.worker.has_ended:
-            seat.worker = TaskWorker(self._hang_seconds)
-        seat.holds_retry = is_retry
-        options = replace(task.options, **seat.hardware)
+        slot = min((slot for slot in self._slots if slot.has_room(is_retry)), key=lambda slot: slot.load)
+        if slot.worker is None or slot.worker.has_ended:
+            slot.worker = TaskWorker(self._hang_seconds)
+        slot.holds_retry = is_retry
+        options = replace(task.options, **slot.hardware)
         if is_kept_on_cpu(task.options, algorithm_for(task.options.method, task.instance.problem.kind)):
             options = replace(options, backend="threads", device=None)
-        seat.worker.submit(task._replace(options=options, runs_per_gpu=1 if is_retry else seat.capacity))
+        slot.worker.submit(task._replace(options=options, runs_per_gpu=1 if is_retry else slot.capacity))
 
     def outcomes(self, timeout: float) -> list[Outcome]:
-        busy = [seat.worker for seat in self._seats if seat.worker and seat.load]
+        busy = [slot.worker for slot in self._slots if slot.worker and slot.load]
         wait([worker.connection for worker in busy], timeout)
         return [outcome for worker in busy for outcome in worker.outcomes()]
 
     def close(self) -> None:
-        for seat in self._seats:
-            if seat.worker and not seat.worker.has_ended:
-                seat.worker.end()
+        for slot in self._slots:
+            if slot.worker and not slot.worker.has_ended:
+                slot.worker.end()

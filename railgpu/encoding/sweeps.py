@@ -115,7 +115,7 @@ class SweepEncoding:
 
 
 class _Relatives(NamedTuple):
-    """By job, as the bits that `JOB` describes."""
+    """Each array has an entry for each job, with the bits that `JOB` describes."""
 
     ancestors: list[int]
     descendants: list[int]

@@ -21,7 +21,7 @@ def pool(monkeypatch):
     options = railgpu.Options(workers=3)
     algorithms = {algorithm_for("anneal", "instance"): options}
     with closing(LocalPool(options, algorithms, runs=10, hang_seconds=60)) as pool:
-        pool._seats[0].hardware.update(backend="threads", device=None)
+        pool._slots[0].hardware.update(backend="threads", device=None)
         yield pool
 
 
@@ -49,7 +49,7 @@ def test_runs_that_lost_their_worker_are_tried_again_one_at_a_time(pool):
     for number in range(2):
         pool.submit(task(number, time_limit=1000), is_retry=False)
     assert (pool.has_room(is_retry=False), pool.has_room(is_retry=True)) == (True, False)
-    processes.kill(psutil.Process(pool._seats[0].worker._worker.process.pid))
+    processes.kill(psutil.Process(pool._slots[0].worker._worker.process.pid))
     assert [(outcome.number, outcome.may_pass) for outcome in outcomes(pool, 2)] == [(0, True), (1, True)]
     pool.submit(task(0, iterations=10), is_retry=True)
     assert (pool.has_room(is_retry=False), pool.has_room(is_retry=True)) == (False, False)

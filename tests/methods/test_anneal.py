@@ -56,6 +56,12 @@ def test_more_chains_add_up_on_a_large_plan():
     assert many.lateness == 0
 
 
+def test_a_short_run_of_many_chains_does_not_end_in_the_heat():
+    instance = railgpu.generate_terminal(cranes=4, trains=4, wagons=120, trucks=0.3, seed=5)
+    short, long = (railgpu.solve(instance, chains=1024, iterations=steps) for steps in (50_000, 400_000))
+    assert short.lateness == 0 and short.makespan <= 1.05 * long.makespan
+
+
 def test_among_five_jobs_it_finds_the_optimum_that_needs_two_cranes_to_wait():
     places = [(4, 2, 1, 2), (4, 3, 2, 20), (5, 3, 1, 77), (2, 2, 1, 14), (3, 5, 1, 20)]
     containers = [

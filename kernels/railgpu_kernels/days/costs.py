@@ -83,7 +83,7 @@ def closing_cost(window: Window, work: WindowWork, delay_costs: DelayCosts) -> i
 
 @portable
 def rise_in_energy(work: WindowWork, delay_costs: DelayCosts) -> int:
-    """Return that of the present trial, as far as its legs have been timed."""
+    """Return the rise that the present trial brings, as far as its legs have been timed."""
     journal = work.journal[0]
     return journal.cost + delay_costs.lateness * clamp(journal.lateness, -LONGEST_DELAY, LONGEST_DELAY)
 

@@ -35,9 +35,24 @@ class Pace(NamedTuple):
     ample_turns: int = 4096  # A round with more turns than this may have shorter ones.
     usual_turn: int = 15_000  # A chain takes several turns rather than much longer ones.
     longest_turn: int = 32_000
+    opening_rounds: int = 0  # If this is not 0, the first cycle has just so many rounds,
+    opening_turn: int = 3500  # and they have short turns,
+    opening_turn_per_job: int = 2  # or longer ones in a large plan.
 
 
-PACE = Pace()
+USUAL_PACE = Pace()
+# With many chains even the shortest rounds are long. A short run would end in the heat of an ordinary first cycle.
+PACE_OF_MANY_CHAINS = Pace(fewest_rounds=12, least_turn=9500, opening_rounds=12)
+# However many chains there are, a large plan needs more rounds to cool well.
+PACE_OF_MANY_CHAINS_AND_JOBS = PACE_OF_MANY_CHAINS._replace(fewest_rounds=36)
+MANY_CHAINS = 256
+MANY_JOBS = 1000
+
+
+def pace_for(chains: int, jobs: int) -> Pace:
+    if chains < MANY_CHAINS:
+        return USUAL_PACE
+    return PACE_OF_MANY_CHAINS if jobs < MANY_JOBS else PACE_OF_MANY_CHAINS_AND_JOBS
 
 
 class Preset(NamedTuple):
@@ -113,6 +128,7 @@ class Parts(Strategy):
         self._restarts = not self._encoded.arrays.timed and self._jobs <= MOST_JOBS_TO_RESTART
         self._temperature = travel_temperature(self._encoded)
         self._rounds = PartRounds(search, chains, start)
+        self._pace = pace_for(setup.chains, self._jobs)
         self._cycles = 0
         self._last_steps = 0
         self._overload = job_time(self._encoded) * self._jobs // JOBS_PER_LATE_JOB
@@ -129,7 +145,7 @@ class Parts(Strategy):
         for index in range(cycle.rounds):
             turns = cycle.turns
             if self._cycles == 0:
-                turns = turns._replace(steps=min(turns.steps, PACE.shortest_turn << 2 * index))
+                turns = turns._replace(steps=min(turns.steps, self._pace.shortest_turn << 2 * index))
             if not self._rounds.run(self._next_seed(), turns, self._parameters(index, last)):
                 return
         self._repair(cycle, self._parameters(last, last))
@@ -180,28 +196,38 @@ class Parts(Strategy):
             plan.load(self.best)
 
     def _next_cycle(self) -> Cycle:
+        pace = self._pace
         chains = self._setup.chains
+        if pace.opening_rounds and not self._cycles:
+            turn = max(pace.opening_turn, pace.opening_turn_per_job * self._jobs)
+            return Cycle(pace.opening_rounds, self._turns(self._least_round(turn)))
         first_steps = self._preset.steps_per_job * self._jobs
         if self._restarts:
             steps = first_steps * luby(1 + self._cycles // 4)
         else:
             steps = max(first_steps, 2 * self._last_steps * chains)
         # The first cycles are short, so that a short run finishes one; but not where many chains make rounds long.
-        for_few_chains = max(PACE.least_round, PACE.least_round_per_job * self._jobs)
-        for_few_chains = min(for_few_chains, 2 * self.effort * chains // PACE.fewest_rounds)
-        least_turn = max(PACE.least_turn, min(PACE.least_turn_per_job * self._jobs, PACE.longest_turn))
-        least_turn = min(least_turn, PACE.ample_turn_per_job * self._jobs)
-        least = max(for_few_chains, min(least_turn, PACE.ample_turns * least_turn // chains) * chains)
-        most = max(least, PACE.longest_turn * chains)
-        turns = self._turns(max(least, min(steps // PACE.rounds, most)))
-        return Cycle(max(PACE.fewest_rounds, steps // (chains * turns.per_chain * turns.steps)), turns)
+        for_few_chains = max(pace.least_round, pace.least_round_per_job * self._jobs)
+        for_few_chains = min(for_few_chains, 2 * self.effort * chains // pace.fewest_rounds)
+        least = max(for_few_chains, self._least_round(max(pace.least_turn, pace.least_turn_per_job * self._jobs)))
+        most = max(least, pace.longest_turn * chains)
+        turns = self._turns(max(least, min(steps // pace.rounds, most)))
+        return Cycle(max(pace.fewest_rounds, steps // (chains * turns.per_chain * turns.steps)), turns)
+
+    def _least_round(self, turn: int) -> int:
+        """Return the steps of a round in which each chain has one turn of about that length."""
+        pace = self._pace
+        chains = self._setup.chains
+        turn = min(turn, pace.longest_turn, pace.ample_turn_per_job * self._jobs)
+        return min(turn, pace.ample_turns * turn // chains) * chains
 
     def _turns(self, round_steps: int) -> Turns:
         """Divide a round of about so many steps. Few chains take several turns each, and so fill a CPU's lanes."""
+        pace = self._pace
         chains = self._setup.chains
         capacity = capacity_for(chains)
         filling = -(-WIDEST // chains)
-        per_chain = min(round_steps // (chains * PACE.usual_turn), capacity.turns // chains)
+        per_chain = min(round_steps // (chains * pace.usual_turn), capacity.turns // chains)
         per_chain = max(1, per_chain // filling) * filling
-        steps = max(PACE.shortest_turn, min(round_steps // (chains * per_chain), PACE.longest_turn))
+        steps = max(pace.shortest_turn, min(round_steps // (chains * per_chain), pace.longest_turn))
         return Turns(chains, per_chain, steps, sharing_bits(chains * per_chain))
