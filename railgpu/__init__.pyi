@@ -11,6 +11,8 @@ from .checking.days.figures import DayCraneFigures as DayCraneFigures
 from .checking.days.figures import DayFigures as DayFigures
 from .checking.days.figures import TrainFigures as TrainFigures
 from .checking.days.figures import TruckVisit as TruckVisit
+from .checking.days.storage import Pile as Pile
+from .checking.days.storage import YardFill as YardFill
 from .checking.instances.figures import CraneFigures as CraneFigures
 from .checking.instances.figures import Figures as Figures
 from .checking.instances.figures import Hold as Hold
@@ -39,8 +41,10 @@ from .model.day_schedule import DayMove as DayMove
 from .model.day_schedule import DaySchedule as DaySchedule
 from .model.day_schedule import Point as Point
 from .model.days.day import Day as Day
+from .model.days.parts import BayRow as BayRow
 from .model.days.parts import Break as Break
 from .model.days.parts import DayCrane as DayCrane
+from .model.days.parts import Kind as Kind
 from .model.days.parts import Place as Place
 from .model.days.parts import Train as Train
 from .model.days.parts import Unit as Unit

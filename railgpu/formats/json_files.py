@@ -25,8 +25,8 @@ _CLASSES: dict[Kind, type[Record]] = {
     "day-schedule": DaySchedule,
 }
 _FORMATS = {
-    "instance": ("railgpu-instance/1", "railgpu-day/1"),
-    "schedule": ("railgpu-schedule/1", "railgpu-schedule/2"),
+    "instance": ("railgpu-instance/1", "railgpu-day/1", "railgpu-day/2"),
+    "schedule": ("railgpu-schedule/1", "railgpu-schedule/2", "railgpu-schedule/3"),
 }
 _OF_DAYS = {"rails", "gap", "tracks", "road", "storage"}
 
@@ -141,7 +141,7 @@ def _require_format(fields: dict[str, Any], kind: str, foreign_field: str) -> No
         article = "a" if other == "schedule" else "an"
         raise InputError(f"this is {article} {other}, where the {kind} should be; name the {kind} file instead")
     if stated not in _FORMATS[kind]:
-        known = " and ".join(f"'{name}'" for name in _FORMATS[kind])
+        known = ", ".join(f"'{name}'" for name in _FORMATS[kind])
         raise refusal(
             "format", stated, f"is not known to this release, which reads {known}; correct it, or upgrade railgpu"
         )

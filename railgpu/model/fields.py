@@ -83,4 +83,5 @@ Seconds = Annotated[float, Field(ge=0, le=MAX_SECONDS, allow_inf_nan=False), _IN
 Time = Annotated[Seconds, WrapValidator(_unless_on_the_clock)]
 # A schedule adds up many moves, and `check` must be able to fault one that starts before 0.
 Moment = Annotated[float, Field(ge=-1e16, le=1e16, allow_inf_nan=False), _IN_SECONDS, AfterValidator(_rounded)]
+AnyTime = Annotated[Moment, WrapValidator(_unless_on_the_clock)]
 Name = Annotated[str, Field(min_length=1, max_length=200), BeforeValidator(_name)]

@@ -21,7 +21,7 @@ class Hook:
 
 
 read_instance = Hook()  # From a path to an instance or a day.
-read_units = Hook()  # From a day without containers and the rows of its list to those containers.
+read_units = Hook()  # From a day without containers, its list's rows and its stated format to those containers.
 write_instance = Hook()  # It takes an instance or a day, and a path.
 write_schedule = Hook()  # It takes a schedule, a path, and the schedule's instance or None.
 draw_schedule = Hook()  # From an instance, its schedule and the name of an image format to the image's bytes.

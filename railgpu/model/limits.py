@@ -20,5 +20,10 @@ MAX_BREAKS = 1_000  # of a crane
 MAX_METRES = 1_000_000
 MAX_SPEED = 60_000  # metres a minute, since a metre takes whole milliseconds
 MAX_WEIGHT = 1_000
+MAX_BAYS = 20_000  # In all rows together.
+MAX_TIERS = 20
+MAX_KINDS = 50
+MAX_KIND_METRES = 100
+SHORTEST_BAY = 2  # Metres.
 
 DEFAULT_SECONDS = 10  # of a search that is given no limit

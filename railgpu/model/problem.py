@@ -78,6 +78,11 @@ class Problem(ABC):
     def containers(self) -> int:
         return len(self.ids)
 
+    @property
+    def has_work(self) -> bool:
+        """Whether any container has to be moved."""
+        return self.containers > 0
+
     @cached_property
     def index_of(self) -> dict[str, int]:
         """Each container's index, by its id."""

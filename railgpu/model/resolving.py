@@ -93,7 +93,7 @@ def as_mapping(item: Any) -> Any:
 
 def ends_last(entry: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
     """The entry's items in an order in which each time comes after the one that it follows."""
-    return sorted(entry.items(), key=lambda item: field_name(item[0]) in ("departure", "due", "end"))
+    return sorted(entry.items(), key=lambda item: field_name(item[0]) in ("departure", "due", "until", "end"))
 
 
 def value_of(entry: object, *fields: str) -> Any:

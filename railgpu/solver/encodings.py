@@ -1,7 +1,8 @@
 """A problem in the kernels' terms, with the ways there and back. Here a solve differs for a day."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from railgpu.encoding.days.schedules import day_schedule_of
 from railgpu.encoding.problems import EncodedProblem, Solution, best_of
 from railgpu.encoding.schedules import schedule_of
 from railgpu.methods.days.plan import DayPlan
-from railgpu.methods.days.rule import move_time, planned_by_rule
+from railgpu.methods.days.rule import NoRoomError, move_time, planned_by_rule
 from railgpu.methods.warm_start import solution_of
 from railgpu.model.day_schedule import DayMove
 from railgpu.model.days.problem import DayProblem
@@ -21,7 +22,10 @@ from railgpu.model.instance_problem import InstanceProblem
 from railgpu.model.problem import Problem
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Move, Schedule
+from railgpu.support.faults import InputPlace, error_for
+from railgpu.support.text import shown
 from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.days.layout import MODE_COUNT
 
 
 class Encoding(ABC):
@@ -32,6 +36,10 @@ class Encoding(ABC):
     @abstractmethod
     def bound(self) -> int:
         """Return a cost that no schedule beats, and that is found at once."""
+
+    def explaining(self) -> AbstractContextManager[None]:
+        """A method knows no names. Run it within this, which puts them into its errors."""
+        return nullcontext()
 
     @abstractmethod
     def solution_of(self, moves: Sequence[Any]) -> Solution:
@@ -77,25 +85,45 @@ class _DayEncoding(Encoding):
     def bound(self) -> int:
         return 0
 
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except NoRoomError as error:
+            transfer = self._problem.transfers[error.job]
+            kind = "" if transfer.kind is None else f", of the kind {shown(transfer.kind)}"
+            message = (
+                f"the yard is too full: from {self._problem.clock.rounded(error.time / 1000)} on, no place can be found"
+                f" for {shown(transfer.id)}{kind}; add bays or tiers that it may use, or have containers fetched sooner"
+            )
+            raise error_for([InputPlace("storage", "storage").problem(message, transfer.kind)]) from None
+
     def solution_of(self, moves: Sequence[Move]) -> Solution:
-        return self._plan.load(self._legs_like(moves))
+        legs = self._plan.mended(self._legs_like(moves))
+        return self._by_rule if legs is None else self._plan.load(legs)
 
     def start_from(self, moves: Sequence[Move]) -> Solution:
-        legs = self._legs_like(moves)
-        return best_of([self._plan.load(legs), self._plan.follow(legs, move_time(self.encoded))])
+        hinted = self._legs_like(moves)
+        found = []
+        has_stock_moves = self.encoded.arrays.jobs["is_stock"][hinted["move"] // MODE_COUNT].any()
+        for drops_idle_digs in (False, True) if has_stock_moves else (False,):
+            if (legs := self._plan.mended(hinted, drops_idle_digs)) is not None:
+                found += [self._plan.load(legs), self._plan.follow(legs, move_time(self.encoded))]
+        return best_of(found) if found else self._by_rule
 
     def _legs_like(self, moves: Sequence[Move]) -> Array:
         """An instance's moves say too little to be of use."""
         own = [move for move in moves if isinstance(move, DayMove)]
-        return legs_like(self._problem, self.encoded, own, self._legs_by_rule)
+        return legs_like(self._problem, self.encoded, own, lambda: self._by_rule.plan)
 
     @cached_property
     def _plan(self) -> DayPlan:
         return DayPlan(self.encoded.arrays, self.encoded.crane_starts)
 
     @cached_property
-    def _legs_by_rule(self) -> Array:
-        return planned_by_rule(self.encoded).legs
+    def _by_rule(self) -> Solution:
+        with self.explaining():
+            return planned_by_rule(self.encoded).solution
 
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
         return day_schedule_of(self._problem, self.encoded, solution)

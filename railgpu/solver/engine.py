@@ -75,7 +75,8 @@ def find_schedule(
             opened = None
             search.stopped_by = "interrupt"
         else:
-            _run(search, algorithm, options, opened, start, encoding.has_lower_bound)
+            with encoding.explaining():
+                _run(search, algorithm, options, opened, start, encoding.has_lower_bound)
             if opened and search.stopped_by == "time" and not search.iterations and options.time_limit:
                 _warn_of_no_round(opened, algorithm, encoding.encoded)
         schedule = best_schedule()

@@ -7,7 +7,8 @@ from math import floor
 
 from railgpu.model.day_schedule import DayMove, Point
 from railgpu.model.days.day import Day
-from railgpu.model.days.parts import Place, Train
+from railgpu.model.days.parts import Place, Train, y_of
+from railgpu.model.days.yard import Spot
 from railgpu.model.fields import milliseconds
 from railgpu.model.state import State
 from railgpu.timeline.geometry import Geometry
@@ -32,9 +33,9 @@ class DayGeometry(Geometry):
         self.trolley = round(60_000 / day.trolley_speed)
         self.spacing = metres(day.gap)
         self.rails = metres(day.rails[0]), metres(day.rails[1])
-        self.y = {name: metres(y) for name, y in {ROAD: day.road, **day.tracks, **day.storage}.items()}
+        self.y = {name: metres(y_of(row)) for name, row in {ROAD: day.road, **day.tracks, **day.storage}.items()}
         self.trains = {train.name: train for train in day.trains}
-        self.units = {unit.id: unit for unit in day.containers}
+        self.units = {unit.id: unit for unit in day.units}
         self._couplings: dict[str, list[int]] = {}
 
     def knows(self, move: DayMove) -> bool:
@@ -64,8 +65,7 @@ class DayGeometry(Geometry):
         return stops
 
     def handling_of(self, container: str) -> int:
-        own = self.units[container].handling
-        return milliseconds(self.day.handling if own is None else own)
+        return milliseconds(self.day.handling_of(self.units[container]))
 
     def earliest_start(self, stop: Stop, is_first: bool) -> int:
         unit = self.units[stop.container]
@@ -75,6 +75,16 @@ class DayGeometry(Geometry):
 
     def coordinates_of(self, point: Point) -> Coordinates:
         return Coordinates(point.x, self.y[point.row])
+
+    def spot_of(self, container: str, point: Point) -> Spot | None:
+        """Return the bays that the container covers there, or None outside the rows of bays."""
+        if point.bay is None or point.row not in self.day.yard.rows:
+            return None
+        return self.day.yard.spot(self.units[container].kind, point.row, point.bay)
+
+    def point_on(self, spot: Spot) -> Point:
+        """Return it with no tier, which depends on the time."""
+        return Point(row=spot.row, x=self.day.yard.x_of(spot), bay=spot.bay)
 
     def couplings(self, train: Train) -> list[int]:
         """Return the millimetres at which its wagons begin, and where the last one ends."""
@@ -105,7 +115,7 @@ class DayGeometry(Geometry):
     def is_at(self, point: Point, place: Place) -> bool:
         row = self.row_of(place)
         is_in_row = point.row == row if row else point.row in self.day.storage
-        return is_in_row and self.x_of(place) in (None, point.x)
+        return is_in_row and self.x_of(place) in (None, point.x) and place.bay in (None, point.bay)
 
     def arrival(self, place: Place) -> int:
         """Return when its truck or train is to come."""

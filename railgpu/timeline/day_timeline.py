@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Place, Unit
+from railgpu.model.days.visits import Errand
 from railgpu.model.fields import milliseconds
 from railgpu.model.schedule import Schedule
 from railgpu.timeline.day_geometry import DayGeometry
@@ -28,13 +29,14 @@ class Stay(NamedTuple):
 
 
 class DayTimeline(Timeline):
-    """Every container has to be moved."""
+    """Every container has to be moved, except the stock."""
 
     geometry: DayGeometry
 
     def __init__(self, day: Day, schedule: Schedule) -> None:
         super().__init__(DayGeometry(day), schedule)
         self.day = day
+        self.to_move = [unit for unit in day.units if unit.target.at != "stay"]
 
     @cached_property
     def outset(self) -> list[list[Stop]]:
@@ -79,6 +81,11 @@ class DayTimeline(Timeline):
         journey = self.journeys[unit.id]
         return Contact(unit.origin, journey[0]), Contact(unit.target, journey[-1])
 
+    def stop_of_errand(self, errand: Errand) -> Stop:
+        """Return the move that serves the truck."""
+        journey = self.journeys[self.day.units[errand.container].id]
+        return journey[-1] if errand.fetches else journey[0]
+
     def lateness_of(self, stop: Stop) -> int:
         """A direct move that is late for both its places counts once."""
         contacts = self.contacts_of(self.geometry.units[stop.container])
@@ -88,7 +95,7 @@ class DayTimeline(Timeline):
     def on_trains(self) -> dict[str, list[Stop]]:
         """The moves that touch each train."""
         found: dict[str, list[Stop]] = {train.name: [] for train in self.day.trains}
-        for unit in self.day.containers:
+        for unit in self.to_move:
             for place, stop in self.contacts_of(unit):
                 if place.train:
                     found[place.train].append(stop)

@@ -70,6 +70,14 @@ class TimeReader:
             raise ValueError(f"is before the start, {self._start}; correct it, or start earlier")
         return reading.settled()
 
+    def expectation(self, value: object) -> float:
+        """A time that only puts things in order. It may lie long before the start or after it, and be a mere date."""
+        opened = _opened(value)
+        if isinstance(opened, date) and not isinstance(opened, datetime):
+            value = datetime.combine(opened, time())
+        reading = self._moment(value)
+        return reading.seconds if reading.kind == "midnight" else reading.settled()
+
     def require_in_order(self, value: object, earliest: float, deadline: float) -> None:
         """`value` gave `earliest`. A time of day before the start is tomorrow's, which may not be meant."""
         clock = self.clock

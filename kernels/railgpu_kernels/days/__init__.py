@@ -7,9 +7,10 @@ Read the files in this order.
     costs, retiming     what a plan costs, and what a change to it costs
     journal, editing    making a change that can be taken back
     ruin, recreate      which legs a neighbour takes out, and where it puts them back; `places` sets their places
+    yard/               whether the stacks have room for the result, and on which spots
     neighbours          a whole neighbour; `parameters` has the chances of its choices
     loading, chain      one thread's turn on a window; `proposing` writes down its result
     program             the memory that a back end has to provide
 
-The folder `host` has the work on the whole plan: the dispatcher's rule, and joining the chains' proposals.
+The folder `host` has the work on the whole plan: the dispatcher's rule, mending an old plan, and joining the chains' proposals.
 """

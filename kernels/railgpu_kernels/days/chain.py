@@ -16,7 +16,7 @@ from railgpu_kernels.core.arrays import Array, record_type
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.programs import Memory
 from railgpu_kernels.core.random import Stream, seed_for
-from railgpu_kernels.core.values import NEVER
+from railgpu_kernels.core.values import NEVER, NONE
 from railgpu_kernels.days.costs import DelayCosts
 from railgpu_kernels.days.journal import begin_trial, keep_trial, take_back
 from railgpu_kernels.days.layout import DayArrays
@@ -25,7 +25,7 @@ from railgpu_kernels.days.neighbours import make_neighbour
 from railgpu_kernels.days.proposing import write_proposal
 from railgpu_kernels.days.retiming import retime, sort_by_start
 from railgpu_kernels.days.ruin import Focus
-from railgpu_kernels.days.window import Window, WindowWork, leg_of, number_for
+from railgpu_kernels.days.window import Window, WindowWork, leg_of, link_for
 
 SHARE_BITS = 8
 SORTING_MARGIN = 2  # After a change, so many positions on either side of it are sorted too.
@@ -34,12 +34,15 @@ SORTING_MARGIN = 2  # After a change, so many positions on either side of it are
 OUTCOME = record_type(
     rise=np.int64,  # In energy, by its proposal. It is NEVER if there is none.
     evaluated=np.int64,  # The neighbours that were timed.
+    edit_count=np.int64,
 )
 
 
 class WindowInputs(NamedTuple):
     plan: Array
     event_positions: Array  # For each event, the position of its leg in the plan.
+    stays: Array  # These two are as in `Window`.
+    first_stays: Array
     windows: Array
     edges: Array  # By window and crane.
 
@@ -77,8 +80,17 @@ def anneal_windows(
         index = uint64(turn * settings.window_count // (settings.turns_per_chain * settings.chains))
         cut = inputs.windows[index]
         size = list_length(day, int64(cut.stop) - cut.first, int64(cut.spare_every))
-        edges = inputs.edges[index]
-        window = Window(day, inputs.plan, inputs.event_positions, edges, int64(cut.first), int64(cut.stop), size)
+        window = Window(
+            day=day,
+            plan=inputs.plan,
+            event_positions=inputs.event_positions,
+            stays=inputs.stays,
+            first_stays=inputs.first_stays,
+            edges=inputs.edges[index],
+            first=int64(cut.first),
+            stop=int64(cut.stop),
+            size=size,
+        )
         load_window(window, work, int64(cut.spare_every), settings.delay_costs)
         focus = Focus(
             _position_in_list(window, work, cut.focus),
@@ -93,7 +105,7 @@ def anneal_windows(
 def _position_in_list(window: Window, work: WindowWork, plan_position: int) -> int:
     if plan_position >= window.stop:
         return window.size
-    return int64(leg_of(work, number_for(window, int64(plan_position))).position)
+    return int64(leg_of(work, link_for(window, plan_position)).position)
 
 
 @portable
@@ -111,6 +123,7 @@ def _anneal(
     energy = 0  # Counted from that of the legs as they were given.
     least_energy = 0
     proposed_energy = NEVER
+    edit_count = NONE
     evaluated = 0
     for step in range(steps):
         if window.day.halt[0]:
@@ -122,7 +135,7 @@ def _anneal(
             rise = retime(window, work, settings.delay_costs, threshold)
             evaluated += 1
         if rise > threshold:
-            take_back(work)
+            take_back(window, work)
         else:
             keep_trial(work)
             energy += rise
@@ -131,10 +144,11 @@ def _anneal(
         is_to_be_proposed = (step == steps - 1) if settings.shakes else (energy < least_energy)
         if is_to_be_proposed:
             least_energy = energy
-            fits = write_proposal(window, work, proposals.edits[uint64(turn)])
-            proposed_energy = energy if fits else NEVER
+            edit_count = write_proposal(window, work, proposals.edits[uint64(turn)])
+            proposed_energy = NEVER if edit_count == NONE else energy
     proposals.outcomes[uint64(turn)].rise = proposed_energy
     proposals.outcomes[uint64(turn)].evaluated = evaluated
+    proposals.outcomes[uint64(turn)].edit_count = edit_count
 
 
 @portable

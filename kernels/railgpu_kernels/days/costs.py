@@ -1,9 +1,10 @@
 """What a day's legs cost, and the energy that the annealing minimises.
 
-    cost of a leg = weight × end − rebate + crane weight × (duration + empty travel)
-    energy        = Σ costs of the legs + the closing cost + lateness weight × Σ lateness
+    cost of a leg = weight × end − rebate + crane weight × (duration + empty travel) + its time in trains' reserves
+    energy        = Σ costs of the legs + the closing cost + that of burying + lateness weight × Σ lateness
 
-The first two terms of a leg's cost hold all that waits for it, such as a truck.
+The first two terms of a leg's cost hold all that waits for it, such as a truck. `yard/fitting.py` has the cost of
+burying.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from typing import NamedTuple
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE, clamp
-from railgpu_kernels.days.layout import trip
+from railgpu_kernels.days.layout import empty_trip, trip
 from railgpu_kernels.days.timing import LegTimes
 from railgpu_kernels.days.window import Window, WindowWork, break_row, last_leg_of, leg_of, move_row
 
@@ -31,10 +32,20 @@ class DelayCosts(NamedTuple):
 @portable
 def leg_cost(window: Window, leg: Row, times: LegTimes) -> int:
     move = move_row(window, leg)
-    cost = move.weight * (times.start + times.duration) - move.rebate
+    end = times.start + times.duration
+    cost = move.weight * end - move.rebate + reserve_cost(window, move, end)
     if leg.crane != NONE:
         cost += window.day.crane_weight * (times.duration + times.empty_travel)
     return cost
+
+
+@portable
+def reserve_cost(window: Window, move: Row, end: int) -> int:
+    if end <= move.reserve_from:
+        return 0
+    reserve = window.day.reserve
+    time = min(end - move.reserve_from, reserve) + clamp(end - move.second_reserve_from, 0, reserve)
+    return window.day.reserve_weight * time
 
 
 @portable
@@ -60,20 +71,19 @@ def closing_cost(window: Window, work: WindowWork, delay_costs: DelayCosts) -> i
     plan_goes_on = False
     for crane in range(day.crane_count):
         leg = leg_of(work, last_leg_of(work, crane))
-        move = move_row(window, leg)
         next_position = int64(window.edges[uint64(crane)].after)
         if next_position != NONE:
             plan_goes_on = True
             following = window.plan[uint64(next_position)]
-            travel = trip(leg.drop, move.drop_y, following.pick, move_row(window, following).pick_y)
+            travel = empty_trip(leg, following)
             useful_from = int64(following.start)
             if delay_costs.least_loss:  # Where no crane ever waits for work, coming early helps too.
                 useful_from -= day.longest_trip
             cost += day.crane_weight * travel + delay_costs.at_window_end * max(leg.end + travel, useful_from)
         elif leg.next_break != NONE:
             own = break_row(window, leg.next_break)
-            cost += day.crane_weight * (trip(leg.drop, move.drop_y, own.x, day.road) + own.onward_travel)
-        is_cranes_start = move.handling == 0
+            cost += day.crane_weight * (trip(leg.drop, leg.drop_y, own.x, day.road) + own.onward_travel)
+        is_cranes_start = move_row(window, leg).handling == 0
         if not is_cranes_start:
             makespan = max(makespan, leg.end)
     if plan_goes_on:

@@ -4,15 +4,30 @@ from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NONE, clamp
 from railgpu_kernels.days.journal import editable, mark
-from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, is_spare, leg_at, leg_of, number_at
+from railgpu_kernels.days.layout import job_of, mode_for, move_of
+from railgpu_kernels.days.window import (
+    UNASSIGNED,
+    Window,
+    WindowWork,
+    is_inside,
+    is_spare,
+    leg_at,
+    leg_of,
+    move_row,
+    number_at,
+)
+from railgpu_kernels.days.yard.fitting import loosen
+from railgpu_kernels.days.yard.index import set_spots
 
 
 @portable
 def take_out(window: Window, work: WindowWork, number: int) -> None:
-    """Take the leg out of its crane's route, and mark the legs that it may have held up."""
+    """Take the leg out of its crane's route and out of the yard, and mark the legs that it may have held up."""
     leg = editable(work, number)
     if leg.crane == UNASSIGNED:
         return
+    if window.day.bay_count:
+        loosen(window, work, number)
     affects_until = int64(leg.end)
     if leg.crane != NONE:
         affects_until += window.day.longest_trip
@@ -21,6 +36,8 @@ def take_out(window: Window, work: WindowWork, number: int) -> None:
         if leg.next != NONE:
             editable(work, leg.next).previous = leg.previous
             affects_until = min(affects_until, leg_of(work, leg.next).start)
+    if move_row(window, leg).longest_lag:
+        affects_until = max(affects_until, leg.end + move_row(window, leg).longest_lag)
     for position in range(leg.position + 1, window.size):
         other = leg_at(work, position)
         if starts_after(other, affects_until):
@@ -68,15 +85,28 @@ def new_leg(window: Window, work: WindowWork, near: int) -> int:
                 leg.crane = UNASSIGNED
                 leg.cost = 0
                 leg.lateness = 0
+                leg.is_loose = window.day.bay_count > 0
                 return number
     return NONE
 
 
 @portable
-def drop_leg(work: WindowWork, number: int) -> None:
+def link_to_earlier(work: WindowWork, number: int, earlier: int) -> None:
+    """Make the leg follow that one in its job, or with NONE make it the first. This sets its mode too."""
+    leg = editable(work, number)
+    leg.earlier = earlier
+    leg.move = move_of(job_of(int64(leg.move)), mode_for(earlier == NONE, leg.later == NONE))
+    if is_inside(earlier):
+        editable(work, earlier).later = number
+
+
+@portable
+def drop_leg(window: Window, work: WindowWork, number: int) -> None:
     """Make a spare of a leg that has been taken out."""
     leg = editable(work, number)
     work.journal[0].cost -= leg.cost
     work.journal[0].lateness -= leg.lateness
+    set_spots(window, work, number, NONE, NONE)
+    leg.is_loose = 0
     leg.move = NONE
     leg.crane = NONE

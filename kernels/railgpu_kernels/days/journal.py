@@ -5,6 +5,7 @@ from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import copy_leg
 from railgpu_kernels.days.window import Window, WindowWork, leg_of, number_at
+from railgpu_kernels.days.yard.index import set_spots
 
 
 @portable
@@ -19,6 +20,7 @@ def begin_trial(window: Window, work: WindowWork) -> None:
     journal.removal_count = 0
     journal.first_marked = window.size
     journal.last_marked = 0
+    journal.avoided_spot = NONE
 
 
 @portable
@@ -27,11 +29,15 @@ def keep_trial(work: WindowWork) -> None:
 
 
 @portable
-def take_back(work: WindowWork) -> None:
+def take_back(window: Window, work: WindowWork) -> None:
     """Undo the present trial."""
     journal = work.journal[0]
     for index in range(journal.saved_count):
-        copy_leg(work.copies[uint64(index)], leg_of(work, saved_number(work, index)))
+        copy = work.copies[uint64(index)]
+        number = saved_number(work, index)
+        if window.day.bay_count:
+            set_spots(window, work, number, int64(copy.pick_spot), int64(copy.drop_spot))
+        copy_leg(copy, leg_of(work, number))
     for index in range(journal.shift_count - 1, -1, -1):
         undone = work.shifts[uint64(index)]
         shift(work, int64(undone.target), int64(undone.origin))
@@ -43,9 +49,8 @@ def editable(work: WindowWork, number: int) -> Row:
     leg = leg_of(work, number)
     journal = work.journal[0]
     if leg.saved_in != journal.trial:
-        copy = work.copies[uint64(journal.saved_count)]
-        copy_leg(leg, copy)
-        copy.number = number
+        copy_leg(leg, work.copies[uint64(journal.saved_count)])
+        work.saved_numbers[uint64(journal.saved_count)] = number
         leg.saved_in = journal.trial
         journal.saved_count += 1
     return leg
@@ -54,7 +59,7 @@ def editable(work: WindowWork, number: int) -> Row:
 @portable
 def saved_number(work: WindowWork, index: int) -> int:
     """Return the number of one of the legs that this trial has edited."""
-    return int64(work.copies[uint64(index)].number)
+    return int64(work.saved_numbers[uint64(index)])
 
 
 @portable

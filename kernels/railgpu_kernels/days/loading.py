@@ -5,7 +5,8 @@ from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.costs import DelayCosts, closing_cost
 from railgpu_kernels.days.layout import DayArrays, copy_leg
-from railgpu_kernels.days.window import OUTSIDE, Window, WindowWork, leg_of, number_for, set_cursors_before
+from railgpu_kernels.days.window import Window, WindowWork, is_inside, leg_of, link_for, set_cursors_before
+from railgpu_kernels.days.yard.index import build_index
 
 
 @portable
@@ -36,6 +37,8 @@ def load_window(window: Window, work: WindowWork, spare_every: int, delay_costs:
             _enlist(work, next_leg, position)
             next_leg += 1
             legs_since_spare += 1
+    if window.day.bay_count:
+        build_index(window, work, next_leg)
     journal = work.journal[0]
     journal.trial = 0
     journal.first_break = 0
@@ -45,18 +48,19 @@ def load_window(window: Window, work: WindowWork, spare_every: int, delay_costs:
 
 @portable
 def _load_leg(window: Window, work: WindowWork, number: int, plan_position: int) -> None:
-    """The plan's legs refer to each other by position, and the window's by number."""
+    """The plan's legs refer to each other by position, and the window's by link."""
     leg = leg_of(work, number)
     copy_leg(window.plan[uint64(plan_position)], leg)
     leg.was_shifted = 0
-    leg.previous = number_for(window, int64(leg.previous))
-    if leg.previous == OUTSIDE:
+    leg.is_loose = 0
+    leg.previous = link_for(window, leg.previous)
+    if not is_inside(leg.previous) and leg.previous != NONE:
         leg.previous = leg.crane  # That is the number of the crane's last leg before the window.
-    leg.next = number_for(window, int64(leg.next))
-    if leg.next == OUTSIDE:
+    leg.next = link_for(window, leg.next)
+    if not is_inside(leg.next):
         leg.next = NONE
-    if leg.partner != NONE:
-        leg.partner = number_for(window, int64(leg.partner))
+    leg.earlier = link_for(window, leg.earlier)
+    leg.later = link_for(window, leg.later)
 
 
 @portable

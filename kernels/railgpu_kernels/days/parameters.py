@@ -24,5 +24,12 @@ class NeighbourParameters(NamedTuple):
     jitters: int = 64  # The chance that a leg's priority is a little off that of its start.
     nudges_a_place: int = 192  # The chance that a nudge moves a place that is free to move.
 
+    # Where there are rows of bays.
+    splits_again: int = 64  # The chance that a split adds a leg to a job that has several.
+    changes_spots: int = 64  # The chance that a leg which is put back looks for other spots, even if its own would do.
+    nudges_a_spot: int = 192  # The chance that a nudge is one to another spot.
+    usual_choices: int = 24  # So many spots are priced, from the place that is wanted outward,
+    most_choices: int = 256  # and up to so many while none has room.
+
 
 NEIGHBOURS = NeighbourParameters()

@@ -1,4 +1,7 @@
-"""Chooses where a leg picks up and sets down, where that is left to the plan: at a truck, and in storage."""
+"""Chooses where a leg picks up and sets down, where that is left to the plan: at a truck, and in storage.
+
+A place on a spot is not free here. `yard/choosing.py` changes those.
+"""
 
 from typing import NamedTuple
 
@@ -6,8 +9,9 @@ from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NONE, clamp
 from railgpu_kernels.days.journal import editable, mark
-from railgpu_kernels.days.layout import TO_STORAGE
-from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, has_partner_inside, leg_of, move_row, reach_of
+from railgpu_kernels.days.layout import DayArrays
+from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, is_inside, leg_of, move_row, reach_of
+from railgpu_kernels.days.yard.layout import is_spot
 
 FAR_AWAY = 1 << 31
 
@@ -38,28 +42,37 @@ def _interval_for(place: int) -> Interval:
 
 
 @portable
-def freedom_of(window: Window, work: WindowWork, leg: Row, moves_storage: bool) -> Freedom:
-    move = move_row(window, leg)
-    if leg.partner == NONE:
-        return Freedom(_interval_for(move.pick), _interval_for(move.drop))
-    storage = _storage_interval(window, work, leg, moves_storage)
-    if move.mode == TO_STORAGE:
-        return Freedom(_interval_for(move.pick), storage)
-    return Freedom(storage, _interval_for(move.drop))
+def _free_travel(day: DayArrays, leg: Row) -> int:
+    """Return how far the gantry gets while the trolley crosses, in whole metres."""
+    return abs(int64(leg.pick_y) - leg.drop_y) // day.metre * day.metre
 
 
 @portable
-def _storage_interval(window: Window, work: WindowWork, leg: Row, moves_storage: bool) -> Interval:
-    """If it `moves_storage`, the place between a job's two legs is free as far as that makes the other no longer."""
-    goes_to_storage = move_row(window, leg).mode == TO_STORAGE
-    if not (moves_storage and has_partner_inside(leg)):
-        x = int64(leg.drop if goes_to_storage else leg.pick)
-        return Interval(x, x)
-    partner = leg_of(work, leg.partner)
+def freedom_of(window: Window, work: WindowWork, leg: Row, moves_storage: bool) -> Freedom:
+    """If it `moves_storage`, a place between two legs of the job is free as far as that makes the other no longer."""
+    move = move_row(window, leg)
+    pick = _interval_for(leg.pick)
+    if leg.earlier == NONE:
+        pick = _interval_for(move.pick)
+    elif moves_storage and is_inside(leg.earlier) and not is_spot(leg.pick_spot):
+        earlier = leg_of(work, leg.earlier)
+        pick = _free_for(window.day, earlier, int64(earlier.pick))
+    drop = _interval_for(leg.drop)
+    if is_spot(leg.drop_spot):
+        return Freedom(pick, drop)
+    if leg.later == NONE:
+        drop = _interval_for(move.drop)
+    elif moves_storage and is_inside(leg.later):
+        later = leg_of(work, leg.later)
+        drop = _free_for(window.day, later, int64(later.drop))
+    return Freedom(pick, drop)
+
+
+@portable
+def _free_for(day: DayArrays, partner: Row, far_end: int) -> Interval:
     if partner.crane == UNASSIGNED:
         return _interval_for(NONE)
-    far_end = int64(partner.drop if goes_to_storage else partner.pick)
-    free_travel = move_row(window, partner).free_travel
+    free_travel = _free_travel(day, partner)
     return Interval(far_end - free_travel, far_end + free_travel)
 
 
@@ -74,8 +87,8 @@ def _nearest_in(interval: Interval, x: int) -> int:
 
 
 @portable
-def best_places(window: Window, work: WindowWork, move: Row, freedom: Freedom, before: Row, following: int) -> Places:
-    """Return the places for a move between two legs of a crane. They are NONE if that crane cannot reach any.
+def best_places(window: Window, work: WindowWork, leg: Row, freedom: Freedom, before: Row, following: int) -> Places:
+    """Return the places for the leg between two others of a crane. They are NONE if that crane cannot reach any.
 
     They make the empty trips before and after the move short. The gantry travels for nothing while the trolley
     crosses, and so the drop may lie towards the following leg by that much.
@@ -85,15 +98,16 @@ def best_places(window: Window, work: WindowWork, move: Row, freedom: Freedom, b
     drops = _within(freedom.drop, reach)
     if picks.lowest > picks.highest or drops.lowest > drops.highest:
         return Places(NONE, NONE)
+    release = int64(move_row(window, leg).release)
     here = int64(before.drop)
     heading = here
     if following != NONE:
         heading = int64(leg_of(work, following).pick)
-    if picks.lowest < picks.highest and drops.lowest < drops.highest and move.release > before.end:
+    if picks.lowest < picks.highest and drops.lowest < drops.highest and release > before.end:
         # A crane that has to wait anyway may as well go on towards the following leg.
-        idle_travel = (move.release - before.end) // window.day.metre * window.day.metre
+        idle_travel = (release - before.end) // window.day.metre * window.day.metre
         here = clamp(heading, here - idle_travel, here + idle_travel)
-    free_travel = int64(move.free_travel)
+    free_travel = _free_travel(window.day, leg)
     nearest_drop = _nearest_in(drops, _nearest_in(picks, here))
     pick = _nearest_in(picks, clamp(here, nearest_drop - free_travel, nearest_drop + free_travel))
     drop = _nearest_in(drops, clamp(heading, pick - free_travel, pick + free_travel))
@@ -102,14 +116,12 @@ def best_places(window: Window, work: WindowWork, move: Row, freedom: Freedom, b
 
 @portable
 def set_places(window: Window, work: WindowWork, number: int, places: Places) -> None:
-    """Give the leg those places. If one is in storage, the job's other leg gets it too."""
+    """Give the leg those places. The job's legs before and after it meet it there."""
     leg = editable(work, number)
-    if has_partner_inside(leg):
-        partner = int64(leg.partner)
-        if move_row(window, leg).mode == TO_STORAGE:
-            _change_places(window, work, partner, Places(places.drop, int64(leg_of(work, partner).drop)))
-        else:
-            _change_places(window, work, partner, Places(int64(leg_of(work, partner).pick), places.pick))
+    if is_inside(leg.earlier):
+        _change_places(window, work, int64(leg.earlier), Places(int64(leg_of(work, leg.earlier).pick), places.pick))
+    if is_inside(leg.later):
+        _change_places(window, work, int64(leg.later), Places(places.drop, int64(leg_of(work, leg.later).drop)))
     _change_places(window, work, number, places)
 
 
@@ -124,7 +136,8 @@ def _change_places(window: Window, work: WindowWork, number: int, places: Places
 
 @portable
 def has_possible_places(window: Window, leg: Row) -> bool:
-    if move_row(window, leg).must_travel and leg.pick == leg.drop:
+    is_in_bays = is_spot(leg.pick_spot) or is_spot(leg.drop_spot)
+    if move_row(window, leg).must_travel and leg.pick == leg.drop and not is_in_bays:
         return False
     reach = reach_of(window, leg.crane)
     return reach.lowest <= min(leg.pick, leg.drop) and max(leg.pick, leg.drop) <= reach.highest

@@ -1,7 +1,7 @@
 """Which legs a leg waits for, and which wait for it.
 
-The day lists these as events, in `DayArrays.precedences`. The two legs of a job that goes by way of storage also wait
-for each other, and that is counted as one more entry at the end of a move's list.
+The day lists these as events, in `DayArrays.precedences`. The legs of one job also wait for each other, and that is
+counted as one more entry at the end of a move's list.
 """
 
 from typing import NamedTuple
@@ -9,16 +9,15 @@ from typing import NamedTuple
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NEVER, NONE
-from railgpu_kernels.days.layout import (
-    FROM_STORAGE,
-    TO_STORAGE,
-    delivery_of,
-    is_delivery,
-    job_of,
-    job_of_event,
-    pickup_of,
-)
-from railgpu_kernels.days.window import OUTSIDE, UNASSIGNED, Window, WindowWork, leg_of, move_row, number_for
+from railgpu_kernels.days.layout import delivery_of, is_delivery, job_of_event, makes_delivery, makes_pickup
+from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, end_of, is_inside, leg_of, link_for, move_row
+
+
+class Dependency(NamedTuple):
+    """The later of two legs starts at least `lag` after the earlier has ended."""
+
+    link: int  # To the other one.
+    lag: int
 
 
 class Leeway(NamedTuple):
@@ -33,52 +32,53 @@ class Leeway(NamedTuple):
 
 @portable
 def leg_of_event(window: Window, work: WindowWork, event: int) -> int:
-    """Return the number of the leg in which the event happens now, or OUTSIDE."""
-    main = number_for(window, int64(window.event_positions[uint64(delivery_of(job_of_event(event)))]))
+    """Return the link to the leg in which the event happens now. A job's main leg never changes, but its first may."""
+    planned = link_for(window, window.event_positions[uint64(event)])
     if is_delivery(event):
-        return main
-    if main == OUTSIDE:
-        return number_for(window, int64(window.event_positions[uint64(event)]))
-    partner = int64(leg_of(work, main).partner)
-    if partner == NONE:
-        return main
-    return partner
-
-
-@portable
-def time_of_event(window: Window, work: WindowWork, event: int, number: int) -> int:
-    """Return the end of the event's leg, which has that number."""
-    if number == OUTSIDE:
-        return int64(window.plan[uint64(window.event_positions[uint64(event)])].end)
-    return int64(leg_of(work, number).end)
+        return planned
+    link = link_for(window, window.event_positions[uint64(delivery_of(job_of_event(event)))])
+    if not is_inside(link):
+        link = planned
+    while is_inside(link):
+        earlier = int64(leg_of(work, link).earlier)
+        if earlier == NONE:
+            return link
+        link = earlier
+    return planned
 
 
 @portable
 def stop_of_predecessors(move: Row) -> int:
-    if move.mode == FROM_STORAGE:
-        return int64(move.stop_predecessor) + 1
-    return int64(move.stop_predecessor)
+    if makes_pickup(move.mode):
+        return int64(move.stop_predecessor)
+    return int64(move.stop_predecessor) + 1
 
 
 @portable
 def stop_of_successors(move: Row) -> int:
-    if move.mode == TO_STORAGE:
-        return int64(move.stop_successor) + 1
-    return int64(move.stop_successor)
+    if makes_delivery(move.mode):
+        return int64(move.stop_successor)
+    return int64(move.stop_successor) + 1
 
 
 @portable
-def predecessor_event(window: Window, leg: Row, entry: int) -> int:
+def _listed(window: Window, work: WindowWork, entry: int) -> Dependency:
+    precedence = window.day.precedences[uint64(entry)]
+    return Dependency(leg_of_event(window, work, int64(precedence.event)), int64(precedence.lag))
+
+
+@portable
+def predecessor_of(window: Window, work: WindowWork, leg: Row, entry: int) -> Dependency:
     if entry < move_row(window, leg).stop_predecessor:
-        return int64(window.day.precedences[uint64(entry)])
-    return pickup_of(job_of(int64(leg.move)))
+        return _listed(window, work, entry)
+    return Dependency(int64(leg.earlier), 0)
 
 
 @portable
-def successor_event(window: Window, leg: Row, entry: int) -> int:
+def successor_of(window: Window, work: WindowWork, leg: Row, entry: int) -> Dependency:
     if entry < move_row(window, leg).stop_successor:
-        return int64(window.day.precedences[uint64(entry)])
-    return delivery_of(job_of(int64(leg.move)))
+        return _listed(window, work, entry)
+    return Dependency(int64(leg.later), 0)
 
 
 @portable
@@ -88,21 +88,20 @@ def leeway_of(window: Window, work: WindowWork, leg: Row) -> Leeway:
     first = window.day.crane_count
     ready = int64(move.release)
     for entry in range(move.first_predecessor, stop_of_predecessors(move)):
-        event = predecessor_event(window, leg, entry)
-        number = leg_of_event(window, work, event)
-        if number == OUTSIDE:
-            ready = max(ready, time_of_event(window, work, event, number))
-        elif leg_of(work, number).crane != UNASSIGNED:
-            ready = max(ready, leg_of(work, number).end)
-            first = max(first, leg_of(work, number).position + 1)
+        link, lag = predecessor_of(window, work, leg, entry)
+        if is_inside(link):
+            if leg_of(work, link).crane == UNASSIGNED:
+                continue
+            first = max(first, leg_of(work, link).position + 1)
+        ready = max(ready, end_of(window, work, link) + lag)
     last = window.size
     latest_end = NEVER
     weight = 0
     for entry in range(move.first_successor, stop_of_successors(move)):
-        number = leg_of_event(window, work, successor_event(window, leg, entry))
-        if number != OUTSIDE and leg_of(work, number).crane != UNASSIGNED:
-            successor = leg_of(work, number)
+        link, lag = successor_of(window, work, leg, entry)
+        if is_inside(link) and leg_of(work, link).crane != UNASSIGNED:
+            successor = leg_of(work, link)
             last = min(last, int64(successor.position))
-            latest_end = min(latest_end, int64(successor.start))
-            weight = max(weight, int64(move_row(window, successor).weight))
+            latest_end = min(latest_end, successor.start - lag)
+            weight = max(weight, int64(move_row(window, successor).felt_weight))
     return Leeway(first, last, ready, latest_end, weight)

@@ -7,6 +7,7 @@ from railgpu_kernels.days.costs import DelayCosts
 from railgpu_kernels.days.layout import LEG, MODE_COUNT, DayArrays, sample_arrays
 from railgpu_kernels.days.proposing import EDIT
 from railgpu_kernels.days.window import EDGE, WINDOW, allocate_work, work_of
+from railgpu_kernels.days.yard.layout import STAY
 
 MOST_WINDOWS = 1024  # The host's work grows with them.
 MOST_TURNS_OF_FEW_CHAINS = 64  # Over all chains. Any more chains than that have one turn each.
@@ -23,17 +24,23 @@ def most_edits(chains: int) -> int:
     return max(FEWEST_EDITS, MOST_EDITS * MOST_TURNS_OF_FEW_CHAINS // most_turns(chains))
 
 
+def most_stays(day: DayArrays) -> int:
+    """A device has no empty arrays, and so it is at least 1."""
+    return day.opening_count + day.most_legs if day.bay_count else 1
+
+
 def allocate(day: DayArrays, capacity: Capacity, zeros: Allocate) -> Memory:
     turns = most_turns(capacity.chains)
     windows = min(turns, MOST_WINDOWS)
-    events = 2 * len(day.moves) // MODE_COUNT  # No plan has more legs than that.
     inputs = WindowInputs(
-        plan=zeros((events,), LEG),
-        event_positions=zeros((events,), WORD),
+        plan=zeros((max(1, day.most_legs),), LEG),
+        event_positions=zeros((2 * len(day.moves) // MODE_COUNT,), WORD),
+        stays=zeros((most_stays(day),), STAY),
+        first_stays=zeros((day.bay_count + 1,), WORD),
         windows=zeros((windows,), WINDOW),
         edges=zeros((windows, max(1, day.crane_count)), EDGE),
     )
-    outputs = WindowProposals(zeros((turns,), OUTCOME), zeros((turns, most_edits(capacity.chains) + 1), EDIT))
+    outputs = WindowProposals(zeros((turns,), OUTCOME), zeros((turns, most_edits(capacity.chains)), EDIT))
     return Memory(inputs, NO_SCRATCH, outputs)
 
 

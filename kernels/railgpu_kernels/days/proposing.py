@@ -1,57 +1,95 @@
-"""A *proposal* is a list of edits that turns the plan's legs in a window into those that a chain has found."""
+"""A *proposal* is a list of edits that turns the plan's legs in a window into those that a chain has found.
+
+An edit gives a leg by its *name*: its position in the plan, or for a new leg a number from FIRST_NEW on.
+"""
 
 import numpy as np
 
 from railgpu_kernels.core.arrays import Array, Row, record_type
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
-from railgpu_kernels.days.window import Window, WindowWork, is_spare, leg_at, leg_of, number_at
+from railgpu_kernels.days.window import (
+    Window,
+    WindowWork,
+    is_inside,
+    is_spare,
+    leg_at,
+    leg_of,
+    number_at,
+    plan_position_of,
+)
 
-# A leg as a proposal wants it. A list of them ends with one whose move is NONE.
+FIRST_NEW = 1 << 30
+
+# A leg as a proposal wants it.
 EDIT = record_type(
-    move=np.int32,
-    after=np.int32,  # The move of the leg before it in the list.
+    leg=np.int32,
+    move=np.int32,  # NONE if the leg is to be dropped.
+    after=np.int32,  # The leg before it in the list.
+    earlier=np.int32,  # The leg before it in its job, or NONE.
     pick=np.int32,
     drop=np.int32,
+    pick_spot=np.int32,
+    drop_spot=np.int32,
     crane=np.int32,
 )
 
 
 @portable
-def write_proposal(window: Window, work: WindowWork, edits: Array) -> bool:
-    """Write an edit for each leg that differs from the plan's. Return false if they do not all fit."""
+def write_proposal(window: Window, work: WindowWork, edits: Array) -> int:
+    """Write an edit for each leg that differs from the plan's. Return their number, or NONE if they do not all fit."""
     count = 0
     last_unchanged = 0
-    previous_move = int64(window.plan[uint64(window.first - 1)].move)
+    previous_name = window.first - 1
     for position in range(window.day.crane_count, window.size):
         number = number_at(work, position)
         leg = leg_of(work, number)
-        if is_spare(leg):
+        name = _name_of(window, number)
+        if is_spare(leg) and name >= FIRST_NEW:
             continue
-        if _is_as_planned(window, leg, number) and _is_in_old_order(window, work, position, last_unchanged):
+        if _is_as_planned(window, leg, name) and _is_in_old_order(window, work, position, last_unchanged):
             last_unchanged = number
-        elif count == len(edits) - 1:
-            return False
+        elif count == len(edits):
+            return NONE
         else:
             edit = edits[uint64(count)]
+            edit.leg = name
             edit.move = leg.move
-            edit.after = previous_move
+            edit.after = previous_name
+            edit.earlier = _name_of(window, int64(leg.earlier))
             edit.pick = leg.pick
             edit.drop = leg.drop
+            edit.pick_spot = leg.pick_spot
+            edit.drop_spot = leg.drop_spot
             edit.crane = leg.crane
             count += 1
-        previous_move = int64(leg.move)
-    edits[uint64(count)].move = NONE
-    return True
+        if not is_spare(leg):
+            previous_name = name
+    return count
 
 
 @portable
-def _is_as_planned(window: Window, leg: Row, number: int) -> bool:
-    plan_position = window.first + number - window.day.crane_count
+def _name_of(window: Window, link: int) -> int:
+    if link == NONE:
+        return NONE
+    if not is_inside(link):
+        return plan_position_of(link)
+    plan_position = window.first + link - window.day.crane_count
     if plan_position >= window.stop:  # It was a spare.
+        return FIRST_NEW + link
+    return plan_position
+
+
+@portable
+def _is_as_planned(window: Window, leg: Row, name: int) -> bool:
+    if name >= FIRST_NEW:
         return False
-    planned = window.plan[uint64(plan_position)]
-    return (leg.move, leg.pick, leg.drop, leg.crane) == (planned.move, planned.pick, planned.drop, planned.crane)
+    planned = window.plan[uint64(name)]
+    if (leg.move, leg.pick, leg.drop, leg.crane) != (planned.move, planned.pick, planned.drop, planned.crane):
+        return False
+    if (leg.pick_spot, leg.drop_spot) != (planned.pick_spot, planned.drop_spot):
+        return False
+    return _name_of(window, int64(leg.earlier)) == planned.earlier
 
 
 @portable

@@ -9,10 +9,10 @@ from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.random import Stream, below, chance
 from railgpu_kernels.core.values import NEVER, NONE, clamp
-from railgpu_kernels.days.costs import DelayCosts
+from railgpu_kernels.days.costs import DelayCosts, reserve_cost
 from railgpu_kernels.days.editing import put_after, starts_after
 from railgpu_kernels.days.journal import shift_before
-from railgpu_kernels.days.layout import duration_of, needs_crane, trip
+from railgpu_kernels.days.layout import empty_trip, needs_crane, picking_time, trip
 from railgpu_kernels.days.parameters import NEIGHBOURS
 from railgpu_kernels.days.places import Places, best_places, freedom_of, set_places
 from railgpu_kernels.days.precedence import Leeway, leeway_of
@@ -29,6 +29,7 @@ from railgpu_kernels.days.window import (
     number_at,
     set_cursors_before,
 )
+from railgpu_kernels.days.yard.choosing import give_up_spots
 
 LONGEST_PRICED_DELAY = 1 << 32
 NOISE_BITS = 8
@@ -75,6 +76,8 @@ def _put_back(
     position = clamp(removal.centre, leeway.first, leeway.last)
     gap = Gap(NONE, leeway.ready, Places(0, 0), 0)
     if needs_crane(move):
+        if window.day.bay_count and chance(stream, NEIGHBOURS.changes_spots):
+            give_up_spots(window, work, number)
         nearby = _narrowed(leeway, position - removal.radius, position + removal.radius)
         gap = _cheapest_gap(window, work, delay_costs, leg, nearby, int64(removal.not_after), noise, stream)
         if gap.previous == NONE:
@@ -108,7 +111,6 @@ def _cheapest_gap(
     stream: Stream,
 ) -> Gap:
     """Price the gap that each crane is in at the first position, and then that after each leg up to the last."""
-    move = move_row(window, leg)
     crane_count = window.day.crane_count
     freedom = freedom_of(window, work, leg, chance(stream, NEIGHBOURS.moves_storage))
     cheapest = Gap(NONE, 0, Places(0, 0), NEVER)
@@ -121,10 +123,10 @@ def _cheapest_gap(
         before = leg_of(work, previous)
         if not is_on_crane(before) or previous == not_after or chance(stream, NEIGHBOURS.skips_a_gap):
             continue
-        places = best_places(window, work, move, freedom, before, int64(before.next))
+        places = best_places(window, work, leg, freedom, before, int64(before.next))
         if places.pick == NONE:
             continue
-        gap = _priced_gap(window, work, delay_costs, move, previous, places, leeway)
+        gap = _priced_gap(window, work, delay_costs, leg, previous, places, leeway)
         price = gap.price + ((noise * below(stream, 1 << NOISE_BITS)) >> NOISE_BITS)
         if price < cheapest.price:
             cheapest = Gap(previous, gap.start, places, price)
@@ -133,28 +135,27 @@ def _cheapest_gap(
 
 @portable
 def _priced_gap(
-    window: Window, work: WindowWork, delay_costs: DelayCosts, move: Row, previous: int, places: Places, leeway: Leeway
+    window: Window, work: WindowWork, delay_costs: DelayCosts, leg: Row, previous: int, places: Places, leeway: Leeway
 ) -> Gap:
     """The price is the leg's own cost and lateness, and a guess for the legs that it holds up."""
     pick, drop = places
+    move = move_row(window, leg)
     before = leg_of(work, previous)
-    before_y = int64(move_row(window, before).drop_y)
-    approach = trip(before.drop, before_y, pick, move.pick_y)
-    duration = duration_of(move, pick, drop)
-    lift = Lift(pick, drop, max(leeway.ready, before.end + approach), duration)
-    start = around_breaks(window, work, before, move, lift).start
+    approach = trip(before.drop, before.drop_y, pick, leg.pick_y)
+    duration = move.handling + trip(pick, leg.pick_y, drop, leg.drop_y)
+    lift = Lift(pick, int64(leg.pick_y), drop, int64(leg.drop_y), duration, picking_time(move))
+    start = around_breaks(window, work, before, lift, max(leeway.ready, before.end + approach)).start
     end = start + duration
     added_work = approach + duration
     if before.next == NONE:
         hold_up = delay_costs.of_next_leg * added_work
     else:
         after = leg_of(work, before.next)
-        after_move = move_row(window, after)
-        onward = trip(drop, move.drop_y, after.pick, after_move.pick_y)
-        added_work += onward - trip(before.drop, before_y, after.pick, after_move.pick_y)
-        hold_up = (delay_costs.of_next_leg + after_move.weight) * max(0, end + onward - after.start)
+        onward = trip(drop, leg.drop_y, after.pick, after.pick_y)
+        added_work += onward - empty_trip(before, after)
+        hold_up = (delay_costs.of_next_leg + move_row(window, after).felt_weight) * max(0, end + onward - after.start)
     hold_up += (delay_costs.of_next_leg + leeway.successor_weight) * max(0, end - leeway.latest_end)
-    price = window.day.crane_weight * added_work + move.weight * end + hold_up
+    price = window.day.crane_weight * added_work + move.felt_weight * end + reserve_cost(window, move, end) + hold_up
     price += delay_costs.lateness * clamp(end - move.due, 0, LONGEST_PRICED_DELAY)
     return Gap(previous, start, places, price)
 

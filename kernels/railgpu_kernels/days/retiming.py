@@ -12,8 +12,17 @@ from railgpu_kernels.days.costs import (
     set_times,
 )
 from railgpu_kernels.days.journal import editable, mark, shift
-from railgpu_kernels.days.timing import LegTimes, time_leg
-from railgpu_kernels.days.window import Window, WindowWork, is_spare, leg_at, leg_of, number_at, set_cursors_before
+from railgpu_kernels.days.timing import LegTimes, may_share_bays, time_leg
+from railgpu_kernels.days.window import (
+    Window,
+    WindowWork,
+    is_spare,
+    leg_at,
+    leg_of,
+    move_row,
+    number_at,
+    set_cursors_before,
+)
 
 
 @portable
@@ -76,10 +85,10 @@ def _change_times(window: Window, work: WindowWork, number: int, times: LegTimes
         return end
     mark(window, work, int64(leg.next))
     out_of_the_way = end + window.day.longest_trip
-    if leg.next == NONE:
-        return out_of_the_way
-    # From the start of its crane's next leg on, it is that one which is in the way.
-    return clamp(leg_of(work, leg.next).start, end, out_of_the_way)
+    if leg.next != NONE:
+        # From the start of its crane's next leg on, it is that one which is in the way.
+        out_of_the_way = clamp(leg_of(work, leg.next).start, end, out_of_the_way)
+    return max(out_of_the_way, end + move_row(window, leg).longest_lag)
 
 
 @portable
@@ -107,9 +116,11 @@ def sort_by_start(window: Window, work: WindowWork, first: int, stop: int) -> No
 
 @portable
 def _may_meet(window: Window, leg: Row, other: Row) -> bool:
-    """Tell whether the two legs are on one crane, or need some of the same track."""
+    """Tell whether the two legs are on one crane, or need some of the same track or bays."""
     if leg.crane == NONE or other.crane == NONE:
         return False
+    if window.day.overhang and may_share_bays(window, leg, other):
+        return True
     room = (int64(leg.crane) - other.crane) * window.day.gap
     if room > 0:
         return max(other.pick, other.drop) + room > min(leg.pick, leg.drop)

@@ -2,9 +2,9 @@
 
     NEAR    up to three legs that are close in the list, or one after the other on a crane
     FAR     one leg, which goes to another time
-    SPLIT   a direct job goes by way of storage: one leg stays where it was, and the other goes earlier or later;
-            or, if the job has two legs already, both are taken out, so that it can be stored elsewhere
-    MERGE   a job with two legs goes direct, at the time of either
+    SPLIT   a leg becomes two that meet in storage: one stays where it was, and the other goes earlier or later;
+            or, if the job is stored already, both its legs there are taken out, so that it can be stored elsewhere
+    MERGE   two legs of a job become one, at the time of either
 
 Half of the time the last three also take out a leg where they are going, to make room.
 """
@@ -15,24 +15,25 @@ from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.random import CERTAIN, HALF, Stream, below, chance
 from railgpu_kernels.core.values import NONE, clamp
-from railgpu_kernels.days.editing import drop_leg, new_leg, take_out
-from railgpu_kernels.days.journal import editable
-from railgpu_kernels.days.layout import DIRECT, FROM_STORAGE, TO_STORAGE, is_delivery, job_of, move_of
+from railgpu_kernels.days.editing import drop_leg, link_to_earlier, new_leg, take_out
+from railgpu_kernels.days.layout import DIRECT, delivery_of, is_delivery, job_of, pickup_of
 from railgpu_kernels.days.parameters import NEIGHBOURS
 from railgpu_kernels.days.precedence import leg_of_event
 from railgpu_kernels.days.window import (
     MOST_REMOVALS,
-    OUTSIDE,
     Window,
     WindowWork,
-    has_partner_inside,
+    is_inside,
     is_on_crane,
     is_spare,
     leg_at,
     leg_of,
+    link_for,
     move_row,
     number_at,
 )
+from railgpu_kernels.days.yard.index import set_spots
+from railgpu_kernels.days.yard.layout import UNCHOSEN
 
 NUDGE = 0  # It takes nothing out; see `neighbours.py`.
 FAR = 1
@@ -42,9 +43,9 @@ NEAR = 4
 
 # The fate of a leg that is taken out.
 GOES_BACK = 0
-DELIVERS_LATER = 1  # Its job is split. The pickup stays, and the delivery goes to the removal's centre.
-PICKS_UP_EARLIER = 2  # Its job is split. The delivery stays, and the pickup goes to the removal's centre.
-IS_DROPPED = 3  # Its job goes direct, with the other leg.
+DELIVERS_LATER = 1  # It is split. The first part stays, and the second goes to the removal's centre.
+PICKS_UP_EARLIER = 2  # It is split. The second part stays, and the first goes to the removal's centre.
+IS_DROPPED = 3  # Its job's next leg does its work too.
 
 
 class Focus(NamedTuple):
@@ -84,7 +85,7 @@ def ruin(window: Window, work: WindowWork, focus: Focus, number: int, kind: int,
 
 
 @portable
-def _add_removal(work: WindowWork, number: int, centre: int, radius: int, fate: int, not_after: int) -> None:
+def add_removal(work: WindowWork, number: int, centre: int, radius: int, fate: int, not_after: int) -> None:
     """Note a leg to be taken out, unless it has been noted already."""
     journal = work.journal[0]
     for index in range(journal.removal_count):
@@ -103,31 +104,58 @@ def _add_removal(work: WindowWork, number: int, centre: int, radius: int, fate: 
 def _choose_removals(window: Window, work: WindowWork, focus: Focus, number: int, kind: int, stream: Stream) -> None:
     leg = leg_of(work, number)
     position = int64(leg.position)
-    partner = int64(leg.partner)
+    partner = _draw_partner(leg, stream)
     radius = (window.day.crane_count + 1) * (1 + below(stream, 4))
     destination = _draw_destination(window, focus, position, stream)
     others = below(stream, 2)
     if kind == FAR or leg.crane == NONE:
-        _add_removal(work, number, destination, radius, GOES_BACK, NONE)
-    elif kind == SPLIT and partner == NONE:
+        add_removal(work, number, destination, radius, GOES_BACK, NONE)
+    elif kind == SPLIT and _is_to_be_split(window, partner, stream):
         fate = DELIVERS_LATER if destination > position else PICKS_UP_EARLIER
-        _add_removal(work, number, destination, radius, fate, NONE)
-    elif kind == SPLIT and has_partner_inside(leg):
+        add_removal(work, number, destination, radius, fate, NONE)
+    elif kind == SPLIT and is_inside(partner):
         if chance(stream, HALF):
             destination = int64(leg_of(work, partner).position)
-        _add_removal(work, number, _draw_staying_position(window, work, leg, stream), radius, GOES_BACK, NONE)
-        _add_removal(work, partner, destination, radius, GOES_BACK, NONE)
-    elif kind == MERGE and has_partner_inside(leg):
+        add_removal(work, number, _draw_staying_position(window, work, leg, stream), radius, GOES_BACK, NONE)
+        add_removal(work, partner, destination, radius, GOES_BACK, NONE)
+    elif kind == MERGE and is_inside(partner) and _may_be_dropped(window, work, _earlier_of(work, number, partner)):
         destination = position
-        goes_to_storage = move_row(window, leg).mode == TO_STORAGE
-        _add_removal(work, number if goes_to_storage else partner, position, radius, IS_DROPPED, NONE)
-        _add_removal(work, partner if goes_to_storage else number, position, radius, GOES_BACK, NONE)
+        earlier = _earlier_of(work, number, partner)
+        add_removal(work, earlier, position, radius, IS_DROPPED, NONE)
+        add_removal(work, int64(leg_of(work, earlier).later), position, radius, GOES_BACK, NONE)
     else:
         destination = position
         not_after = NONE if chance(stream, NEIGHBOURS.may_go_back) else int64(leg.previous)
-        _add_removal(work, number, position, radius, GOES_BACK, not_after)
+        add_removal(work, number, position, radius, GOES_BACK, not_after)
         others += below(stream, 2)
     _choose_others(window, work, focus, number, destination, others, radius, stream)
+
+
+@portable
+def _draw_partner(leg: Row, stream: Stream) -> int:
+    """Return the link to a leg of the same job that is next to this one, or NONE."""
+    if leg.earlier == NONE or (leg.later != NONE and chance(stream, HALF)):
+        return int64(leg.later)
+    return int64(leg.earlier)
+
+
+@portable
+def _earlier_of(work: WindowWork, number: int, partner: int) -> int:
+    return number if leg_of(work, number).later == partner else partner
+
+
+@portable
+def _is_to_be_split(window: Window, partner: int, stream: Stream) -> bool:
+    """A third leg is of use only where there are stacks."""
+    return partner == NONE or (window.day.bay_count > 0 and chance(stream, NEIGHBOURS.splits_again))
+
+
+@portable
+def _may_be_dropped(window: Window, work: WindowWork, number: int) -> bool:
+    """`leg_of_event` finds a job's pickup from its main leg, or else from the leg that makes it in the plan."""
+    job = job_of(int64(leg_of(work, number).move))
+    main = link_for(window, window.event_positions[uint64(delivery_of(job))])
+    return is_inside(main) or link_for(window, window.event_positions[uint64(pickup_of(job))]) != number
 
 
 @portable
@@ -178,7 +206,7 @@ def _choose_others(
         leg = leg_of(work, number)
         if leg.crane == NONE or leg.position >= focus.frozen:
             return
-        _add_removal(work, number, int64(leg.position), radius, GOES_BACK, NONE)
+        add_removal(work, number, int64(leg.position), radius, GOES_BACK, NONE)
 
 
 @portable
@@ -188,10 +216,7 @@ def _remove(window: Window, work: WindowWork, removal: Row, stream: Stream) -> b
     leg = leg_of(work, number)
     take_out(window, work, number)
     if removal.fate == IS_DROPPED:
-        main = editable(work, leg.partner)
-        main.move = move_of(job_of(int64(main.move)), DIRECT)
-        main.partner = NONE
-        drop_leg(work, number)
+        _merge(window, work, number)
         return True
     if removal.fate != GOES_BACK:
         has_room = work.journal[0].removal_count < MOST_REMOVALS
@@ -203,30 +228,50 @@ def _remove(window: Window, work: WindowWork, removal: Row, stream: Stream) -> b
 
 
 @portable
+def _merge(window: Window, work: WindowWork, number: int) -> None:
+    """Drop the leg, and let its job's next one pick up in its place."""
+    dropped = leg_of(work, number)
+    later = int64(dropped.later)
+    take_out(window, work, later)
+    link_to_earlier(work, later, int64(dropped.earlier))
+    merged = leg_of(work, later)
+    merged.pick = dropped.pick
+    merged.pick_y = dropped.pick_y
+    set_spots(window, work, later, int64(dropped.pick_spot), int64(merged.drop_spot))
+    drop_leg(window, work, number)
+
+
+@portable
 def _split(window: Window, work: WindowWork, removal: Row, stream: Stream) -> bool:
-    """Give the job a leg to storage, at a place within two gaps of its pick or its drop. It fails with no spare."""
+    """Put a new leg before it, to a place in storage within two gaps of its pick or drop. It fails with no spare."""
     day = window.day
     number = int64(removal.leg)
-    main = leg_of(work, number)
-    staying_position = _draw_staying_position(window, work, main, stream)
-    added = new_leg(window, work, int64(main.position))
+    second = leg_of(work, number)
+    staying_position = _draw_staying_position(window, work, second, stream)
+    added = new_leg(window, work, int64(second.position))
     if added == NONE:
         return False
-    storage = int64(main.pick if chance(stream, HALF) else main.drop)
+    storage = int64(second.pick if chance(stream, HALF) else second.drop)
     storage += below(stream, 4 * day.gap // day.metre + 1) * day.metre - 2 * day.gap
-    job = job_of(int64(main.move))
     first = leg_of(work, added)
-    first.move = move_of(job, TO_STORAGE)
-    first.partner = number
-    first.pick = main.pick
+    first.move = second.move
+    first.later = number
+    link_to_earlier(work, added, int64(second.earlier))
+    link_to_earlier(work, number, added)
+    storing = move_row(window, first)
+    spot = UNCHOSEN if storing.needs_spot or storing.stop_choice > storing.first_choice else NONE
+    set_spots(window, work, added, int64(second.pick_spot), spot)
+    set_spots(window, work, number, spot, int64(second.drop_spot))
+    first.pick = second.pick
+    first.pick_y = second.pick_y
     first.drop = max(0, storage)
-    main.move = move_of(job, FROM_STORAGE)
-    main.partner = added
-    main.pick = first.drop
+    first.drop_y = storing.drop_y
+    second.pick = first.drop
+    second.pick_y = first.drop_y
     if removal.fate == DELIVERS_LATER:
-        _add_removal(work, added, staying_position, int64(removal.radius), GOES_BACK, NONE)
+        add_removal(work, added, staying_position, int64(removal.radius), GOES_BACK, NONE)
     else:
-        _add_removal(work, added, int64(removal.centre), int64(removal.radius), GOES_BACK, NONE)
+        add_removal(work, added, int64(removal.centre), int64(removal.radius), GOES_BACK, NONE)
         removal.centre = staying_position
     return True
 
@@ -243,9 +288,9 @@ def _take_along(window: Window, work: WindowWork, leg: Row, removal: Row) -> Non
     first = move.first_predecessor if goes_earlier else move.first_successor
     stop = move.stop_predecessor if goes_earlier else move.stop_successor
     for entry in range(first, min(stop, first + NEIGHBOURS.most_taken_along)):
-        event = int64(window.day.precedences[uint64(entry)])
+        event = int64(window.day.precedences[uint64(entry)].event)
         number = leg_of_event(window, work, event)
-        if number == OUTSIDE or work.journal[0].removal_count >= MOST_REMOVALS - 1:
+        if not is_inside(number) or work.journal[0].removal_count >= MOST_REMOVALS - 1:
             continue
         other = leg_of(work, number)
         would_be_passed = (other.position >= centre) == goes_earlier
@@ -255,4 +300,4 @@ def _take_along(window: Window, work: WindowWork, leg: Row, removal: Row) -> Non
         fate = GOES_BACK
         if other_move.mode == DIRECT and other_move.has_truck and is_delivery(event) != goes_earlier:
             fate = PICKS_UP_EARLIER if goes_earlier else DELIVERS_LATER
-        _add_removal(work, number, centre, int64(removal.radius), fate, NONE)
+        add_removal(work, number, centre, int64(removal.radius), fate, NONE)

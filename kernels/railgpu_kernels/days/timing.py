@@ -2,6 +2,9 @@
 
     start = max(its release, the ends of its predecessors, its crane's arrival, when the other cranes are clear)
 
+Two cranes that touch the same bays are in each other's way, and so the stacks change in the order of the list. Only
+where the gap is less than a container's length does that need a rule of its own.
+
 It is then put off as far as the breaks of all cranes demand.
 
 In a leg the crane stands at the pick for half of the handling, travels at full speed, and stands at the drop. To
@@ -14,18 +17,20 @@ from typing import NamedTuple
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE
-from railgpu_kernels.days.layout import duration_of, picking_time, trip
-from railgpu_kernels.days.precedence import leg_of_event, predecessor_event, stop_of_predecessors, time_of_event
-from railgpu_kernels.days.window import Window, WindowWork, break_row, last_leg_of, leg_of, move_row
+from railgpu_kernels.days.layout import duration_of, empty_trip, picking_time, trip
+from railgpu_kernels.days.precedence import predecessor_of, stop_of_predecessors
+from railgpu_kernels.days.window import Window, WindowWork, break_row, end_of, last_leg_of, leg_of, move_row
 
 
 class Lift(NamedTuple):
     """A leg as far as the cranes' paths are concerned."""
 
     pick: int
+    pick_y: int
     drop: int
-    start: int
+    drop_y: int
     duration: int
+    picking: int  # For so long the crane stands at the pick.
 
 
 class Passage(NamedTuple):
@@ -48,17 +53,47 @@ class LegTimes(NamedTuple):
 def time_leg(window: Window, work: WindowWork, leg: Row) -> LegTimes:
     """Each crane's cursor has to be at its last leg before this one."""
     move = move_row(window, leg)
-    duration = duration_of(move, leg.pick, leg.drop)
+    duration = duration_of(move, leg)
     start = int64(move.release)
     for entry in range(move.first_predecessor, stop_of_predecessors(move)):
-        event = predecessor_event(window, leg, entry)
-        start = max(start, time_of_event(window, work, event, leg_of_event(window, work, event)))
+        predecessor = predecessor_of(window, work, leg, entry)
+        start = max(start, end_of(window, work, predecessor.link) + predecessor.lag)
     if leg.crane == NONE:
         return LegTimes(start, duration, 0, NONE)
     before = leg_of(work, leg.previous)
-    arrival = before.end + trip(before.drop, move_row(window, before).drop_y, leg.pick, move.pick_y)
-    start = _after_other_cranes(window, work, leg, max(start, arrival))
-    return around_breaks(window, work, before, move, Lift(int64(leg.pick), int64(leg.drop), start, duration))
+    start = max(start, before.end + empty_trip(before, leg))
+    if window.day.overhang:
+        start = _after_legs_on_its_bays(window, work, leg, start)
+    start = _after_other_cranes(window, work, leg, start)
+    lift = Lift(int64(leg.pick), int64(leg.pick_y), int64(leg.drop), int64(leg.drop_y), duration, picking_time(move))
+    return around_breaks(window, work, before, lift, start)
+
+
+@portable
+def _after_legs_on_its_bays(window: Window, work: WindowWork, leg: Row, start: int) -> int:
+    for crane in range(window.day.crane_count):
+        number = last_leg_of(work, crane)
+        while number != NONE and leg_of(work, number).end > start:
+            earlier = leg_of(work, number)
+            if may_share_bays(window, leg, earlier):
+                start = int64(earlier.end)
+            number = int64(earlier.previous)
+    return start
+
+
+@portable
+def may_share_bays(window: Window, leg: Row, other: Row) -> bool:
+    """Tell whether the other leg comes within the day's overhang of a spot of the first."""
+    if leg.pick_spot != NONE and _comes_near(window, other, leg.pick, leg.pick_y):
+        return True
+    return leg.drop_spot != NONE and _comes_near(window, other, leg.drop, leg.drop_y)
+
+
+@portable
+def _comes_near(window: Window, leg: Row, x: int, y: int) -> bool:
+    if leg.pick_y == y and abs(int64(leg.pick) - x) < window.day.overhang:
+        return True
+    return leg.drop_y == y and abs(int64(leg.drop) - x) < window.day.overhang
 
 
 @portable
@@ -113,35 +148,33 @@ def start_behind(first: Passage, pick: int, drop: int, picking: int) -> int:
 
 
 @portable
-def around_breaks(window: Window, work: WindowWork, before: Row, move: Row, lift: Lift) -> LegTimes:
+def around_breaks(window: Window, work: WindowWork, before: Row, lift: Lift, start: int) -> LegTimes:
     """Put off a lift that follows `before` on its crane, until no break of any crane is in its way."""
-    pick, drop, start, duration = lift
     road = window.day.road
     x = int64(before.drop)
-    y = int64(move_row(window, before).drop_y)
+    y = int64(before.drop_y)
     next_break = int64(before.next_break)
     empty_travel = 0
     while window.day.break_count:
-        start = _clear_of_others_breaks(window, work, int64(before.crane), move, Lift(pick, drop, start, duration))
+        start = _clear_of_others_breaks(window, work, int64(before.crane), lift, start)
         if next_break == NONE:
             break
         own = break_row(window, next_break)
-        if start + duration + trip(drop, move.drop_y, own.x, road) <= own.start:
+        if start + lift.duration + trip(lift.drop, lift.drop_y, own.x, road) <= own.start:
             break
         # The crane takes its break first.
         empty_travel += trip(x, y, own.x, road)
         x = int64(own.x)
         y = road
         next_break = int64(own.next)
-        start = max(start, own.end + trip(x, y, pick, move.pick_y))
-    return LegTimes(start, duration, empty_travel + trip(x, y, pick, move.pick_y), next_break)
+        start = max(start, own.end + trip(x, y, lift.pick, lift.pick_y))
+    return LegTimes(start, lift.duration, empty_travel + trip(x, y, lift.pick, lift.pick_y), next_break)
 
 
 @portable
-def _clear_of_others_breaks(window: Window, work: WindowWork, crane: int, move: Row, lift: Lift) -> int:
+def _clear_of_others_breaks(window: Window, work: WindowWork, crane: int, lift: Lift, start: int) -> int:
     """Return the lift's start. If another crane's break is in its way, it goes wholly before that break, or after."""
     day = window.day
-    start = lift.start
     first = _first_break_that_matters(window, work, start)
     index = first
     while index < day.break_count and break_row(window, index).start < start + lift.duration + day.longest_trip:
@@ -156,8 +189,8 @@ def _clear_of_others_breaks(window: Window, work: WindowWork, crane: int, move: 
         if x > drop:
             is_clear_at = start + lift.duration + x - drop
         else:
-            is_clear_at = start + picking_time(move) + x - pick
-        start_after = start_behind(Passage(x, x, int64(other.start), int64(other.end)), pick, drop, picking_time(move))
+            is_clear_at = start + lift.picking + x - pick
+        start_after = start_behind(Passage(x, x, int64(other.start), int64(other.end)), pick, drop, lift.picking)
         if is_clear_at > other.start and start < start_after:
             start = start_after
             index = first

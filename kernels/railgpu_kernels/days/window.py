@@ -7,6 +7,9 @@ The thread has a copy of those legs, and refers to them by their *numbers*:
     spares                for the new legs of jobs that go by way of storage
 
 Their order of priority is kept in a list of its own. The spares wait all along that list, so that one is always near.
+
+A *link* names any leg of the plan. It is the leg's number if that is in the window, and otherwise OUTSIDE less its
+position in the plan.
 """
 
 from typing import NamedTuple
@@ -17,11 +20,14 @@ from railgpu_kernels.core.arrays import WORD, Allocate, Array, Row, record_type
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import LEG, DayArrays
+from railgpu_kernels.days.yard.layout import MOST_IN_STACK, STACKED
 
 MOST_LEGS = 640  # In a window, of all three kinds.
 MOST_REMOVALS = 8  # The legs that one neighbour takes out.
 
-OUTSIDE = -2  # The number of a leg that is not in the window.
+BUCKETS = 256  # Of a window's index of spots. It has to be a power of 2.
+
+OUTSIDE = -2
 UNASSIGNED = -2  # The crane of a leg that has been taken out.
 
 # How the host has cut a window, by positions in the plan.
@@ -69,6 +75,7 @@ JOURNAL = record_type(
     first_marked=np.int32,  # All legs that have to be timed again lie from this position to the last.
     last_marked=np.int32,
     first_break=np.int32,  # Where the last search through the breaks began. The next will begin near it.
+    avoided_spot=np.int32,  # The spot that the trial must not choose, or NONE.
 )
 
 
@@ -78,6 +85,8 @@ class Window(NamedTuple):
     day: DayArrays
     plan: Array
     event_positions: Array  # For each event, the position of its leg in the plan.
+    stays: Array  # The plan's, in order of their lowest bays.
+    first_stays: Array  # For each bay, where its stays begin.
     edges: Array  # By crane.
     first: int  # The window has the plan's legs from this position up to `stop`.
     stop: int
@@ -93,11 +102,19 @@ class WindowWork(NamedTuple):
     removals: Array
     journal: Array  # It has one element.
     copies: Array  # The legs as they were before the trial changed them.
+    saved_numbers: Array  # Which leg each of those is a copy of.
     shifts: Array  # The trial's changes to the list.
+    buckets: Array  # These two are the index of `yard/index.py`.
+    next_entries: Array
+    stack: Array  # The stays that `yard/fitting.py` has found on one spot.
 
 
 def allocate_work(
-    day: DayArrays, threads: int, zeros: Allocate, legs: int = MOST_LEGS, shifts: int = MOST_REMOVALS
+    day: DayArrays,
+    threads: int,
+    zeros: Allocate,
+    legs: int = MOST_LEGS,
+    shifts: int = MOST_REMOVALS,
 ) -> WindowWork:
     return WindowWork(
         legs=zeros((threads, legs), LEG),
@@ -106,7 +123,11 @@ def allocate_work(
         removals=zeros((threads, MOST_REMOVALS), REMOVAL),
         journal=zeros((threads, 1), JOURNAL),
         copies=zeros((threads, legs), LEG),
+        saved_numbers=zeros((threads, legs), WORD),
         shifts=zeros((threads, shifts), SHIFT),
+        buckets=zeros((threads, BUCKETS if day.bay_count else 1), WORD),
+        next_entries=zeros((threads, 2 * legs if day.bay_count else 1), WORD),
+        stack=zeros((threads, MOST_IN_STACK if day.bay_count else 1), STACKED),
     )
 
 
@@ -119,7 +140,11 @@ def work_of(rows: WindowWork, thread: int) -> WindowWork:
         rows.removals[thread],
         rows.journal[thread],
         rows.copies[thread],
+        rows.saved_numbers[thread],
         rows.shifts[thread],
+        rows.buckets[thread],
+        rows.next_entries[thread],
+        rows.stack[thread],
     )
 
 
@@ -154,9 +179,15 @@ def is_on_crane(leg: Row) -> bool:
 
 
 @portable
-def has_partner_inside(leg: Row) -> bool:
-    """Tell whether its job has another leg, and that is in the window."""
-    return leg.partner >= 0
+def is_inside(link: int) -> bool:
+    """Tell whether the link is the number of a leg in the window."""
+    return link >= 0
+
+
+@portable
+def plan_position_of(link: int) -> int:
+    """The link has to name a leg outside the window."""
+    return OUTSIDE - int64(link)
 
 
 @portable
@@ -182,11 +213,20 @@ def last_leg_of(work: WindowWork, crane: int) -> int:
 
 
 @portable
-def number_for(window: Window, plan_position: int) -> int:
-    """Return the window's number for the leg at that position of the plan, or OUTSIDE."""
+def link_for(window: Window, plan_position: int) -> int:
+    """Return the link to the leg at that position of the plan. NONE stays NONE."""
     if window.first <= plan_position < window.stop:
-        return plan_position - window.first + window.day.crane_count
-    return OUTSIDE
+        return int64(plan_position) - window.first + window.day.crane_count
+    if plan_position == NONE:
+        return NONE
+    return OUTSIDE - int64(plan_position)
+
+
+@portable
+def end_of(window: Window, work: WindowWork, link: int) -> int:
+    if is_inside(link):
+        return int64(leg_of(work, link).end)
+    return int64(window.plan[uint64(plan_position_of(link))].end)
 
 
 @portable

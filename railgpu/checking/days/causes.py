@@ -7,6 +7,7 @@ from railgpu.model.days.parts import Train
 from railgpu.model.fields import milliseconds
 from railgpu.support.text import printable
 from railgpu.timeline.day_timeline import DayTimeline
+from railgpu.timeline.digs import Dig
 from railgpu.timeline.stops import Stop
 
 SOON = 600_000  # What ended less than so many milliseconds before a move began is taken to have held it up.
@@ -17,7 +18,7 @@ class _Reason(NamedTuple):
     words: str
 
 
-def cause_of_delay(timeline: DayTimeline, train: Train, last: Stop | None) -> str:
+def cause_of_delay(timeline: DayTimeline, train: Train, last: Stop | None, digs: list[Dig]) -> str:
     """Name what the train's last move had to wait for."""
     reasons = []
     there = timeline.stays[train.name].there
@@ -26,6 +27,7 @@ def cause_of_delay(timeline: DayTimeline, train: Train, last: Stop | None) -> st
     if last is None:
         return reasons[0].words if reasons else "its departure is before its arrival"
     reasons += _waits_of(timeline, last)
+    reasons += _burials(timeline, last, digs)
     latest = max(reasons, key=lambda reason: reason.until, default=None)
     if latest and latest.until > 0 and last.start - latest.until < SOON:
         return latest.words
@@ -34,6 +36,18 @@ def cause_of_delay(timeline: DayTimeline, train: Train, last: Stop | None) -> st
 
 def _at(timeline: DayTimeline, time: int) -> str:
     return timeline.day.clock.show(time / 1000)
+
+
+def _burials(timeline: DayTimeline, stop: Stop, digs: list[Dig]) -> Iterator[_Reason]:
+    """Yield the containers that had to be taken off the move's own: by a dig, or as its `after` says."""
+    origin = timeline.geometry.units[stop.container].origin
+    lifts = [dig.move for dig in digs if dig.frees == stop.container]
+    lifts += [timeline.journeys[name][0].move for name in origin.after if origin.at == "storage"]
+    for lift in lifts:
+        off = milliseconds(lift.end)
+        if off <= stop.start:
+            words = f"{printable(stop.container)} was under {printable(lift.container)} until {_at(timeline, off)}"
+            yield _Reason(off, words)
 
 
 def _waits_of(timeline: DayTimeline, stop: Stop) -> Iterator[_Reason]:
@@ -46,7 +60,7 @@ def _waits_of(timeline: DayTimeline, stop: Stop) -> Iterator[_Reason]:
         comes = timeline.stays[place.train].there if place.train else geometry.arrival(place)
         who = f"train {printable(place.train)}" if place.train else "its truck"
         yield _Reason(comes, f"{waits} {who}, which comes at {_at(timeline, comes)}")
-    for other in timeline.day.containers if unit.target.train else ():
+    for other in timeline.to_move if unit.target.train else ():
         if other is not unit and (other.origin.train, other.origin.wagon) == (unit.target.train, unit.target.wagon):
             off = timeline.journeys[other.id][0].end
             if off <= stop.start:

@@ -14,8 +14,9 @@ def coverage(geometry: DayGeometry, moves: Sequence[DayMove]) -> Iterator[Violat
     """Yield what keeps the moves from having a timeline."""
     cranes = geometry.crane_count
     moved = {move.container for move in moves}
-    for name in (name for name in geometry.units if name not in moved):
-        yield Violation("journey", f"{shown(name)} is never moved", (name,))
+    for unit in geometry.units.values():
+        if unit.id not in moved and unit.target.at != "stay":
+            yield Violation("journey", f"{shown(unit.id)} is never moved", (unit.id,))
     for move in moves:
         name = shown(move.container)
         if move.container not in geometry.units:
@@ -29,6 +30,11 @@ def coverage(geometry: DayGeometry, moves: Sequence[DayMove]) -> Iterator[Violat
                 yield Violation(
                     "row", f"{name} touches the row {shown(point.row)}, which is not in the day", (move.container,)
                 )
+            elif point.row in geometry.day.yard.rows and point.bay is None:
+                yield Violation("row", f"{name} touches the row {shown(point.row)}, but in no bay", (move.container,))
+            elif point.row not in geometry.day.yard.rows and (point.bay, point.tier) != (None, None):
+                message = f"{name} has a bay or a tier in the row {shown(point.row)}, which has none"
+                yield Violation("row", message, (move.container,))
         if max(abs(move.start), abs(move.end)) > LATEST:
             yield Violation(
                 "time", f"{name} is moved at {decimal(move.start)} s, which is no time of a day", (move.container,)

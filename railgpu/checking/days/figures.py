@@ -8,6 +8,7 @@ from math import ceil
 from statistics import fmean
 
 from railgpu.checking.days.causes import cause_of_delay
+from railgpu.checking.days.storage import Pile, YardFill, tallest_pile, yard_fills
 from railgpu.checking.days.totals import totals_of
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Train
@@ -15,6 +16,7 @@ from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.schedule import Schedule
 from railgpu.support.text import duration, printable
 from railgpu.timeline.day_timeline import DayTimeline
+from railgpu.timeline.digs import Dig, digs_of
 from railgpu.timeline.stops import Stop
 
 HOUR = 3_600_000
@@ -36,7 +38,10 @@ class TrainFigures:
 
 @dataclass(frozen=True)
 class TruckVisit:
-    """`time` runs from its arrival to the end of its move; a truck that comes when it is called has neither."""
+    """A move that serves a truck. `time` runs from its arrival to the end of its last move, and only that one has it.
+
+    A truck that comes when it is called has neither.
+    """
 
     container: str
     brings: bool
@@ -47,6 +52,7 @@ class TruckVisit:
     end: float
     time: float | None
     late: float
+    truck: str | None = None  # its name
 
 
 @dataclass(frozen=True)
@@ -76,6 +82,10 @@ class DayFigures:
     truck_95th: float | None
     truck_longest: float | None
     least_margin: float | None
+    digs: int = 0  # the lifts within storage that only get a container out of another's way
+    fullest: YardFill | None = None  # of the rows of bays
+    tallest_pile: Pile | None = None  # in the rows that have no limit of room
+    left_behind: tuple[str, ...] = ()  # the containers that have missed the cut-off
 
     def margins_after(self, day: Day, time: float) -> dict[str, float]:
         """The margin of each train that has a departure and is not done by that time."""
@@ -95,7 +105,8 @@ class DayFigures:
 def day_figures(day: Day, schedule: Schedule) -> DayFigures:
     timeline = DayTimeline(day, schedule)
     trucks = sorted(_trucks(timeline), key=_by_arrival)
-    trains = tuple(_train(timeline, train) for train in sorted(day.trains, key=lambda train: train.arrival))
+    digs = digs_of(timeline)
+    trains = tuple(_train(timeline, train, digs) for train in sorted(day.trains, key=lambda train: train.arrival))
     times = sorted(truck.time for truck in trucks if truck.time is not None)
     return DayFigures(
         terms={name: seconds(total) for name, total in totals_of(timeline).terms.items()},
@@ -103,11 +114,15 @@ def day_figures(day: Day, schedule: Schedule) -> DayFigures:
         trucks=tuple(trucks),
         cranes=tuple(_crane(timeline, route) for route in timeline.routes),
         lifts=len(timeline.moves),
-        direct_share=fmean([len(journey) == 1 for journey in timeline.journeys.values()] or [1]),
+        direct_share=fmean([len(timeline.journeys[unit.id]) == 1 for unit in timeline.to_move] or [1]),
         truck_mean=fmean(times) if times else None,
         truck_95th=times[ceil(0.95 * len(times)) - 1] if times else None,
         truck_longest=max(times, default=None),
         least_margin=min((train.margin for train in trains if train.margin is not None), default=None),
+        digs=len(digs),
+        fullest=max(yard_fills(timeline), key=lambda fill: fill.share, default=None),
+        tallest_pile=tallest_pile(timeline),
+        left_behind=day.left_behind,
     )
 
 
@@ -116,24 +131,29 @@ def _by_arrival(visit: TruckVisit) -> tuple[float, float]:
 
 
 def _trucks(timeline: DayTimeline) -> Iterator[TruckVisit]:
-    for unit in timeline.day.containers:
-        for brings, (place, stop) in zip((True, False), timeline.contacts_of(unit), strict=True):
-            if place.at != "truck":
-                continue
+    units = timeline.day.units
+    for visit in timeline.day.visits:
+        for errand in visit:
+            place = errand.place_in(units)
+            stop = timeline.stop_of_errand(errand)
+            time = None
+            if place.arrival is not None and errand is visit[-1]:
+                time = seconds(max(0, stop.end - milliseconds(place.arrival)))
             yield TruckVisit(
-                container=unit.id,
-                brings=brings,
-                x=round(stop.origin.x if brings else stop.target.x),
+                container=stop.container,
+                brings=not errand.fetches,
+                x=round(stop.target.x if errand.fetches else stop.origin.x),
                 crane=stop.crane + 1,
                 arrival=place.arrival,
                 start=seconds(stop.start),
                 end=seconds(stop.end),
-                time=None if place.arrival is None else seconds(max(0, stop.end - milliseconds(place.arrival))),
+                time=time,
                 late=seconds(timeline.geometry.lateness(place, stop)),
+                truck=place.truck,
             )
 
 
-def _train(timeline: DayTimeline, train: Train) -> TrainFigures:
+def _train(timeline: DayTimeline, train: Train, digs: list[Dig]) -> TrainFigures:
     stay = timeline.stays[train.name]
     last = max(timeline.on_trains[train.name], key=lambda stop: stop.end, default=None)
     margin = None
@@ -146,7 +166,7 @@ def _train(timeline: DayTimeline, train: Train) -> TrainFigures:
         departure=train.departure,
         leaves=seconds(stay.leaves),
         margin=margin,
-        cause=cause_of_delay(timeline, train, last) if margin is not None and margin < 0 else "",
+        cause=cause_of_delay(timeline, train, last, digs) if margin is not None and margin < 0 else "",
     )
 
 

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from railgpu.checking.days.coverage import coverage
 from railgpu.checking.days.interference import clashes
+from railgpu.checking.days.stacks import stack_violations
 from railgpu.checking.days.totals import totals_of
 from railgpu.checking.violation import Violation, is_misstated, misplaced
 from railgpu.model.day_schedule import DaySchedule, Point
@@ -28,19 +29,23 @@ def violations(day: Day, schedule: DaySchedule) -> list[Violation]:
         *misplaced(schedule.state, len(day.cranes), geometry.rails, rows),
     ]:
         return found
-    checker = _DayChecker(DayTimeline(day, schedule))
+    timeline = DayTimeline(day, schedule)
+    checker = _DayChecker(timeline)
     in_driving = [*checker.single_moves(), *checker.travel()]
     return [
         *checker.journeys(),
         *checker.arrivals(),
         *checker.order(),
+        *checker.visits(),
+        *stack_violations(timeline),
         *(in_driving or checker.interference()),  # Interference has a meaning only for routes that can be driven.
         *checker.totals(schedule),
     ]
 
 
 def _in_words(point: Point) -> str:
-    return f"{shown(point.row)} at {shown(point.x)} m"
+    bay = "" if point.bay is None else f", in bay {point.bay}"
+    return f"{shown(point.row)} at {shown(point.x)} m{bay}"
 
 
 class _DayChecker:
@@ -67,8 +72,10 @@ class _DayChecker:
 
     def journeys(self) -> Violations:
         """A container's moves lead from its origin to its target, by way of storage."""
-        for unit in self._day.containers:
+        for unit in self._day.units:
             stops = self._timeline.journeys[unit.id]
+            if not stops:
+                continue
             first = stops[0]
             last = stops[-1]
             if not first.is_fact and not self._geometry.is_at(first.move.origin, unit.origin):
@@ -88,6 +95,7 @@ class _DayChecker:
         row = self._geometry.row_of(place)
         x = self._geometry.x_of(place)
         right = (shown(row) if row else "storage") + ("" if x is None else f" at {x} m")
+        right += "" if place.bay is None else f", in bay {place.bay}"
         return self._broken("journey", stop, f"{complaint}, but its place is {right}")
 
     def _handover(self, earlier: Stop, later: Stop) -> Iterator[str]:
@@ -97,9 +105,9 @@ class _DayChecker:
             is_taken_off_again = earlier.is_fact and first.target.row in self._day.tracks
             if first.target.row not in self._day.storage and not is_taken_off_again:
                 yield f"is put down in {_in_words(first.target)}, which is not storage"
-            elif first.target != later.move.origin:
+            elif not first.target.is_like(later.move.origin):
                 yield f"is put down in {_in_words(first.target)}, but taken on from {_in_words(later.move.origin)}"
-            if first.origin == first.target and not earlier.is_fact:
+            if first.origin == first.target and first.target.bay is None and not earlier.is_fact:
                 yield f"is put back where it was, at {self._at(earlier.start)}"
         if later.start < earlier.end:  # Not even a fact can do that.
             yield f"is taken on at {self._at(later.start)}, before it is put down"
@@ -127,7 +135,7 @@ class _DayChecker:
                     yield self._broken("travel", stop, f"starts at {self._at(stop.start)}, but {reason}", last)
 
     def arrivals(self) -> Violations:
-        for unit in self._day.containers:
+        for unit in self._timeline.to_move:
             for place, stop in self._timeline.contacts_of(unit):
                 if place.at == "storage" or stop.is_fact:
                     continue
@@ -146,10 +154,10 @@ class _DayChecker:
         """A container waits for those in its `after`, and for those that are in its way on its wagon."""
         journeys = self._timeline.journeys
         aboard = defaultdict[object, list[Unit]](list)
-        for unit in self._day.containers:
+        for unit in self._timeline.to_move:
             if unit.origin.train:
                 aboard[unit.origin.train, unit.origin.wagon].append(unit)
-        for unit in self._day.containers:
+        for unit in self._timeline.to_move:
             first = journeys[unit.id][0]
             last = journeys[unit.id][-1]
             target = unit.target
@@ -166,6 +174,15 @@ class _DayChecker:
         if stop.start < awaited.end and not stop.is_fact:
             reason = f"{self._named(awaited)} {event} at {self._at(awaited.end)}"
             yield self._broken(rule, stop, f"starts at {self._at(stop.start)}, before {reason}", awaited)
+
+    def visits(self) -> Violations:
+        """A truck is served in the order of its errands, and has time to drive between them."""
+        for visit in self._day.visits:
+            for earlier, later in pairwise(map(self._timeline.stop_of_errand, visit)):
+                there = earlier.end + milliseconds(self._day.driving)
+                if later.start < there and not later.is_fact:
+                    reason = f"its truck cannot come from {self._named(earlier)} before {self._at(there)}"
+                    yield self._broken("visit", later, f"starts at {self._at(later.start)}, but {reason}", earlier)
 
     def interference(self) -> Violations:
         for low, high, time in clashes(self._geometry, self._timeline.routes_ahead):

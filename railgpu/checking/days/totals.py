@@ -8,10 +8,12 @@ from railgpu.checking.days.coverage import coverage
 from railgpu.model.day_schedule import DayMove, DaySchedule
 from railgpu.model.days.day import Day
 from railgpu.model.days.terms import TERMS, Touch
-from railgpu.model.fields import seconds
+from railgpu.model.days.visits import Errand
+from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.state import State
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.day_timeline import DayTimeline
+from railgpu.timeline.stacking import stacks_after
 
 
 class DayTotals(NamedTuple):
@@ -36,17 +38,43 @@ def totals_of(timeline: DayTimeline) -> DayTotals:
             terms[term.name] += _crane_time(timeline)
         if term.counts_makespan:
             terms[term.name] += timeline.makespan
+        if term.counts_reserve:
+            terms[term.name] += _time_in_reserves(timeline)
+        if term.counts_burying:
+            terms[term.name] += _burying(timeline)
     return DayTotals(terms, sum(weights[name] * value for name, value in terms.items()), head_start)
 
 
 def _touches(timeline: DayTimeline) -> Iterator[tuple[Touch, int]]:
     """Yield each container's pickup and delivery, with the end of the move that makes it."""
-    for unit in timeline.day.containers:
+    last_errands = {visit[-1] for visit in timeline.day.visits}
+    for index, unit in enumerate(timeline.day.units):
+        if unit.target.at == "stay":
+            continue
         origin, target = timeline.contacts_of(unit)
         comes = timeline.geometry.arrival(origin.place)
         goes = timeline.geometry.arrival(target.place)
         for is_delivery, (place, stop), own, other in ((False, origin, comes, goes), (True, target, goes, comes)):
-            yield Touch(is_delivery, place.arrival is not None, place.train is not None, own, other), stop.end
+            has_truck = place.arrival is not None
+            ends_visit = has_truck and Errand(index, fetches=is_delivery) in last_errands
+            yield Touch(is_delivery, has_truck, ends_visit, place.train is not None, own, other), stop.end
+
+
+def _time_in_reserves(timeline: DayTimeline) -> int:
+    """A move from one wagon of a train to another counts once."""
+    reserve = milliseconds(timeline.day.reserve)
+    total = 0
+    for train in timeline.day.trains:
+        if train.departure is not None:
+            ends = {id(stop): stop.end for stop in timeline.on_trains[train.name]}
+            begins = milliseconds(train.departure) - reserve
+            total += sum(min(end - begins, reserve) for end in ends.values() if end > begins)
+    return total
+
+
+def _burying(timeline: DayTimeline) -> int:
+    closing = stacks_after(timeline.geometry, (stop.move for stop in timeline.moves))
+    return sum(map(timeline.geometry.handling_of, closing.blockers()))
 
 
 def _crane_time(timeline: DayTimeline) -> int:

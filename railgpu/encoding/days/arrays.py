@@ -1,49 +1,37 @@
 """From a day's problem to the kernels' arrays, which `railgpu_kernels.days.layout` describes."""
 
 from dataclasses import dataclass
-from itertools import chain
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
-from railgpu.encoding.days.jobs import DayJob, jobs_of, leaving_trains, predecessors_of
+from railgpu.encoding.days.bounds import EventBounds, EventTimes, bounds_of
+from railgpu.encoding.days.jobs import JobRows, leaving_trains, predecessors_of, rows_of_jobs
+from railgpu.encoding.days.moves import move_table, precedence_table
+from railgpu.encoding.days.scale import Scale, scale_of
+from railgpu.encoding.days.spots import Spots
 from railgpu.encoding.problems import EncodedProblem, Solution, Totals
 from railgpu.model.days.problem import ROAD_ROW, DayProblem
-from railgpu.model.days.terms import TERMS, Touch
-from railgpu.support.precedence import successors_of
+from railgpu.model.days.terms import TERMS
 from railgpu_kernels.core.acceptance import exponential_quantiles
-from railgpu_kernels.core.arrays import BYTE, Array
-from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.core.arrays import BYTE, WORD, Array
+from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import (
     BREAK,
     DIRECT,
     FROM_STORAGE,
     LEG,
     MODE_COUNT,
-    MOVE,
     REACH,
     TO_STORAGE,
     DayArrays,
+    delivery_of,
     move_of,
+    pickup_of,
 )
+from railgpu_kernels.days.yard.layout import JOB
 
-
-class Scale(NamedTuple):
-    """The kernels give a place as the time to get there from the lowest one."""
-
-    lowest_x: int
-    lowest_y: int
-    gantry_time: int
-    trolley_time: int
-
-    def along(self, x: float | None) -> int:
-        """Return NONE for a place that is left to the plan."""
-        if x is None:
-            return NONE
-        return round(x * self.gantry_time) - self.lowest_x * self.gantry_time
-
-    def across(self, y: int) -> int:
-        return (y - self.lowest_y) * self.trolley_time
+MOST_DIGS = 6  # Of a container, on average over a plan.
 
 
 @dataclass(frozen=True)
@@ -55,9 +43,10 @@ class EncodedDay(EncodedProblem):
 
     arrays: DayArrays
     crane_starts: Array  # The legs with which every plan begins.
-    jobs: list[DayJob]  # Those of containers. The trains' jobs are numbered after them.
+    rows: list[JobRows]  # For the containers' jobs. The trains' jobs are numbered after them.
+    spots: Spots
     scale: Scale
-    total_weight: int  # Of all the cost's terms.
+    total_weight: int  # Of the terms that grow with any delay.
 
     def totals(self, solution: Solution) -> Totals:
         legs = self.crane_legs(solution.plan)
@@ -69,158 +58,126 @@ class EncodedDay(EncodedProblem):
         legs = plan[self.arrays.crane_count :]
         return legs[legs["crane"] != NONE]
 
-    def moves_in_mode(self, mode: int) -> Array:
-        """Return that move of each container's job."""
-        return self.arrays.moves[mode : move_of(len(self.jobs), DIRECT) : MODE_COUNT]
-
-
-class _Demands(NamedTuple):
-    """What one of a job's two events asks of the move that makes it. These are fields of `MOVE`."""
-
-    release: int
-    due: int
-    weight: int
-    rebate: int
-    has_truck: int
+    @property
+    def direct_moves(self) -> Array:
+        """That move of each container that is not stock."""
+        count = len(self.rows)
+        return self.arrays.moves[DIRECT : move_of(count, DIRECT) : MODE_COUNT][
+            self.arrays.jobs["is_stock"][:count] == 0
+        ]
 
 
 def encode_day(problem: DayProblem) -> EncodedDay:
-    lowest_y = min(row.y for row in problem.rows)
-    scale = Scale(int(problem.cranes[0].lowest), lowest_y, problem.gantry_time, problem.trolley_time)
-    jobs = jobs_of(problem)
+    scale = scale_of(problem)
+    rows = rows_of_jobs(problem)
+    spots = Spots(problem, scale)
     leaving = leaving_trains(problem)
-    job_count = len(jobs) + len(leaving)
-    moves = _move_table(problem, scale, jobs, leaving)
+    job_count = len(rows) + len(leaving)
+    moves = move_table(problem, scale, rows, spots, leaving)
+    predecessors = predecessors_of(problem, leaving)
+    bounds = bounds_of(_event_times(moves[:job_count]), predecessors)
+    _release_errands(moves, problem, bounds)
+    precedences = precedence_table(moves[:job_count], predecessors)
+    jobs = _job_table(problem, moves, spots, bounds)
+    opening_stock = np.flatnonzero(jobs["opening_spot"] != NONE)
+    opening_stock = opening_stock[np.argsort(jobs["opening_tier"][opening_stock], kind="stable")]
     breaks = _break_table(problem, scale)
     reaches = np.array([(scale.along(crane.lowest), scale.along(crane.highest)) for crane in problem.cranes], REACH)
     weights = problem.weights
     arrays = DayArrays(
         moves=moves.ravel(),
-        precedences=_precedence_table(moves[:job_count], predecessors_of(problem, jobs, leaving)),
+        precedences=precedences,
         breaks=breaks,
         reaches=reaches,
+        jobs=jobs,
+        spots=spots.table,
+        choices=spots.choices,
+        opening_stock=np.append(opening_stock, 0).astype(WORD),  # A device has no empty arrays.
         quantiles=exponential_quantiles(),
         halt=np.zeros(1, BYTE),
         job_count=job_count,
         crane_count=len(problem.cranes),
         break_count=sum(len(crane.breaks) for crane in problem.cranes),
+        bay_count=spots.bay_count,
+        opening_count=len(opening_stock),
+        most_legs=len(problem.cranes) + job_count * _most_legs_of_job(problem),
         metre=problem.gantry_time,
         gap=problem.spacing * problem.gantry_time,
         road=scale.across(problem.rows[ROAD_ROW].y),
         longest_trip=max(scale.along(problem.cranes[-1].highest), *(scale.across(row.y) for row in problem.rows)),
+        overhang=spots.overhang,
+        reserve=problem.reserve,
         crane_weight=sum(weights[term.name] for term in TERMS if term.counts_crane_time),
         makespan_weight=sum(weights[term.name] for term in TERMS if term.counts_makespan),
+        reserve_weight=sum(weights[term.name] for term in TERMS if term.counts_reserve),
+        burying_weight=sum(weights[term.name] for term in TERMS if term.counts_burying),
     )
     return EncodedDay(
         arrays=arrays,
         tick=1,
-        container_count=len(problem.transfers),
+        container_count=sum(not transfer.is_stock for transfer in problem.transfers),
         crane_starts=_crane_starts(problem, scale, job_count, breaks),
-        jobs=jobs,
+        rows=rows,
+        spots=spots,
         scale=scale,
-        total_weight=sum(weights.values()),
+        total_weight=sum(weights.values()) - arrays.reserve_weight - arrays.burying_weight,
     )
 
 
-def _move_table(problem: DayProblem, scale: Scale, jobs: list[DayJob], leaving: list[int]) -> Array:
-    """Return the moves by job and mode: those of containers, of trains, and of the cranes' starts."""
-    crane_count = len(problem.cranes)
-    moves = np.zeros((len(jobs) + len(leaving) + crane_count, MODE_COUNT), MOVE)
-    moves["mode"] = range(MODE_COUNT)
-    moves["due"] = NEVER
-    _fill_demands(moves[: len(jobs)], problem, jobs)
-    _fill_places(moves[: len(jobs)], problem, scale, jobs)
-    for own, number in zip(moves[len(jobs) : -crane_count], leaving, strict=True):
-        train = problem.trains[number]
-        own["release"] = max(train.arrival, train.departure or 0)
-        own["handling"] = problem.shunting
-        own["pick_y"] = NONE
-        own["drop_y"] = NONE
-    for own, crane in zip(moves[-crane_count:], problem.cranes, strict=True):
-        own["drop_y"] = scale.across(crane.start.y)
-    return moves
+def _most_legs_of_job(problem: DayProblem) -> int:
+    """It is an average. A container may be stored once more than it is passed on from crane to crane."""
+    longest_relay = problem.relay(int(problem.cranes[0].lowest), int(problem.cranes[-1].highest))
+    return len(longest_relay or problem.cranes) + 1 + (MOST_DIGS if problem.yard.rows else 0)
 
 
-def _fill_demands(moves: Array, problem: DayProblem, jobs: list[DayJob]) -> None:
-    """A move to storage makes the pickup, one from storage makes the delivery, and a direct one makes both."""
-    pickups = moves[:, TO_STORAGE]
-    deliveries = moves[:, FROM_STORAGE]
-    for own, is_delivery in ((pickups, False), (deliveries, True)):
-        demands = [_demands_of(problem, job, is_delivery) for job in jobs]
-        for field, values in zip(_Demands._fields, zip(*demands, strict=True), strict=False):
-            own[field] = values
-    direct = moves[:, DIRECT]
-    direct["release"] = np.maximum(pickups["release"], deliveries["release"])
-    direct["due"] = np.minimum(pickups["due"], deliveries["due"])
-    direct["weight"] = pickups["weight"] + deliveries["weight"]
-    direct["rebate"] = pickups["rebate"] + deliveries["rebate"]
-    direct["has_truck"] = pickups["has_truck"] | deliveries["has_truck"]
+def _event_times(moves: Array) -> EventTimes:
+    """A train's reserve counts as its departure."""
+    events = moves[:, [TO_STORAGE, FROM_STORAGE]].ravel()
+    dues = np.minimum(events["due"], events["reserve_from"])
+    handlings = events["handling"].copy()
+    handlings[::2][events["pick_y"][::2] == NONE] = 0  # A train's leaving is one leg, which the delivery counts.
+    return EventTimes(events["release"].tolist(), handlings.tolist(), dues.tolist())
 
 
-def _demands_of(problem: DayProblem, job: DayJob, is_delivery: bool) -> _Demands:
-    transfer = problem.transfers[job.transfer]
-    if is_delivery:
-        end = job.target
-        other_end = transfer.origin
-        is_handover = not _is_last_stage(problem, job)
-    else:
-        end = job.origin
-        other_end = transfer.target
-        is_handover = end is not transfer.origin
-    touch = Touch(is_delivery, end.has_truck, end.train is not None, end.release, other_end.release)
-    weight = 0
-    rebate = 0
-    for term in () if is_handover else TERMS:
-        if (since := term.waits_since(touch)) is not None:
-            weight += problem.weights[term.name]
-            rebate += problem.weights[term.name] * since
-    return _Demands(end.release, NEVER if end.due is None else end.due, weight, rebate, end.has_truck)
+def _release_errands(moves: Array, problem: DayProblem, bounds: EventBounds) -> None:
+    """A truck is not kept waiting while it is still at its earlier errands, and the search should know that."""
+    releases = moves["release"]
+    for job, transfer in enumerate(problem.transfers):
+        events = ((transfer.origin, TO_STORAGE, pickup_of(job)), (transfer.target, FROM_STORAGE, delivery_of(job)))
+        for end, mode, event in events:
+            if end.previous_errand:
+                releases[job, mode] = bounds.earliest[event]
+                releases[job, DIRECT] = max(releases[job, DIRECT], bounds.earliest[event])
 
 
-def _is_last_stage(problem: DayProblem, job: DayJob) -> bool:
-    return job.target.x == problem.transfers[job.transfer].target.x
+def _job_table(problem: DayProblem, moves: Array, spots: Spots, bounds: EventBounds) -> Array:
+    jobs = np.zeros(len(moves), JOB)
+    jobs["opening_spot"] = NONE
+    jobs["handling"] = moves["handling"][:, DIRECT]
+    job_count = len(moves) - len(problem.cranes)
+    jobs["needed_by"][:job_count] = bounds.needed_by[::2]
+    transfers = problem.transfers
+    own = jobs[: len(transfers)]
+    own["is_stock"] = [transfer.is_stock for transfer in transfers]
+    if not problem.yard.rows:
+        return jobs
+    own["opening_spot"] = [spots.opening_spot(transfer) for transfer in transfers]
+    own["opening_tier"] = [transfer.origin.tier for transfer in transfers]
+    own["delivery_rank"] = _ranks(bounds.earliest[1::2][: len(transfers)])
+    own["closing_rank"] = job_count + _ranks([inf if each.leaves is None else each.leaves for each in transfers])
+    is_awaited = moves["stop_successor"][:, FROM_STORAGE] > moves["first_successor"][:, FROM_STORAGE]
+    own["must_stay_put"] = is_awaited[: len(transfers)] | [
+        transfer.is_pinned
+        or (transfer.target.bay, transfer.target.x) != (None, None)
+        or not problem.cranes_reaching(transfer.origin.x)
+        for transfer in transfers
+    ]
+    return jobs
 
 
-def _fill_places(moves: Array, problem: DayProblem, scale: Scale, jobs: list[DayJob]) -> None:
-    y_of = np.array([scale.across(row.y) for row in problem.rows])
-    origin_y = y_of[[job.rows.origin for job in jobs]]
-    storage_y = y_of[[job.rows.storage for job in jobs]]
-    target_y = y_of[[job.rows.target for job in jobs]]
-    origin_x = np.array([scale.along(job.origin.x) for job in jobs])
-    target_x = np.array([scale.along(job.target.x) for job in jobs])
-    handling = np.array([problem.transfers[job.transfer].handling for job in jobs])
-    for mode, pick, pick_y, drop, drop_y in (
-        (DIRECT, origin_x, origin_y, target_x, target_y),
-        (TO_STORAGE, origin_x, origin_y, NONE, storage_y),
-        (FROM_STORAGE, NONE, storage_y, target_x, target_y),
-    ):
-        own = moves[:, mode]
-        own["pick"] = pick
-        own["pick_y"] = pick_y
-        own["drop"] = drop
-        own["drop_y"] = drop_y
-        own["handling"] = handling
-        own["free_travel"] = np.abs(pick_y - drop_y) // problem.gantry_time * problem.gantry_time
-    # A move within one row of storage that ends where it began would be no move.
-    moves["must_travel"][:, TO_STORAGE] = [job.rows.origin == job.rows.storage for job in jobs]
-    moves["must_travel"][:, FROM_STORAGE] = [not _is_last_stage(problem, job) for job in jobs]
-
-
-def _precedence_table(moves: Array, predecessors: list[list[int]]) -> Array:
-    """Return all events' predecessors and then their successors in one array, and note in `moves` where they are.
-
-    The lists of a job's two events are next to each other, so a direct move has both as one.
-    """
-    successors = successors_of(predecessors)
-    bounds = np.cumsum([0, *map(len, chain(predecessors, successors))])
-    event_count = len(predecessors)
-    for relation, own in (("predecessor", bounds[: event_count + 1]), ("successor", bounds[event_count:])):
-        firsts = moves[f"first_{relation}"]
-        stops = moves[f"stop_{relation}"]
-        firsts[:, DIRECT] = firsts[:, TO_STORAGE] = own[:-1:2]
-        stops[:, TO_STORAGE] = firsts[:, FROM_STORAGE] = own[1::2]
-        stops[:, DIRECT] = stops[:, FROM_STORAGE] = own[2::2]
-    return np.array([*chain(*predecessors, *successors), 0], np.int32)  # A device has no empty arrays.
+def _ranks(values: list[int] | list[float]) -> Array:
+    """Return for each value how many are less."""
+    return np.searchsorted(np.sort(values), values)
 
 
 def _break_table(problem: DayProblem, scale: Scale) -> Array:
@@ -247,14 +204,15 @@ def _break_table(problem: DayProblem, scale: Scale) -> Array:
 def _crane_starts(problem: DayProblem, scale: Scale, job_count: int, breaks: Array) -> Array:
     """Each crane's start is a leg that ends where and when the crane is ready."""
     legs = np.zeros(len(problem.cranes), LEG)
-    legs["previous"] = NONE
-    legs["next"] = NONE
-    legs["partner"] = NONE
+    for field in ("previous", "next", "earlier", "later", "pick_spot", "drop_spot"):
+        legs[field] = NONE
     for number, (leg, crane) in enumerate(zip(legs, problem.cranes, strict=True)):
         leg["crane"] = number
         leg["move"] = move_of(job_count + number, DIRECT)
         leg["pick"] = scale.along(crane.approach.x if crane.approach else crane.start.x)
         leg["drop"] = scale.along(crane.start.x)
+        leg["pick_y"] = NONE  # The container of a move that is under way has left its stack.
+        leg["drop_y"] = scale.across(crane.start.y)
         leg["start"] = crane.approach.leaves if crane.approach else 0
         leg["end"] = crane.ready
         leg["next_break"] = next(iter(np.flatnonzero(breaks["crane"] == number)), NONE)

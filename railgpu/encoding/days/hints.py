@@ -1,7 +1,7 @@
 """From a day's schedule to a plan. If the schedule is valid, the plan starts no move later; if not, it is like it."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from itertools import chain
 from typing import NamedTuple
 
@@ -18,14 +18,17 @@ from railgpu_kernels.days.layout import (
     DIRECT,
     FROM_STORAGE,
     LEG,
-    TO_STORAGE,
     delivery_of,
     job_of,
+    makes_delivery,
+    makes_pickup,
+    mode_for,
     mode_of,
     move_of,
     pickup_of,
 )
 from railgpu_kernels.days.timing import Passage, side_of, start_behind
+from railgpu_kernels.days.yard.layout import UNCHOSEN
 
 LATEST_START = 2**60
 
@@ -36,8 +39,30 @@ class _Hint(NamedTuple):
     move: int
     crane: int
     pick: int
+    pick_y: int
     drop: int
+    drop_y: int
+    drop_spot: int
     start: int
+
+
+class _Place(NamedTuple):
+    x: int
+    y: int
+    spot: int
+
+
+class _MoveRow(NamedTuple):
+    """The fields of `MOVE` that a hint has to fit."""
+
+    pick: int
+    pick_y: int
+    drop: int
+    drop_y: int
+    first_choice: int
+    stop_choice: int
+    needs_spot: int
+    must_travel: int
 
 
 class _Path(NamedTuple):
@@ -50,67 +75,102 @@ class _Path(NamedTuple):
     end: int
 
 
-def legs_like(problem: DayProblem, day: EncodedDay, moves: Iterable[DayMove], fallback: Array) -> Array:
-    """Return legs with the cranes, places and order of the moves. A job that they do not fit keeps the fallback's."""
-    given = _hints_by_job(problem, day, moves)
+def legs_like(problem: DayProblem, day: EncodedDay, moves: Iterable[DayMove], fallback: Callable[[], Array]) -> Array:
+    """Return legs with the cranes, places and order of the moves. Whether the stacks allow them is not looked at.
+
+    A job that they do not fit keeps its legs of the fallback plan, which is asked for only then.
+    """
     crane_count = day.arrays.crane_count
-    others = [_Hint(*fields) for fields in fallback[crane_count:][list(_Hint._fields)].tolist()]
-    stored_in_fallback = {job_of(hint.move) for hint in others if mode_of(hint.move) == TO_STORAGE}
+    given = _Hinter(problem, day).hints_by_job(moves)
+    to_move = np.flatnonzero(day.arrays.jobs["is_stock"][: day.arrays.job_count] == 0).tolist()
     while True:
-        hints = [hint for hint in others if job_of(hint.move) not in given]
-        hints += chain.from_iterable(given.values())
+        hints = list(chain.from_iterable(given.values()))
+        if missing := set(to_move).difference(given):
+            others = map(_Hint._make, fallback()[crane_count:][list(_Hint._fields)].tolist())
+            hints += [hint for hint in others if job_of(hint.move) in missing]
         order = _in_order(day, hints)
         if len(order) == len(hints):
             break
         # Some direct moves wait for each other, which only going by way of storage can end.
         stuck = {hints[index].move for index in set(range(len(hints))).difference(order)}
-        for job in stored_in_fallback:
+        stored = {job_of(move) for move in fallback()["move"].tolist() if mode_of(move) == FROM_STORAGE}
+        for job in stored:
             if move_of(job, DIRECT) in stuck:
                 given.pop(job, None)
+    if crane_count + len(hints) > day.arrays.most_legs:
+        return fallback()
     legs = np.concatenate([day.crane_starts, np.zeros(len(hints), LEG)])
+    legs["pick_spot"] = NONE
     for field, values in zip(_Hint._fields, zip(*(hints[index] for index in order), strict=True), strict=False):
         legs[field][crane_count:] = values
     return legs
 
 
-def _hints_by_job(problem: DayProblem, day: EncodedDay, moves: Iterable[DayMove]) -> dict[int, list[_Hint]]:
-    journeys = defaultdict[str, list[DayMove]](list)
-    for move in sorted(moves, key=lambda move: move.start):
-        journeys[move.container].append(move)
-    stage_counts = Counter(job.transfer for job in day.jobs)
-    given = {}
-    for number, job in enumerate(day.jobs):
-        journey = journeys[problem.transfers[job.transfer].id]
-        if journey and stage_counts[job.transfer] == 1:
-            hints = _hints_for(day, number, journey)
-            if all(_is_possible(day, hint) for hint in hints):
-                given[number] = hints
-    return given
+class _Hinter:
+    def __init__(self, problem: DayProblem, day: EncodedDay) -> None:
+        self._problem = problem
+        self._day = day
+        self._moves = day.arrays.moves[list(_MoveRow._fields)].tolist()
+        self._reaches = day.arrays.reaches.tolist()
+        self._spots = day.arrays.spots[["x", "y"]].tolist()
+        self._choices: dict[int, set[int]] = {}
 
+    def hints_by_job(self, moves: Iterable[DayMove]) -> dict[int, list[_Hint]]:
+        journeys = defaultdict[str, list[DayMove]](list)
+        for move in sorted(moves, key=lambda move: move.start):
+            journeys[move.container].append(move)
+        given = {}
+        for job, transfer in enumerate(self._problem.transfers):
+            if (
+                transfer.id in journeys
+                and not transfer.is_pinned
+                and (hints := self._hints(job, journeys[transfer.id]))
+            ):
+                given[job] = hints
+        for job in range(self._problem.containers, self._day.arrays.job_count):
+            given[job] = [_Hint(move_of(job, DIRECT), NONE, 0, NONE, 0, NONE, NONE, 0)]
+        return given
 
-def _hints_for(day: EncodedDay, job: int, journey: list[DayMove]) -> list[_Hint]:
-    """Of more than two moves, the first and the last count."""
+    def _hints(self, job: int, journey: list[DayMove]) -> list[_Hint]:
+        """Return none if one of the moves is not possible."""
+        transfer = self._problem.transfers[job]
+        first = _MoveRow._make(self._moves[move_of(job, DIRECT)])
+        x = self._day.scale.along(journey[0].origin.x) if first.pick == NONE else first.pick
+        pick = _Place(x, first.pick_y, self._day.spots.opening_spot(transfer))
+        hints = []
+        for move in journey:
+            number = move_of(job, mode_for(move is journey[0], move is journey[-1]))
+            row = _MoveRow._make(self._moves[number])
+            # Each leg of stock has to leave it where it may stay.
+            drop = self._drop(first if transfer.is_stock else row, transfer.kind, move.target)
+            if not self._is_possible(row, move.crane - 1, pick, drop):
+                return []
+            start = min(max(0, milliseconds(move.start)), LATEST_START)
+            hints.append(_Hint(number, move.crane - 1, pick.x, pick.y, drop.x, drop.y, drop.spot, start))
+            pick = drop
+        return hints
 
-    def hint(mode: int, move: DayMove, origin: Point) -> _Hint:
-        row = day.arrays.moves[move_of(job, mode)]
-        pick = day.scale.along(origin.x) if row["pick"] == NONE else int(row["pick"])
-        drop = day.scale.along(move.target.x) if row["drop"] == NONE else int(row["drop"])
-        start = min(max(0, milliseconds(move.start)), LATEST_START)
-        return _Hint(move_of(job, mode), move.crane - 1, pick, drop, start)
+    def _drop(self, row: _MoveRow, kind: str | None, point: Point) -> _Place:
+        spot = self._day.spots.number_of(kind, point.row, point.bay)
+        if spot != NONE and spot in self._choices_of(row):
+            return _Place(*self._spots[spot], spot)
+        x = self._day.scale.along(point.x) if row.drop == NONE else row.drop
+        return _Place(x, row.drop_y, UNCHOSEN if row.needs_spot else NONE)
 
-    first = journey[0]
-    if len(journey) == 1:
-        return [hint(DIRECT, first, first.origin)]
-    return [hint(TO_STORAGE, first, first.origin), hint(FROM_STORAGE, journey[-1], first.target)]
+    def _choices_of(self, row: _MoveRow) -> set[int]:
+        if row.stop_choice == row.first_choice:
+            return set()
+        if row.first_choice not in self._choices:
+            self._choices[row.first_choice] = set(self._day.arrays.choices[row.first_choice : row.stop_choice].tolist())
+        return self._choices[row.first_choice]
 
-
-def _is_possible(day: EncodedDay, hint: _Hint) -> bool:
-    if not 0 <= hint.crane < day.arrays.crane_count:
-        return False
-    if hint.pick == hint.drop and day.arrays.moves[hint.move]["must_travel"]:
-        return False
-    lowest, highest = day.arrays.reaches[hint.crane].tolist()
-    return lowest <= min(hint.pick, hint.drop) and max(hint.pick, hint.drop) <= highest
+    def _is_possible(self, row: _MoveRow, crane: int, pick: _Place, drop: _Place) -> bool:
+        if not 0 <= crane < len(self._reaches):
+            return False
+        if row.must_travel and pick.x == drop.x and pick.spot == drop.spot == NONE:
+            return False
+        lowest, highest = self._reaches[crane]
+        return lowest <= min(pick.x, drop.x) and max(pick.x, drop.x) <= highest
 
 
 def _in_order(day: EncodedDay, hints: list[_Hint]) -> list[int]:
@@ -125,27 +185,30 @@ def _in_order(day: EncodedDay, hints: list[_Hint]) -> list[int]:
 
 
 def _predecessors(day: EncodedDay, hints: list[_Hint]) -> list[list[int]]:
+    """The hints of one job are in their order."""
     index_of_event = {}
     for index, hint in enumerate(hints):
-        if mode_of(hint.move) != FROM_STORAGE:
+        if makes_pickup(mode_of(hint.move)):
             index_of_event[pickup_of(job_of(hint.move))] = index
-        if mode_of(hint.move) != TO_STORAGE:
+        if makes_delivery(mode_of(hint.move)):
             index_of_event[delivery_of(job_of(hint.move))] = index
-    precedences = day.arrays.precedences.tolist()
+    events = day.arrays.precedences["event"].tolist()
     bounds = day.arrays.moves[["first_predecessor", "stop_predecessor"]].tolist()
+    last_of_job: dict[int, int] = {}
     predecessors = []
-    for hint in hints:
+    for index, hint in enumerate(hints):
         first, stop = bounds[hint.move]
-        events = precedences[first:stop]
-        if mode_of(hint.move) == FROM_STORAGE:
-            events.append(pickup_of(job_of(hint.move)))
-        predecessors.append([index_of_event[event] for event in events])
+        own = [index_of_event[event] for event in events[first:stop]]
+        if not makes_pickup(mode_of(hint.move)):
+            own.append(last_of_job[job_of(hint.move)])
+        last_of_job[job_of(hint.move)] = index
+        predecessors.append(own)
     return predecessors
 
 
 def _leaders(day: EncodedDay, hints: list[_Hint], by_start: list[int], starts: list[int]) -> list[list[int]]:
     """Return, for each leg, those that it lets go first. It may start before they do, and pick up while it waits."""
-    moves = day.arrays.moves[["handling", "pick_y", "drop_y"]].tolist()
+    handlings = day.arrays.moves["handling"].tolist()
     leaders: list[list[int]] = [[] for _ in hints]
     last_on_crane: dict[int, int] = {}
     under_way: list[_Path] = []
@@ -156,8 +219,8 @@ def _leaders(day: EncodedDay, hints: list[_Hint], by_start: list[int], starts: l
         if hint.crane in last_on_crane:
             leaders[index].append(last_on_crane[hint.crane])
         last_on_crane[hint.crane] = index
-        handling, pick_y, drop_y = moves[hint.move]
-        duration = handling + max(abs(hint.pick - hint.drop), abs(pick_y - drop_y))
+        handling = handlings[hint.move]
+        duration = handling + max(abs(hint.pick - hint.drop), abs(hint.pick_y - hint.drop_y))
         path = _Path(index, hint, starts[index], handling // 2, starts[index] + duration)
         under_way = [other for other in under_way if other.end > path.start and other.hint.crane != hint.crane]
         for other in under_way:

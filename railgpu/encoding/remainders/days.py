@@ -10,12 +10,14 @@ from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.errors import InputError
 from railgpu.model.day_schedule import DayMove, DaySchedule
 from railgpu.model.days.day import Day
-from railgpu.model.days.problem import DayProblem, End, Transfer, Visit
+from railgpu.model.days.problem import DayProblem, End, TrainStay, Transfer
+from railgpu.model.days.visits import Errand
 from railgpu.model.fields import milliseconds
 from railgpu.model.problem import Approach, Gantry, GridPlace, Standstill
 from railgpu.support.text import shown
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.outset import outset
+from railgpu.timeline.stacking import stacks_after
 from railgpu.timeline.stops import Stop, journeys_of
 
 
@@ -60,7 +62,10 @@ class DayRemainder(Remainder):
 
 
 class _Rest:
-    """The trains and the transfers after some moves. Transfers are given by their index in the whole day."""
+    """The trains and the transfers after some moves. Transfers are given by their index in the whole day.
+
+    A container that has been delivered to a row of bays is stock from then on.
+    """
 
     def __init__(self, geometry: DayGeometry, past: Sequence[DayMove], now: float) -> None:
         self._geometry = geometry
@@ -68,23 +73,37 @@ class _Rest:
         self._rows = {row.name: index for index, row in enumerate(self._problem.rows)}
         self._past = {self._problem.index_of[name]: own for name, own in journeys_of(past).items()}
         last_moves = {index: own[-1] for index, own in sorted(self._past.items())}
-        over = {index for index, last in last_moves.items() if geometry.delivers(last) or geometry.has_gone(last, now)}
-        left = (index for index in range(self._problem.containers) if index not in over)
+        self._stacks = stacks_after(geometry, past)
+        transfers = self._problem.transfers
+        self._delivered = {
+            index for index, last in last_moves.items() if geometry.delivers(last) or geometry.has_gone(last, now)
+        }
+        self._delivered |= {index for index, transfer in enumerate(transfers) if transfer.is_stock}
+        self._delivered -= self._in_the_way()
+        left = (i for i, each in enumerate(transfers) if i not in self._delivered or each.id in self._stacks.spots)
         self._new_index = {index: place for place, index in enumerate(left)}
+        self._awaited = {other for transfer in transfers for other in transfer.target.after}
         # The containers that lie on a wrong wagon, each with its row and its x.
         self._astray = {
             index: (self._rows[last.target.row], last.target.x)
             for index, last in last_moves.items()
-            if index not in over and last.target.row in geometry.day.tracks
+            if index not in self._delivered and last.target.row in geometry.day.tracks
         }
 
-    def trains(self) -> tuple[Visit, ...]:
+    def _in_the_way(self) -> set[int]:
+        """Return the containers that have to be moved again, since they are on one that has not been delivered."""
+        index_of = self._problem.index_of
+        undelivered = (name for name in self._stacks.spots if index_of[name] not in self._delivered)
+        uppers = (index_of[upper] for name in undelivered for upper in self._stacks.above(name))
+        return {index for index in uppers if index in self._past and not self._problem.transfers[index].is_stock}
+
+    def trains(self) -> tuple[TrainStay, ...]:
         """A train leaves no sooner than the last move so far that touches it has ended."""
         held_until = defaultdict[int | None, int](int)
         for index, own in self._past.items():
             transfer = self._problem.transfers[index]
             touches = [(transfer.origin.train, own[0])]
-            if index not in self._new_index:
+            if index in self._delivered:
                 touches.append((transfer.target.train, own[-1]))
             for train, move in touches:
                 held_until[train] = max(held_until[train], milliseconds(move.end))
@@ -97,15 +116,32 @@ class _Rest:
     def _transfer(self, index: int) -> Transfer:
         """Waiting for a move that has begun becomes a release."""
         transfer = self._problem.transfers[index]
-        origin = self._where_it_lies(transfer, self._past[index][-1]) if index in self._past else transfer.origin
+        if index in self._past:
+            origin = self._where_it_lies(transfer, self._past[index][-1])
+        else:
+            origin = self._after_errand(transfer.origin)
+        if transfer.id in self._stacks.spots:
+            origin = origin._replace(tier=self._stacks.tier_of(transfer.id))
+        if index in self._delivered:
+            target = transfer.target._replace(after=())
+            return transfer._replace(origin=origin, target=target, is_stock=True, is_pinned=index in self._awaited)
         origin = _released_after(origin, self._first_moves(origin.after))._replace(after=self._not_begun(origin.after))
-        target = transfer.target
-        delivered = [self._past[other][-1] for other in target.after if other not in self._new_index]
-        undelivered = tuple(self._new_index[other] for other in target.after if other in self._new_index)
+        target = self._after_errand(transfer.target)
+        delivered = [self._past[other][-1] for other in target.after if other in self._delivered]
+        undelivered = tuple(self._new_index[other] for other in target.after if other not in self._delivered)
         target = _released_after(target, self._first_moves(transfer.blockers) + delivered)._replace(after=undelivered)
         in_its_place = (other for other, place in self._astray.items() if place == (target.row, target.x))
         blockers = (*self._not_begun(transfer.blockers), *(self._new_index[n] for n in in_its_place if n != index))
         return transfer._replace(origin=origin, target=target, blockers=blockers)
+
+    def _after_errand(self, end: End) -> End:
+        if end.previous_errand is None:
+            return end
+        other, fetches = end.previous_errand
+        if other not in (self._delivered if fetches else self._past):
+            return end._replace(previous_errand=Errand(self._new_index[other], fetches))
+        served = milliseconds(self._past[other][-1 if fetches else 0].end)
+        return end._replace(previous_errand=None, release=max(end.release, served + self._problem.driving))
 
     def _first_moves(self, indexes: Sequence[int]) -> list[DayMove]:
         return [self._past[index][0] for index in indexes if index in self._past]
@@ -116,14 +152,17 @@ class _Rest:
     def _where_it_lies(self, transfer: Transfer, last: DayMove) -> End:
         """A container on a wrong train has to be off it before that leaves."""
         point = last.target
-        if not self._problem.relay(point.x, transfer.target.x):
+        is_delivered = self._problem.index_of[transfer.id] in self._delivered
+        if not (is_delivered or self._problem.relay(point.x, transfer.target.x)):
             raise InputError(
                 f"{shown(transfer.id)} has been put down at {point.x} m, from where no cranes can take it on;"
                 " correct that place, or widen the cranes' ranges"
             )
         train = self._geometry.train_on(point.row, last.end)
         due = None if train is None or train.departure is None else milliseconds(train.departure)
-        return End(self._rows[point.row], point.x, release=max(0, milliseconds(last.end)), due=due, after=())
+        return End(
+            self._rows[point.row], point.x, release=max(0, milliseconds(last.end)), due=due, after=(), bay=point.bay
+        )
 
 
 def _released_after(end: End, moves: Sequence[DayMove]) -> End:

@@ -125,7 +125,7 @@ class DayListReader:
             return None
 
 
-def units_of(terminal: Day, records: Sequence[Mapping[Any, Any]]) -> tuple[Unit, ...]:
+def units_of(terminal: Day, records: Sequence[Mapping[Any, Any]], stated: object) -> tuple[Unit, ...]:
     """Read the rows of a data frame just as those of a file."""
     return DayListReader(terminal, Dialect()).day_of(table_of(records, COLUMNS, "containers")).containers
 

@@ -17,7 +17,7 @@ from railgpu.methods.algorithm import Algorithm, SelfTest, Setup
 from railgpu.methods.days.cutting import Cut, Cutter
 from railgpu.methods.days.parameters import HUB, LONG, PARAMETERS, SMALL, USUAL, PlanClass, RoundKind
 from railgpu.methods.days.plan import compile_day_plan
-from railgpu.methods.days.rule import planned_by_rule
+from railgpu.methods.days.rule import first_plan
 from railgpu.methods.days.scales import scales_for
 from railgpu.search.running import Search
 from railgpu_kernels.core.random import LOW_31_BITS
@@ -30,8 +30,8 @@ MOST_DOUBLINGS = 16  # Of the chains that take part. No run has more chains than
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
     annealer = _Annealer(search, chains, setup)
-    search.proved = not search.day.jobs
-    while not search.is_over():
+    search.proved = not search.day.container_count and not search.day.arrays.opening_count
+    while search.day.container_count and not search.is_over():
         annealer.run_round()
 
 
@@ -40,10 +40,7 @@ class _Annealer:
         self._search = search
         self._chains = chains
         self._setup = setup
-        self._plan = planned_by_rule(search.day)
-        search.offer(self._plan.solution)
-        if setup.start and search.best is setup.start:
-            self._plan.load(setup.start.plan)
+        self._plan = first_plan(search, setup)
         self._cutter = Cutter(search.day.arrays, self._plan)
         self._has_many_chains = setup.chains > MOST_TURNS_OF_FEW_CHAINS
         self._rounds = 0

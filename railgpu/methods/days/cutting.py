@@ -13,7 +13,7 @@ from railgpu.methods.seeds import derived_seed
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.costs import LONGEST_DELAY
-from railgpu_kernels.days.layout import FROM_STORAGE, DayArrays
+from railgpu_kernels.days.layout import DayArrays
 from railgpu_kernels.days.window import EDGE, MOST_LEGS, WINDOW
 
 
@@ -82,14 +82,14 @@ class Cutter:
         """
         legs = self._plan.legs[self._day.crane_count :]
         moves = self._day.moves[legs["move"]]
-        waits = (legs["start"] - moves["release"]) * (moves["has_truck"] * moves["weight"] > 0)
+        waits = (legs["start"] - moves["release"]) * (moves["has_truck"] * moves["felt_weight"] > 0)
         delays = waits + PARAMETERS.late_weight * np.minimum(legs["lateness"], LONGEST_DELAY)
         running_totals = np.cumsum(np.minimum(delays, LONGEST_DELAY))
         if not len(legs) or not running_totals[-1]:
             return None
         draws = [derived_seed(seed, number) % int(running_totals[-1]) for number in range(count)]
         chosen = np.sort(np.searchsorted(running_totals, draws, "right"))
-        is_brought = (moves["pick_y"][chosen] == self._day.road) & (moves["mode"][chosen] != FROM_STORAGE)
+        is_brought = (moves["pick_y"][chosen] == self._day.road) & (legs["earlier"][chosen] == NONE)
         after = np.where(is_brought, PARAMETERS.after_brought, PARAMETERS.after_fetched)
         cut = self._cut(chosen - focus // 2, focus, MOST_LEGS, after)
         cut.windows["looks_far"] = 1

@@ -3,45 +3,42 @@
 import numpy as np
 
 from railgpu.encoding.problems import Solution
-from railgpu.errors import SolverError
-from railgpu_kernels.core.arrays import Array
+from railgpu_kernels.core.arrays import WORD, Array
 from railgpu_kernels.core.programs import Capacity
 from railgpu_kernels.core.values import NEVER, NONE, Score
 from railgpu_kernels.days.chain import WindowInputs, WindowProposals, WindowRound
 from railgpu_kernels.days.host.following import OldPlan, follow_plan
-from railgpu_kernels.days.host.joining import join_proposals
+from railgpu_kernels.days.host.joining import Joining, join_proposals
+from railgpu_kernels.days.host.mending import mend_plan
 from railgpu_kernels.days.host.rule import plan_by_rule
-from railgpu_kernels.days.host.rule_options import Agenda
+from railgpu_kernels.days.host.rule_options import Agenda, new_agenda
+from railgpu_kernels.days.host.stacks import USUAL_THRIFT, allocate_stacks
 from railgpu_kernels.days.host.storing import store_plan
-from railgpu_kernels.days.layout import (
-    DIRECT,
-    FROM_STORAGE,
-    LEG,
-    MODE_COUNT,
-    TO_STORAGE,
-    DayArrays,
-    move_of,
-    pickup_of,
-    sample_arrays,
-)
+from railgpu_kernels.days.layout import LEG, MODE_COUNT, DayArrays, pickup_of, sample_arrays
 from railgpu_kernels.days.loading import list_length
-from railgpu_kernels.days.program import MOST_EDITS, WINDOWS
+from railgpu_kernels.days.program import MOST_EDITS, WINDOWS, most_stays
 from railgpu_kernels.days.window import EDGE, UNASSIGNED, Window, allocate_work, work_of
+from railgpu_kernels.days.yard.layout import STAY
 from railgpu_kernels.targets import cpu
 
 SPARE_EVERY = 8
 
 
 class DayPlan:
-    """`solution` is the present plan. All methods but `inputs` replace it, and return the new one."""
+    """`solution` is the present plan. The methods that return a solution have replaced it.
+
+    After one that returns anything else, a plan has to be made or loaded before the chains can work on it.
+    """
 
     def __init__(self, day: DayArrays, crane_starts: Array) -> None:
         self._day = day
         self._crane_starts = crane_starts
         self._crane_count = day.crane_count
-        most_legs = list_length(day, 2 * day.job_count, SPARE_EVERY)
-        self._work = work_of(allocate_work(day, 1, np.zeros, legs=most_legs, shifts=MOST_EDITS), 0)
-        self._event_positions = np.zeros(pickup_of(len(day.moves) // MODE_COUNT), np.int32)
+        length = list_length(day, day.most_legs, SPARE_EVERY)
+        self._work = work_of(allocate_work(day, 1, np.zeros, legs=length, shifts=MOST_EDITS), 0)
+        self._event_positions = np.zeros(pickup_of(len(day.moves) // MODE_COUNT), WORD)
+        self._stays = np.zeros(most_stays(day), STAY)
+        self._first_stays = np.zeros(day.bay_count + 1, WORD)
         self._edges = np.array([(crane, NONE) for crane in range(day.crane_count)], EDGE)
         self.solution = Solution(Score(NEVER, NEVER), crane_starts)
 
@@ -51,82 +48,89 @@ class DayPlan:
 
     def inputs(self, windows: Array, edges: Array) -> WindowInputs:
         """Return what the chains need in order to work on those windows."""
-        return WindowInputs(self.legs, self._event_positions, windows, edges)
+        stays = self._stays[: max(1, self._first_stays[-1])]
+        return WindowInputs(self.legs, self._event_positions, stays, self._first_stays, windows, edges)
 
-    def make_by_rule(self, borders: Array, move_time: int) -> Solution:
-        """`borders` has the highest place of each crane's zone."""
-        day = self._day
-        stop = self._crane_count + day.job_count
-        self._clear()
-        self._work.legs["crane"][self._crane_count :] = UNASSIGNED
-        main_legs = np.arange(self._crane_count, stop)
-        self._event_positions[: pickup_of(day.job_count)] = np.repeat(main_legs, 2)
-        move_count = move_of(day.job_count, DIRECT)
-        agenda = Agenda(
-            queue=np.argsort(day.moves["release"][TO_STORAGE:move_count:MODE_COUNT], kind="stable"),
-            clocks=self._crane_starts["end"].copy(),
-            borders=borders,
-            deferred=np.zeros((move_count, self._crane_count), np.int64),
-            move_time=move_time,
-        )
-        size = cpu.on_host(plan_by_rule)(self._window(stop, 0), self._work, agenda)
-        if size == NONE:
-            raise SolverError("the dispatcher's rule has come to a halt; please report this with the day")
-        return self._store(self._window(stop, size))
+    def make_by_rule(self, agenda: Agenda, thrift: int) -> Solution | None:
+        """Return None if the yard is too full. `thrift` is that of `Stacks`."""
+        stacks = allocate_stacks(self._day, thrift)
+        if not cpu.on_host(plan_by_rule)(self._empty_window(), self._work, stacks, agenda):
+            return None
+        return self._store(int(stacks.tally["size"][0]))
+
+    def mended(self, legs: Array, drops_idle_digs: bool = False) -> Array | None:
+        """Return legs like these that the stacks allow, or None if the yard is too full for that."""
+        if not self._day.bay_count:
+            return legs
+        stacks = allocate_stacks(self._day, USUAL_THRIFT)
+        starts = np.zeros(self._day.most_legs, np.int64)
+        if not cpu.on_host(mend_plan)(self._empty_window(), self._work, stacks, legs, starts, drops_idle_digs):
+            return None
+        mended = self._work.legs[: stacks.tally["size"][0]].copy()
+        mended["start"][self._crane_count :] = starts[self._crane_count : len(mended)]
+        return mended
 
     def load(self, legs: Array) -> Solution:
-        """Take the moves, cranes and places of these legs, in this order, which has to respect precedence."""
-        return self._store(self._take(legs))
+        """Take the moves, cranes and places of these legs, in this order, which has to respect precedence and stacks."""
+        self._take(legs)
+        return self._store(len(legs))
 
     def follow(self, legs: Array, move_time: int) -> Solution:
         """Do as `load` does, except that a leg which cannot keep its start lets others by, or changes its crane."""
-        window = self._take(legs)
+        self._take(legs)
         self._work.legs["crane"][self._crane_count : len(legs)] = UNASSIGNED
         starts = np.where(legs["crane"] == NONE, 0, legs["start"])
         starts[: self._crane_count] = 0
         old = OldPlan(legs["crane"].astype(np.int64), np.maximum.accumulate(starts), move_time)
-        cpu.on_host(follow_plan)(window, self._work, old)
-        return self._store(window)
+        cpu.on_host(follow_plan)(self._window(len(legs), len(legs)), self._work, old)
+        return self._store(len(legs))
 
     def join(self, settings: WindowRound, proposals: WindowProposals, turns: Array) -> Solution:
         """Try the proposals of those turns, in that order."""
         stop = len(self.legs)
         window = self._window(stop, list_length(self._day, stop - self._crane_count, SPARE_EVERY))
-        is_edited = np.zeros(self._day.job_count, np.uint8)
-        if cpu.on_host(join_proposals)(window, self._work, SPARE_EVERY, settings, proposals, turns, is_edited):
-            self._store(window)
+        joining = Joining(turns, np.zeros(self._day.job_count, np.uint8), np.zeros(MOST_EDITS, WORD), SPARE_EVERY)
+        if cpu.on_host(join_proposals)(window, self._work, settings, proposals, joining):
+            self._store(window.size, stop)
         return self.solution
 
     def _window(self, stop: int, size: int) -> Window:
-        return Window(self._day, self.legs, self._event_positions, self._edges, self._crane_count, stop, size)
+        tables = self._event_positions, self._stays, self._first_stays, self._edges
+        return Window(self._day, self.legs, *tables, first=self._crane_count, stop=stop, size=size)
 
-    def _clear(self) -> None:
-        """Leave only the cranes' starts in the working list."""
+    def _empty_window(self) -> Window:
+        """Leave only the cranes' starts in the working list, with no event planned."""
         cranes = range(self._crane_count)
         work = self._work
-        work.legs["partner"] = NONE
         work.legs[: self._crane_count] = self._crane_starts
         work.order[: self._crane_count] = cranes
         work.cursors["last_leg"][: self._crane_count] = cranes
         work.journal[:] = 0
+        self._event_positions[:] = NONE
+        return self._window(self._day.most_legs, self._crane_count)
 
-    def _take(self, legs: Array) -> Window:
-        """Put the legs into the working list, and link the two of each job that has two."""
-        self._clear()
-        self._work.legs[: len(legs)] = legs
+    def _take(self, legs: Array) -> None:
+        """Put the legs into the working list, and link those of each job."""
+        self._empty_window()
+        own = self._work.legs[: len(legs)]
+        own[:] = legs
         self._work.order[: len(legs)] = range(len(legs))
-        numbers = np.arange(self._crane_count, len(legs))
-        jobs, modes = np.divmod(legs["move"][numbers], MODE_COUNT)
+        jobs = legs["move"] // MODE_COUNT
+        by_job = np.argsort(jobs, kind="stable")
+        goes_on = jobs[by_job[:-1]] == jobs[by_job[1:]]
+        own["earlier"] = NONE
+        own["later"] = NONE
+        own["earlier"][by_job[1:][goes_on]] = by_job[:-1][goes_on]
+        own["later"][by_job[:-1][goes_on]] = by_job[1:][goes_on]
         pickups, deliveries = self._event_positions.reshape(-1, 2).T
-        pickups[jobs[modes != FROM_STORAGE]] = numbers[modes != FROM_STORAGE]
-        deliveries[jobs[modes != TO_STORAGE]] = numbers[modes != TO_STORAGE]
-        partners = np.select([modes == TO_STORAGE, modes == FROM_STORAGE], [deliveries[jobs], pickups[jobs]], NONE)
-        self._work.legs["partner"][numbers] = partners
-        return self._window(len(legs), len(legs))
+        for positions, link in ((pickups, "earlier"), (deliveries, "later")):
+            numbers = np.flatnonzero(own[link] == NONE)
+            positions[jobs[numbers]] = numbers
 
-    def _store(self, window: Window) -> Solution:
-        plan = np.zeros(window.size, LEG)
-        stored = cpu.on_host(store_plan)(window, self._work, plan, self._event_positions)
+    def _store(self, size: int, stop: int | None = None) -> Solution:
+        """`stop` is the number of the legs with which the window was loaded, if it has spares too."""
+        plan = np.zeros(size, LEG)
+        stored = cpu.on_host(store_plan)(self._window(size if stop is None else stop, size), self._work, plan)
         self.solution = Solution(stored.score, plan[: stored.leg_count])
         return self.solution
 
@@ -136,6 +140,6 @@ def compile_day_plan() -> None:
     day = sample_arrays()
     nothing = np.zeros(0, np.int64)
     plan = DayPlan(day, np.zeros(0, LEG))
-    plan.make_by_rule(nothing, 0)
+    plan.make_by_rule(new_agenda(day, nothing, nothing, 0, 0), USUAL_THRIFT)
     plan.follow(plan.legs, 0)
     plan.join(WINDOWS.sample_settings, WINDOWS.allocate(day, Capacity(0, 0), np.zeros).outputs, nothing)

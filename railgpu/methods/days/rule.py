@@ -1,12 +1,17 @@
 """The dispatcher's rule on a day. `railgpu_kernels.days.host.rule` has the rule itself."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+
 import numpy as np
 
 from railgpu.backends.base import Chains
 from railgpu.checking.judging import require_valid
 from railgpu.encoding.days.arrays import EncodedDay, encode_day
 from railgpu.encoding.days.schedules import day_schedule_of
+from railgpu.encoding.problems import Solution, best_of
 from railgpu.encoding.remainders.days import DayRemainder
+from railgpu.errors import SolverError
 from railgpu.methods.algorithm import Algorithm, Setup
 from railgpu.methods.days.plan import DayPlan, compile_day_plan
 from railgpu.model.day_schedule import DaySchedule
@@ -14,21 +19,85 @@ from railgpu.model.days.day import Day
 from railgpu.search.running import Search
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.values import NEVER, NONE
-from railgpu_kernels.days.layout import DIRECT
+from railgpu_kernels.days.host.rule_options import Agenda, new_agenda
+from railgpu_kernels.days.host.stacks import USUAL_THRIFT
+
+TIGHT_THRIFT = 20 * USUAL_THRIFT
+
+
+class NoRoomError(Exception):
+    """The rule has found no plan, since from that millisecond on the yard had no room for that job's container."""
+
+    def __init__(self, job: int, time: int) -> None:
+        super().__init__(job, time)
+        self.job = job
+        self.time = time
 
 
 def run(search: Search, chains: Chains, setup: Setup) -> None:
-    search.offer(planned_by_rule(search.day).solution)
+    first_plan(search, setup)
 
 
-def planned_by_rule(day: EncodedDay) -> DayPlan:
-    plan = DayPlan(day.arrays, day.crane_starts)
-    plan.make_by_rule(_borders(day), move_time(day))
+def first_plan(search: Search, setup: Setup) -> DayPlan:
+    """Offer the rule's plan. Return that, or the plan to start from if that is better or the rule has none."""
+    try:
+        plan = planned_by_rule(search.day)
+    except NoRoomError:
+        if setup.start is None:
+            raise
+        plan = DayPlan(search.day.arrays, search.day.crane_starts)
+    search.offer(plan.solution)
+    if setup.start and search.best is setup.start:
+        plan.load(setup.start.plan)
     return plan
 
 
-def rule_schedule(day: Day, beside: DaySchedule) -> DaySchedule:
-    """Return what the rule gives, to be shown beside a valid schedule. It starts from the same facts, if any."""
+def planned_by_rule(day: EncodedDay) -> DayPlan:
+    """If the yard runs out of room, the rule tries again and is more sparing with it."""
+    plan = DayPlan(day.arrays, day.crane_starts)
+    found: list[Solution] = []
+    agendas = []
+    for agenda, thrift in _attempts(day):
+        agendas.append(agenda)
+        if solution := plan.make_by_rule(agenda, thrift):
+            found.append(solution)
+            if not (solution.score.lateness and agenda.notes["was_short"][0]):
+                break
+    if not found:
+        raise _shortage_in(agendas[0])
+    if len(agendas) > 1:
+        plan.load(best_of(found).plan)
+    return plan
+
+
+def _attempts(day: EncodedDay) -> Iterator[tuple[Agenda, int]]:
+    """Yield each one's agenda and thrift. The second packs tightly, and then ever fewer containers may wait."""
+    borders = _borders(day)
+
+    def agenda_with(passing_limit: int) -> Agenda:
+        return new_agenda(day.arrays, day.crane_starts["end"], borders, move_time(day), passing_limit)
+
+    first = agenda_with(NEVER)
+    yield first, USUAL_THRIFT
+    yield agenda_with(NEVER), TIGHT_THRIFT
+    most_passing = int(first.notes["most_passing"][0])
+    for limit in dict.fromkeys(most_passing * quarters // 4 for quarters in (3, 2, 1, 0)):
+        yield agenda_with(limit), TIGHT_THRIFT
+
+
+def _shortage_in(agenda: Agenda) -> Exception:
+    """Return the error for the first shortage of room that the rule has not got over."""
+    first = agenda.shortages[agenda.shortages["time"].argmin()]
+    if first["time"] == NEVER:
+        return SolverError("the dispatcher's rule has come to a halt; please report this with the day")
+    return NoRoomError(int(first["homeless"]), int(first["time"]))
+
+
+def rule_schedule(day: Day, beside: DaySchedule) -> DaySchedule | None:
+    """Return what the rule gives, to be shown beside a valid schedule. It starts from the same facts, if any.
+
+    It is None if the yard is too full for the rule.
+    """
     RULE_ON_DAY.compile()
     remainder = None
     problem = day.problem
@@ -36,13 +105,15 @@ def rule_schedule(day: Day, beside: DaySchedule) -> DaySchedule:
         remainder = DayRemainder(day, [move for move in beside.moves if state.is_fact(move)], state)
         problem = remainder.problem
     encoded = encode_day(problem)
-    schedule = day_schedule_of(problem, encoded, planned_by_rule(encoded).solution)
-    return require_valid(day, remainder.whole(schedule.moves) if remainder else schedule)
+    with suppress(NoRoomError):
+        schedule = day_schedule_of(problem, encoded, planned_by_rule(encoded).solution)
+        return require_valid(day, remainder.whole(schedule.moves) if remainder else schedule)
+    return None
 
 
 def move_time(day: EncodedDay) -> int:
     """Return the mean duration of a direct move, with each truck standing where that is shortest."""
-    moves = day.moves_in_mode(DIRECT)
+    moves = day.direct_moves
     has_free_place = (moves["pick"] == NONE) | (moves["drop"] == NONE)
     along = np.where(has_free_place, 0, np.abs(moves["pick"] - moves["drop"]))
     across = np.abs(moves["pick_y"] - moves["drop_y"])
@@ -52,7 +123,7 @@ def move_time(day: EncodedDay) -> int:
 
 def _borders(day: EncodedDay) -> Array:
     """Return the highest place of each crane's zone. The zones have equally many moves."""
-    moves = day.moves_in_mode(DIRECT)
+    moves = day.direct_moves
     picks = moves["pick"].astype(np.int64)
     drops = moves["drop"].astype(np.int64)
     middles = np.where((picks == NONE) | (drops == NONE), np.maximum(picks, drops), (picks + drops) // 2)

@@ -40,7 +40,7 @@ def scales_for(day: EncodedDay, solution: Solution, round_number: int) -> Scales
     moves = day.arrays.moves[legs["move"]]
     total_weight = max(1, day.total_weight)
     # A crane's delay holds up every truck that waits for it. By Little's law, their number is their wait ÷ the time.
-    weighted_wait = int(((legs["end"] - moves["release"]) * moves["weight"] * moves["has_truck"]).sum())
+    weighted_wait = int(((legs["end"] - moves["release"]) * moves["felt_weight"] * moves["has_truck"]).sum())
     usual_cost = total_weight + weighted_wait // (int(legs["end"].max(initial=1)) * crane_count)
     is_late = solution.score.lateness > 0
     lateness = total_weight * PARAMETERS.lateness

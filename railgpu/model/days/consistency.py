@@ -10,6 +10,7 @@ from railgpu.model.consistency import note_twins
 from railgpu.model.days.feasibility import FEASIBILITY
 from railgpu.model.days.lowering import ROAD, metre, on_wagons, wagon_ends
 from railgpu.model.days.parts import Place as DayPlace
+from railgpu.model.days.yard_consistency import YARD_CONSISTENCY
 from railgpu.model.limits import MAX_PRECEDENCES
 from railgpu.model.messages import place_of_item
 from railgpu.support.faults import InputPlace, error_for
@@ -25,7 +26,7 @@ MOST_SUGGESTIONS = 5
 
 def require_consistent(day: "Day") -> None:
     """Raise an `InputError` for the faults of the first search that finds any. Later ones rely on there being none."""
-    for find in (_terminal, _trains, _tracks, _ids, _places, _slots, _precedences, *FEASIBILITY):
+    for find in (_terminal, _trains, _tracks, _ids, _places, _slots, _precedences, *YARD_CONSISTENCY, *FEASIBILITY):
         if problems := list(find(day)):
             raise error_for(problems)
     note_twins("id", [container.id for container in day.containers])
@@ -105,7 +106,8 @@ def _places(day: "Day") -> Problems:
             yield from _on_its_wagon(place, place.wagon, ends_of(place.train))
         if place.row is not None and place.row not in day.storage:
             yield "row", place.row, f"is not a storage row; {choose_from(place.row, day.storage)}"
-        for field in ("row", "x") if is_origin and place.at == "storage" else ():
+        needed = ("row",) if place.row in day.yard.rows or place.bay else ("row", "x")
+        for field in needed if is_origin and place.at == "storage" else ():
             if getattr(place, field) is None:
                 yield field, None, "is missing, and a crane has to know where the container stands; add it"
         for name in (name for name in place.after if name not in day.ids.exact):
@@ -116,7 +118,7 @@ def _places(day: "Day") -> Problems:
         if container.origin.at == container.target.at == "truck":
             message = "it goes from a truck to a truck, which needs no crane; change one end, or remove it"
             yield place_of_item("containers", index, item, "to").problem(message, "truck")
-        if not (day.handling if container.handling is None else container.handling):
+        if not day.handling_of(container):
             yield place_of_item("containers", index, item, "handling").complaint(0, "is too small; use more than 0")
         for end, place in (("from", container.origin), ("to", container.target)):
             for field, value, complaint in faults(place, end == "from"):

@@ -11,10 +11,18 @@ from pydantic import Field, WithJsonSchema, model_validator
 from railgpu.model import hooks, limits
 from railgpu.model.days.consistency import require_consistent
 from railgpu.model.days.lowering import lower, metre
-from railgpu.model.days.parts import DayCrane, Metres, Train, Unit, Weights
+from railgpu.model.days.parts import DayCrane, Kind, Metres, StorageRow, Train, Unit, Weights
 from railgpu.model.days.problem import DayProblem
 from railgpu.model.days.resolving import resolved
 from railgpu.model.days.terms import TERMS
+from railgpu.model.days.visits import (
+    Visit,
+    sent_to_storage,
+    too_late_for_their_trains,
+    visits_of,
+    with_expected_arrivals,
+)
+from railgpu.model.days.yard import Yard
 from railgpu.model.fields import NUMERIC, Name, Seconds, at_most
 from railgpu.model.record import Record, field_name
 from railgpu.support.names import Names
@@ -23,6 +31,10 @@ from railgpu.times.clock import Clock
 
 Speed = Annotated[float, Field(gt=0, le=limits.MAX_SPEED, allow_inf_nan=False), NUMERIC]
 Rows = Annotated[dict[Name, Metres], at_most(limits.MAX_ROWS)]
+
+FIRST_FORMAT = "railgpu-day/1"
+YARD_FORMAT = "railgpu-day/2"
+USUAL_DRIVING = 120
 
 
 def _is_a_list(containers: object) -> bool:
@@ -41,7 +53,8 @@ class Day(Record):
 
     kind: ClassVar[str] = "day"
 
-    format: Literal["railgpu-day/1"] = "railgpu-day/1"
+    format: Literal["railgpu-day/1", "railgpu-day/2"] = "railgpu-day/1"
+    """It is the first, unless the day has a field that came with the second."""
     name: Name = "day"
     start: Annotated[datetime, WithJsonSchema({"type": "string"})] | None = None
     """The local date and time of second 0, such as 2026-03-02 06:00. With it, tables may use clock times."""
@@ -61,9 +74,18 @@ class Day(Record):
     tracks: Rows
     """The y of each, by its name."""
     road: Metres
-    storage: Rows
+    storage: Annotated[dict[Name, StorageRow], at_most(limits.MAX_ROWS)]
+    """Each is a row of bays, or only a y. Such a row has no limit of room."""
+    kinds: Annotated[dict[Name, Kind], at_most(limits.MAX_KINDS)] = Field(default_factory=dict)
+    """With none, all containers stack and cover one bay."""
+    reserve: Seconds = 0
+    """So long before its departure, a train should be done."""
+    cut_off: Seconds | None = None
+    """A container that comes later than so long before its train's departure is left behind, in storage."""
+    driving: Seconds = USUAL_DRIVING
+    """A truck's time from one of its moves to the next."""
     objective: Weights | None = None
-    """By default truck_time 100, crane_time 30, makespan 10 and backlog 1. If given, a term left out weighs 0."""
+    """By default each term has its usual weight. If this is given, a term that it leaves out weighs 0."""
     cranes: Annotated[tuple[DayCrane, ...], at_most(limits.MAX_CRANES)]
     """From low x upward."""
     trains: Annotated[tuple[Train, ...], at_most(limits.MAX_DAY_TRAINS)]
@@ -75,12 +97,21 @@ class Day(Record):
         if not _is_a_list(fields.get("containers")):
             return resolved(fields)
         settings = resolved(fields | {"containers": ()})
-        return settings | {"containers": hooks.read_units(cls(**settings), fields["containers"])}
+        return settings | {"containers": hooks.read_units(cls(**settings), fields["containers"], fields.get("format"))}
 
     @model_validator(mode="after")
     def _hold_together(self) -> Self:
         require_consistent(self)
+        self.__dict__["format"] = FIRST_FORMAT if self._fits_first_format() else YARD_FORMAT
         return self
+
+    def _fits_first_format(self) -> bool:
+        has_times = self.reserve or self.cut_off is not None or self.driving != USUAL_DRIVING
+        has_weights = self.objective and (self.objective.reserve or self.objective.digging)
+        if self.yard.rows or self.kinds or has_times or has_weights:
+            return False
+        places = (place for unit in self.containers for place in (unit.origin, unit.target))
+        return all(p.at != "stay" and p.leaves is None and p.truck is None and p.until is None for p in places)
 
     def __hash__(self) -> int:
         return hash((self.name, self.containers))
@@ -89,6 +120,41 @@ class Day(Record):
     def problem(self) -> DayProblem:
         """What the day lowers to, for railgpu's own use."""
         return lower(self)
+
+    @cached_property
+    def yard(self) -> Yard:
+        """The rows of bays, for railgpu's own use."""
+        return Yard(self.storage, self.kinds)
+
+    @cached_property
+    def visits(self) -> list[Visit]:
+        """The trucks' visits, for railgpu's own use."""
+        return visits_of(self.containers)
+
+    @cached_property
+    def left_behind(self) -> tuple[str, ...]:
+        """The ids of the containers that miss the cut-off, and go to storage in place of their trains."""
+        return tuple(too_late_for_their_trains(self, self._expected))
+
+    @cached_property
+    def units(self) -> tuple[Unit, ...]:
+        """The containers as the rules read them, for railgpu's own use.
+
+        The trucks of each slot are spread over it, the cut-off is applied, and a given bay has its x.
+        """
+        units = sent_to_storage(self._expected, self.left_behind) if self.left_behind else self._expected
+        return tuple(map(self.yard.with_x_of_bays, units))
+
+    @cached_property
+    def _expected(self) -> list[Unit]:
+        return with_expected_arrivals(self.containers, self.visits)
+
+    def handling_of(self, unit: Unit) -> float:
+        """Return the container's own handling, or else its kind's, or else the day's."""
+        if unit.handling is not None:
+            return unit.handling
+        kind = self.kinds.get(unit.kind or "")
+        return self.handling if kind is None or kind.handling is None else kind.handling
 
     @cached_property
     def clock(self) -> Clock:
@@ -107,8 +173,11 @@ class Day(Record):
 
     @property
     def size_in_words(self) -> str:
-        counts = {"container": len(self.containers), "crane": len(self.cranes), "train": len(self.trains)}
-        return ", ".join(counted(number, noun) for noun, number in counts.items())
+        stock = sum(unit.target.at == "stay" for unit in self.containers)
+        containers = counted(len(self.containers) - stock, "container")
+        if stock:
+            containers += f" to move, {stock:,} in stock"
+        return f"{containers}, {counted(len(self.cranes), 'crane')}, {counted(len(self.trains), 'train')}"
 
     def with_cranes(self, count: int | None) -> Self:
         """What if there were `count` cranes, spread evenly? The day's own count, or None, changes nothing.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from railgpu.errors import InputProblem
 from railgpu.model.days.lowering import metre
-from railgpu.model.days.problem import DayProblem
+from railgpu.model.days.stacks import Stacks, opening_stock
 from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.messages import place_of_item
 from railgpu.model.problem import Standstill
@@ -34,7 +34,7 @@ def _size(day: "Day") -> Problems:
     for field in (field for field, trip in trips.items() if trip > MAX_SECONDS * 1000):
         complaint = "makes a trip across the terminal longer than 14 days; give it in metres a minute"
         yield InputPlace(field, field).complaint(getattr(day, field), complaint)
-    lifts = sum(transfer.handling + 3 * max(trips.values()) for transfer in problem.transfers)
+    lifts = sum(transfer.handling + problem.driving + 3 * max(trips.values()) for transfer in problem.transfers)
     horizon = 2 * MAX_SECONDS * 1000 + (len(day.cranes) + 1) * lifts + len(problem.trains) * problem.shunting
     weight = 2 + sum(problem.weights.values())
     if horizon * weight * (len(problem.transfers) + 1) > MOST_COST:
@@ -101,6 +101,8 @@ def _conflicts(
 def _reach(day: "Day") -> Problems:
     problem = day.problem
     for index, transfer in enumerate(problem.transfers):
+        if transfer.is_stock:
+            continue
         item = {"id": transfer.id}
         for end, x in (("from", transfer.origin.x), ("to", transfer.target.x)):
             if x is not None and not problem.cranes_reaching(x):
@@ -117,10 +119,10 @@ def _reach(day: "Day") -> Problems:
 
 
 def _order(day: "Day") -> Problems:
-    """Storage has room for all, so only a circle of waiting can keep a container from being delivered."""
+    """Refuse a circle of waiting. Whether there is always room in the yard, only the search can tell."""
     problem = day.problem
     try:
-        TopologicalSorter(_waits(problem)).prepare()
+        TopologicalSorter(_waits(day)).prepare()
     except CycleError as error:
         events = error.args[1][::-1]
         words = [
@@ -138,7 +140,8 @@ def _order(day: "Day") -> Problems:
         yield place_of_item("containers", index, {"id": problem.transfers[index].id}, "to").problem(message)
 
 
-def _waits(problem: DayProblem) -> dict[tuple[str, int], list[tuple[str, int]]]:
+def _waits(day: "Day") -> dict[tuple[str, int], list[tuple[str, int]]]:
+    problem = day.problem
     waits = {("leaves", n): [] if t.earlier is None else [("leaves", t.earlier)] for n, t in enumerate(problem.trains)}
     for index, transfer in enumerate(problem.transfers):
         taken = ("is picked up", index)
@@ -147,10 +150,17 @@ def _waits(problem: DayProblem) -> dict[tuple[str, int], list[tuple[str, int]]]:
         waits[delivered] = [("is picked up", other) for other in (index, *transfer.blockers)]
         waits[delivered] += [("is delivered", other) for other in transfer.target.after]
         for event, end in ((taken, transfer.origin), (delivered, transfer.target)):
+            if errand := end.previous_errand:
+                waits[event].append(("is delivered" if errand.fetches else "is picked up", errand.container))
             if end.train is not None:
                 waits["leaves", end.train].append(event)
                 earlier = problem.trains[end.train].earlier
                 waits[event] += [] if earlier is None else [("leaves", earlier)]
+    stacks = Stacks(day.yard, {})
+    for unit, spot in opening_stock(day.yard, day.containers):
+        for lower in stacks.stack_on(spot)[-1:]:
+            waits["is picked up", problem.index_of[lower]].append(("is picked up", problem.index_of[unit.id]))
+        stacks.put(unit.id, spot)
     return waits
 
 

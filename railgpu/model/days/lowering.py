@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
-from railgpu.model.days.parts import DayCrane, Train
+from railgpu.model.days.parts import DayCrane, Train, y_of
 from railgpu.model.days.parts import Place as DayPlace
-from railgpu.model.days.problem import ROAD_ROW, DayProblem, End, Transfer, Visit, YardRow
+from railgpu.model.days.problem import ROAD_ROW, DayProblem, End, TrainStay, Transfer, YardRow
+from railgpu.model.days.visits import Errand
 from railgpu.model.fields import milliseconds
 from railgpu.model.problem import Gantry, GridPlace, Standstill, narrowed
 
@@ -44,7 +45,7 @@ def lower(day: "Day") -> DayProblem:
         cranes.append(Gantry(GridPlace(start.x, road), start.end, lowest, highest, breaks=tuple(breaks)))
     rows = [YardRow(ROAD, road, is_storage=False)]
     rows += [YardRow(name, metre(y), is_storage=False) for name, y in day.tracks.items()]
-    rows += [YardRow(name, metre(y), is_storage=True) for name, y in day.storage.items()]
+    rows += [YardRow(name, metre(y_of(row)), is_storage=True) for name, row in day.storage.items()]
     return DayProblem(
         gantry_time=pace(day.gantry_speed),
         trolley_time=pace(day.trolley_speed),
@@ -52,9 +53,13 @@ def lower(day: "Day") -> DayProblem:
         spacing=gap,
         cranes=narrowed(cranes, gap),
         rows=tuple(rows),
-        trains=tuple(_visits(day)),
+        trains=tuple(_train_stays(day)),
         transfers=tuple(_Transfers(day, rows)),
         shunting=milliseconds(day.shunting),
+        reserve=milliseconds(day.reserve),
+        driving=milliseconds(day.driving),
+        yard=day.yard,
+        clock=day.clock,
         weights=day.weights.to_dict(),
     )
 
@@ -74,14 +79,14 @@ def _standstills(crane: DayCrane) -> list[Standstill]:
     return found
 
 
-def _visits(day: "Day") -> Iterator[Visit]:
+def _train_stays(day: "Day") -> Iterator[TrainStay]:
     earlier: dict[int, int | None] = {}
     last_on_track: dict[str, int] = {}
     for index, train in sorted(enumerate(day.trains), key=lambda each: each[1].arrival):
         earlier[index] = last_on_track.get(train.track)
         last_on_track[train.track] = index
     for index, train in enumerate(day.trains):
-        yield Visit(train.name, milliseconds(train.arrival), _optional_time(train.departure), earlier[index])
+        yield TrainStay(train.name, milliseconds(train.arrival), _optional_time(train.departure), earlier[index])
 
 
 def _optional_time(time: float | None) -> int | None:
@@ -105,31 +110,48 @@ class _Transfers:
         self._ids = {container.id: index for index, container in enumerate(day.containers)}
         self._aboard = on_wagons(day)
         self._wagon_ends: dict[int, list[int]] = {}
+        self._previous_errands = {later: earlier for visit in day.visits for earlier, later in pairwise(visit)}
+        self._last_errands = {visit[-1] for visit in day.visits}
 
     def __iter__(self) -> Iterator[Transfer]:
-        for index, container in enumerate(self._day.containers):
-            handling = milliseconds(self._day.handling if container.handling is None else container.handling)
-            origin = self._end(container.origin)
-            target = self._end(container.target)
-            yield Transfer(container.id, handling, origin, target, tuple(self._blockers(index)))
+        for index, unit in enumerate(self._day.units):
+            yield Transfer(
+                id=unit.id,
+                handling=milliseconds(self._day.handling_of(unit)),
+                origin=self._end(unit.origin, Errand(index, fetches=False)),
+                target=self._end(unit.target, Errand(index, fetches=True)),
+                blockers=tuple(self._blockers(index)),
+                kind=unit.kind,
+                leaves=unit.target.leaves,
+                is_stock=unit.target.at == "stay",
+            )
 
     def _blockers(self, index: int) -> Iterator[int]:
         """Yield the others that come on its target's wagon, unless both name their slots and those differ."""
-        target = self._day.containers[index].target
+        target = self._day.units[index].target
         for other in self._aboard.get((target.train, target.wagon), ()):
             slots = self._day.containers[other].origin.slots
             is_beside = target.slots and slots and set(slots).isdisjoint(target.slots)
             if other != index and not is_beside:
                 yield other
 
-    def _end(self, place: DayPlace) -> End:
+    def _end(self, place: DayPlace, errand: Errand) -> End:
         x = None if place.x is None else metre(place.x)
         after = tuple(dict.fromkeys(self._ids[name] for name in place.after))
-        if place.at == "storage":
-            return End(self._rows[place.row] if place.row else None, x, 0, None, after)
+        if place.at in ("storage", "stay"):
+            row = self._rows[place.row] if place.row else None
+            return End(row, x, 0, None, after, bay=place.bay, tier=place.tier or 1)
         if place.train is None or place.wagon is None:
-            release = milliseconds(place.arrival or 0)
-            return End(ROAD_ROW, x, release, _optional_time(place.due), after, has_truck=place.arrival is not None)
+            return End(
+                row=ROAD_ROW,
+                x=x,
+                release=milliseconds(place.arrival or 0),
+                due=_optional_time(place.due),
+                after=after,
+                has_truck=place.arrival is not None,
+                previous_errand=self._previous_errands.get(errand),
+                ends_visit=errand in self._last_errands,
+            )
         number = self._trains[place.train]
         train = self._day.trains[number]
         if x is None:

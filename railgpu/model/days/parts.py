@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from railgpu.model import limits
-from railgpu.model.fields import NUMERIC, Name, Seconds, Time, at_most, lower_case
+from railgpu.model.fields import NUMERIC, AnyTime, Name, Seconds, Time, at_most, lower_case
 from railgpu.model.messages import Misfit
 from railgpu.model.record import Record
 from railgpu.support.names import name_of
@@ -21,7 +21,16 @@ Wagons = Annotated[
     Discriminator(lambda value: "<list>" if isinstance(value, list | tuple | dict) else "<count>"),
 ]
 
-_FIELDS_AT = {"train": ("train", "wagon", "slots"), "truck": ("arrival", "due"), "storage": ("row",)}
+Count = Annotated[int, Field(ge=1, le=limits.MAX_BAYS), NUMERIC]
+
+# The sorts of place that each field goes with.
+_SORTS_WITH = {
+    **dict.fromkeys(("train", "wagon", "slots"), ("train",)),
+    **dict.fromkeys(("arrival", "due", "truck", "until"), ("truck",)),
+    **dict.fromkeys(("row", "bay", "tier"), ("storage",)),
+    "x": ("train", "truck", "storage"),
+    "leaves": ("storage", "stay"),
+}
 
 
 def _notes(value: Any) -> Any:
@@ -33,9 +42,9 @@ def _notes(value: Any) -> Any:
 
 
 class Place(Record):
-    """Where a container comes from or goes to: a train, a truck or storage."""
+    """Where a container comes from or goes to: a train, a truck or storage. Stock goes to "stay"."""
 
-    at: Annotated[Literal["train", "truck", "storage"], BeforeValidator(lower_case)]
+    at: Annotated[Literal["train", "truck", "storage", "stay"], BeforeValidator(lower_case)]
     train: Name | None = None
     wagon: Annotated[int, Field(ge=1), NUMERIC] | None = None
     slots: Annotated[tuple[Annotated[int, Field(ge=0, le=limits.MAX_SLOT), NUMERIC], ...], at_most(100)] = ()
@@ -50,16 +59,29 @@ class Place(Record):
     """The truck is late if its move ends after this."""
     after: Annotated[tuple[Name, ...], at_most(limits.MAX_PRECEDENCES)] = ()
     """In a `from`, the containers that must have left theirs; in a `to`, those that must have reached theirs."""
+    bay: Count | None = None
+    """In a row of bays, the lowest that it covers. It takes the place of `x`."""
+    tier: Count | None = None
+    """Only in a `from`. By default 1, the ground."""
+    leaves: AnyTime | None = None
+    """Of a container that ends the day in storage: when it is expected to be fetched. With none, it leaves last."""
+    truck: Name | None = None
+    """The truck's name. Places with the same name and the same arrival are one visit."""
+    until: Time | None = None
+    """With this, the truck is booked for the slot from `arrival` to then."""
 
     @model_validator(mode="after")
-    def _fit_its_kind(self) -> Self:
-        for kind, fields in _FIELDS_AT.items():
-            for field in fields:
-                value = getattr(self, field)
-                if kind != self.at and value not in (None, ()):
-                    raise Misfit(f"'{field}' goes with a {kind}, and this is at {self.at}; remove it", field, value)
-                if kind == self.at == "train" and value is None:
-                    raise Misfit(f"a place on a train needs '{field}'; add it", field, None)
+    def _fit_its_sort(self) -> Self:
+        for field, sorts in _SORTS_WITH.items():
+            value = getattr(self, field)
+            if self.at not in sorts and value not in (None, ()):
+                raise Misfit(f"'{field}' goes with a {sorts[0]}, and this is at {self.at}; remove it", field, value)
+            if self.at == "train" and field in ("train", "wagon") and value is None:
+                raise Misfit(f"a place on a train needs '{field}'; add it", field, None)
+        if self.until is not None and self.arrival is None:
+            raise Misfit("'until' ends a slot that begins at 'arrival'; add that, or remove this", "until", self.until)
+        if isinstance(self.until, int | float) and isinstance(self.arrival, int | float) and self.until < self.arrival:
+            raise Misfit("the truck's slot ends before it begins; correct 'until' or 'arrival'", "until", self.until)
         return self
 
 
@@ -72,12 +94,46 @@ class Unit(Record):
     origin: Annotated[Place, Field(alias="from")]
     target: Annotated[Place, Field(alias="to")]
     handling: Seconds | None = None
-    """Lowering, locking, lifting and setting down; by default the day's."""
+    """Lowering, locking, lifting and setting down; by default its kind's, or else the day's."""
     notes: Annotated[dict[str, str], BeforeValidator(_notes)] = Field(default_factory=dict)
     """Text by heading, which goes through to the work lists."""
+    kind: Name | None = None
+    """One of the day's `kinds`, if it has any."""
 
     def __hash__(self) -> int:
         return hash((self.id, self.origin, self.target))
+
+
+class BayRow(Record):
+    """A storage row with a limit of room: so many bays side by side, each so many tiers high."""
+
+    y: Metres
+    bays: Count
+    bay_length: Annotated[Length, Field(ge=limits.SHORTEST_BAY)]
+    tiers: Annotated[int, Field(ge=1, le=limits.MAX_TIERS), NUMERIC]
+    first: Metres = 0
+    """The x at which bay 1 begins."""
+
+
+class Kind(Record):
+    """A kind of container. Only those of one kind stand on each other."""
+
+    length: Annotated[float, Field(ge=0.001, le=limits.MAX_KIND_METRES, allow_inf_nan=False), NUMERIC]
+    stacks: bool = True
+    rows: Annotated[tuple[Name, ...], at_most(limits.MAX_ROWS)] | None = None
+    """The rows of bays in which it may be set down; by default all. A row with no bays takes any kind."""
+    handling: Seconds | None = None
+    """For its containers that give none; by default the day's."""
+
+
+StorageRow = Annotated[
+    Annotated[Metres, Tag("<y>")] | Annotated[BayRow, Tag("<bays>")],
+    Discriminator(lambda value: "<bays>" if isinstance(value, Mapping | BayRow) else "<y>"),
+]
+
+
+def y_of(row: float | BayRow) -> float:
+    return row.y if isinstance(row, BayRow) else row
 
 
 class Break(Record):
@@ -126,3 +182,5 @@ class Weights(Record):
     crane_time: Weight = 0
     makespan: Weight = 0
     backlog: Weight = 0
+    reserve: Weight = 0
+    digging: Weight = 0

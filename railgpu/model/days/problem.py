@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from railgpu.model.days.visits import Errand
+from railgpu.model.days.yard import Yard
 from railgpu.model.problem import Arrivals, Problem
+from railgpu.times.clock import Clock
 
 ROAD_ROW = 0
 
@@ -18,7 +21,7 @@ class YardRow(NamedTuple):
     is_storage: bool
 
 
-class Visit(NamedTuple):
+class TrainStay(NamedTuple):
     """A train's stay on its track."""
 
     name: str
@@ -37,6 +40,10 @@ class End(NamedTuple):
     after: tuple[int, ...]  # The transfers that have to be past the same end of theirs.
     train: int | None = None
     has_truck: bool = False  # Whether a truck comes at `release`, and then waits.
+    previous_errand: Errand | None = None  # Of that truck. This one can start once it has had time to drive.
+    ends_visit: bool = True
+    bay: int | None = None
+    tier: int = 1  # Of an origin.
 
 
 class Transfer(NamedTuple):
@@ -47,6 +54,10 @@ class Transfer(NamedTuple):
     origin: End
     target: End
     blockers: tuple[int, ...]  # The transfers that have to be lifted off its target's wagon first.
+    kind: str | None = None
+    leaves: float | None = None  # If it ends the day in storage.
+    is_stock: bool = False  # Whether it need not be moved. If it is, it has to end at its target.
+    is_pinned: bool = False  # Whether it is stock that must not be moved, since a replan's facts have relied on it.
 
 
 @dataclass(frozen=True)
@@ -54,14 +65,22 @@ class DayProblem(Problem):
     kind = "day"
 
     rows: tuple[YardRow, ...]
-    trains: tuple[Visit, ...]
+    trains: tuple[TrainStay, ...]
     transfers: tuple[Transfer, ...]
     shunting: int
+    reserve: int
+    driving: int
+    yard: Yard
+    clock: Clock  # For messages.
     weights: Mapping[str, int]  # Of every term in `terms.TERMS`.
 
     @cached_property
     def ids(self) -> Sequence[str]:
         return [transfer.id for transfer in self.transfers]
+
+    @cached_property
+    def has_work(self) -> bool:
+        return not all(transfer.is_stock for transfer in self.transfers)
 
     def arrivals(self, container: int) -> Arrivals:
         transfer = self.transfers[container]
@@ -69,7 +88,9 @@ class DayProblem(Problem):
 
     def awaited(self, container: int) -> Sequence[int]:
         transfer = self.transfers[container]
-        return (*transfer.origin.after, *transfer.target.after, *transfer.blockers)
+        errands = (end.previous_errand for end in (transfer.origin, transfer.target))
+        on_its_truck = (errand.container for errand in errands if errand)
+        return (*transfer.origin.after, *transfer.target.after, *transfer.blockers, *on_its_truck)
 
     def relay(self, origin: int | None, target: int | None) -> list[int]:
         """Return the fewest cranes that can pass a container on from one x to the other, or none if no cranes can."""

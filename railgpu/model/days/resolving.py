@@ -11,17 +11,19 @@ from railgpu.model.record import Record, field_name
 from railgpu.model.resolving import Lookalikes, as_mapping, beginning_of, clock_of, ends_last, value_of
 from railgpu.support.faults import Faults, InputPlace, read_field
 from railgpu.support.names import Names, folded, name_of
+from railgpu.support.text import shown
 from railgpu.support.values import plain
 from railgpu.times.reader import TimeReader
 from railgpu.times.undated import Beginning
 
 _TIMES = {
-    **dict.fromkeys(("ready", "arrival", "start"), TimeReader.earliest),
+    **dict.fromkeys(("ready", "arrival", "until", "start"), TimeReader.earliest),
     **dict.fromkeys(("departure", "due", "end"), TimeReader.deadline),
     "handling": TimeReader.duration,
+    "leaves": TimeReader.expectation,
 }
 _NESTED = ("from", "to", "origin", "target", "from_", "breaks")
-_FOLLOWS = {"departure": "arrival", "due": "arrival", "end": "start"}
+_FOLLOWS = {"departure": "arrival", "due": "arrival", "until": "arrival", "end": "start"}
 
 
 def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_own_file: bool = False) -> dict[str, Any]:
@@ -29,7 +31,7 @@ def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_ow
     clock = clock_of(fields.get("start"), fields.get("time_zone"))
     fields |= {field: value for field in ("start", "time_zone") if (value := getattr(clock, field))}
     reader = TimeReader(clock, None, is_lenient=lookalikes == "warn", is_own_file=is_own_file)
-    for field in ("handling", "shunting"):
+    for field in ("handling", "shunting", "reserve", "cut_off", "driving"):
         if isinstance(fields.get(field), str | time):
             fields[field] = read_field(field, fields[field], reader.duration)
     tables = {
@@ -38,12 +40,18 @@ def resolved(fields: Mapping[str, Any], lookalikes: Lookalikes = "accept", is_ow
         if isinstance(items := fields.get(table), list | tuple) and len(items) <= MAX_CONTAINERS
     }
     resolver = _DayResolver(fields, tables, reader, lookalikes != "accept")
+    if isinstance(kinds := fields.get("kinds"), Mapping):
+        fields["kinds"] = {name: resolver.entry(kind, partial(_place_of_kind, name)) for name, kind in kinds.items()}
     for table, items in tables.items():
         fields[table] = [resolver.entry(item, partial(place_of_item, table, n, item)) for n, item in enumerate(items)]
         if table == "trains":
             resolver.note_arrivals(fields[table])
     resolver.faults.settle()
     return fields
+
+
+def _place_of_kind(name: object, field: str) -> InputPlace:
+    return InputPlace(f"kinds, {shown(name)}, {field}", field)
 
 
 def _values_of(items: Any, *fields: str) -> list[str]:
@@ -58,8 +66,8 @@ class _DayResolver:
         self._doubts_numbers = doubts
         self._ids = Names(_values_of(tables.get("containers", ()), "id", "container"))
         names = {"train": _values_of(tables.get("trains", ()), "name")}
-        for field, rows in (("track", fields.get("tracks")), ("row", fields.get("storage"))):
-            names[field] = list(map(name_of, rows)) if isinstance(rows, Mapping) else []
+        for field, table in (("track", "tracks"), ("row", "storage"), ("kind", "kinds")):
+            names[field] = list(map(name_of, fields[table])) if isinstance(fields.get(table), Mapping) else []
         self._names = {field: {folded(name): name for name in known} for field, known in names.items()}
         self._arrivals: dict[str, Beginning | None] = {}
 
@@ -111,6 +119,8 @@ class _DayResolver:
             return _TIMES[field](reader, value) if value != "" else None
         if field in self._names and isinstance(value, str):
             return self._names[field].get(folded(value.strip()), value)
+        if field == "rows" and isinstance(value, list | tuple):
+            return type(value)(self._converted("row", name, place, reader, entry) for name in value)
         if field == "after" and isinstance(value, str | int | float):
             return self._ids.split(text) if (text := name_of(value)) else ()
         if field == "after" and isinstance(value, list | tuple):

@@ -8,10 +8,14 @@ from typing import NamedTuple
 
 
 class Touch(NamedTuple):
-    """One of the two moments of a container's journey that a term can count: its pickup, or its delivery."""
+    """One of the two moments of a container's journey that a term can count: its pickup, or its delivery.
+
+    Stock has neither.
+    """
 
     is_delivery: bool
     has_truck: bool  # Whether it is at a truck that comes by itself, and then waits.
+    ends_visit: bool  # Whether that truck has no further errand.
     is_on_train: bool
     arrival: int  # Of the truck or train there, in milliseconds. Storage has 0.
     other_arrival: int  # The same at the container's other place.
@@ -22,7 +26,7 @@ def _no_wait(touch: Touch) -> None:
 
 
 class Term(NamedTuple):
-    """A term adds up whichever of three things it names: waits, the cranes' time, and the makespan."""
+    """A term adds up whichever of the things below it names."""
 
     name: str
     usual_weight: int
@@ -31,10 +35,12 @@ class Term(NamedTuple):
     waits_since: Callable[[Touch], int | None] = _no_wait
     counts_crane_time: bool = False
     counts_makespan: bool = False
+    counts_reserve: bool = False  # The time by which each move on a train ends within that train's reserve.
+    counts_burying: bool = False  # The handling of each container that ends the day above one that leaves sooner.
 
 
 def _truck_waits_since(touch: Touch) -> int | None:
-    return touch.arrival if touch.has_truck else None
+    return touch.arrival if touch.has_truck and touch.ends_visit else None
 
 
 def _backlog_since(touch: Touch) -> int | None:
@@ -52,6 +58,13 @@ TERMS = (
         1,
         "for each container that no truck waits to fetch, the time from when both its places are there to its delivery",
         waits_since=_backlog_since,
+    ),
+    Term("reserve", 300, "for each move on a train, how far into that train's reserve it ends", counts_reserve=True),
+    Term(
+        "digging",
+        30,
+        "the handling of each container that ends the day above one that leaves sooner",
+        counts_burying=True,
     ),
 )
 

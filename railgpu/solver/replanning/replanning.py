@@ -156,7 +156,7 @@ class _Replanner:
 
     @cached_property
     def _freeze(self) -> Freeze | None:
-        if self._freeze_count and self._remainder.problem.containers:
+        if self._freeze_count and self._remainder.problem.has_work:
             return Freeze(self._remainder, self._retimer, self._ahead, self._freeze_count)
         return None
 
@@ -170,7 +170,7 @@ class _Replanner:
             compile_host_basics(self._scenario.kind)
         freeze = self._freeze
         rest = freeze.rest if freeze else self._remainder.problem
-        if rest.containers:
+        if rest.has_work:
             start_moves = freeze.later_moves if freeze else self._start_moves
             other_seconds = clock() + FINISHING_SECONDS * self._scenario.problem.containers
             found = find_schedule(rest, options, start_moves, self._finished, listeners, sharing, other_seconds)

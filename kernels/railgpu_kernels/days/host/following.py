@@ -8,11 +8,12 @@ from typing import NamedTuple
 from railgpu_kernels.core.arrays import Array, Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE
-from railgpu_kernels.days.host.rule import append_leg, times_on_crane
-from railgpu_kernels.days.host.rule_options import RULE, crane_for
+from railgpu_kernels.days.host.appending import append_leg, crane_for, times_on_crane
+from railgpu_kernels.days.host.rule_options import RULE
+from railgpu_kernels.days.host.stacks import overlap
 from railgpu_kernels.days.layout import needs_crane
-from railgpu_kernels.days.precedence import leg_of_event, predecessor_event, stop_of_predecessors
-from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, leg_of, move_row, number_at
+from railgpu_kernels.days.precedence import predecessor_of, stop_of_predecessors
+from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, leg_at, leg_of, move_row, number_at
 
 
 class OldPlan(NamedTuple):
@@ -51,7 +52,7 @@ def _choose(window: Window, work: WindowWork, old: OldPlan, first: int) -> NextL
         planned_start = int64(old.starts[number])
         if planned_start >= soonest:
             break
-        if not _are_predecessors_planned(window, work, leg):
+        if not _are_predecessors_planned(window, work, leg) or _would_pass_on_its_bays(window, work, first, position):
             continue
         move = move_row(window, leg)
         if not needs_crane(move):
@@ -59,7 +60,7 @@ def _choose(window: Window, work: WindowWork, old: OldPlan, first: int) -> NextL
         crane, start = _crane_and_start(window, work, old, number)
         soonest = min(soonest, start)
         rank = start
-        if move.has_truck or move.due - start < RULE.final_call * old.move_time:
+        if move.has_truck or min(move.due, move.reserve_from) - start < RULE.final_call * old.move_time:
             rank = max(planned_start, start - RULE.head_start * old.move_time)
         if rank < best.rank:
             best = NextLeg(rank, position, crane)
@@ -89,7 +90,18 @@ def _crane_and_start(window: Window, work: WindowWork, old: OldPlan, number: int
 def _are_predecessors_planned(window: Window, work: WindowWork, leg: Row) -> bool:
     move = move_row(window, leg)
     for entry in range(move.first_predecessor, stop_of_predecessors(move)):
-        number = leg_of_event(window, work, predecessor_event(window, leg, entry))
-        if leg_of(work, number).crane == UNASSIGNED:
+        if leg_of(work, predecessor_of(window, work, leg, entry).link).crane == UNASSIGNED:
             return False
     return True
+
+
+@portable
+def _would_pass_on_its_bays(window: Window, work: WindowWork, first: int, position: int) -> bool:
+    """Tell whether the leg at that position shares a bay with one before it, from `first` on. Those keep their order."""
+    leg = leg_at(work, position)
+    for spot in (leg.pick_spot, leg.drop_spot):
+        for earlier in range(first, position if spot != NONE else first):
+            other = leg_at(work, earlier)
+            if overlap(window.day, spot, other.pick_spot) or overlap(window.day, spot, other.drop_spot):
+                return True
+    return False

@@ -10,29 +10,26 @@ from typing import NamedTuple
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE, clamp
-from railgpu_kernels.days.costs import set_times
+from railgpu_kernels.days.host.appending import crane_for, times_on_crane
+from railgpu_kernels.days.host.carrying import carry
+from railgpu_kernels.days.host.destinations import Destination, Request, aim_of, places_on_the_way, trial_leg
 from railgpu_kernels.days.host.rule_options import (
+    AS_USUAL,
     RULE,
+    TO_DIG_AHEAD,
+    TO_PASS_ON,
+    WHILE_IDLE,
     Agenda,
     Option,
-    crane_for,
-    main_leg_number,
+    dig_ahead_for,
+    has_failed,
     option_for,
-    storage_place,
 )
-from railgpu_kernels.days.layout import DIRECT, FROM_STORAGE, TO_STORAGE, job_of, mode_of, move_of, needs_crane
+from railgpu_kernels.days.host.stacks import Stacks, Whereabouts, next_move, put_opening_stock, whereabouts_of
+from railgpu_kernels.days.layout import DIRECT, job_of, makes_delivery, mode_of, move_of, needs_crane
 from railgpu_kernels.days.places import Places
-from railgpu_kernels.days.timing import LegTimes, time_leg
-from railgpu_kernels.days.window import (
-    UNASSIGNED,
-    Window,
-    WindowWork,
-    break_row,
-    last_leg_of,
-    leg_of,
-    move_row,
-    reach_of,
-)
+from railgpu_kernels.days.window import Window, WindowWork, break_row, last_leg_of, leg_of, reach_of
+from railgpu_kernels.days.yard.layout import UNCHOSEN
 
 # Ranks, to which times are added. The least goes first.
 LEAVING_TRAIN = -(2 << 58)
@@ -47,48 +44,73 @@ class Decision(NamedTuple):
     rank: int
     move: int
     places: Places
+    reason: int
 
 
 @portable
 def _no_decision() -> Decision:
-    return Decision(NEVER, NONE, Places(0, 0))
+    return Decision(NEVER, NONE, Places(0, 0), AS_USUAL)
 
 
 @portable
-def plan_by_rule(window: Window, work: WindowWork, agenda: Agenda) -> int:
-    """Fill the list and return its length. The cranes' starts are in place, and all main legs UNASSIGNED.
-
-    It returns NONE if it comes to a halt, which it does on no valid day.
-    """
-    size = window.day.crane_count
-    done = 0
+def plan_by_rule(window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda) -> bool:
+    """Fill the list, in which the cranes' starts are in place. It fails only if the yard is too full for it."""
+    put_opening_stock(window.day, stacks)
+    notes = agenda.notes[0]
     latest = 0
     all_have_looked_at = NONE
-    while done < len(agenda.queue):
+    while notes.done < len(agenda.queue):
         # All cranes may have stopped looking, if a job has passed to one of them after it did.
         if agenda.clocks[agenda.clocks.argmin()] == NEVER:
             if all_have_looked_at == latest:
                 # A crane that a break keeps from a job may have left it to another, which has left it to the first.
-                latest = _next_deferral_end(agenda, latest)
-            if latest == NEVER:
-                return NONE
+                deferral_end = _next_deferral_end(agenda, latest)
+                if deferral_end < NEVER:
+                    latest = deferral_end
+                elif notes.is_desperate:
+                    return False
+                else:
+                    notes.is_desperate = 1
             all_have_looked_at = latest
             _let_all_look(window, work, agenda, latest)
         crane = int64(agenda.clocks.argmin())
         now = int64(agenda.clocks[crane])
         latest = max(latest, now)
-        decision, next_look = _decide(window, work, agenda, done, crane, now)
-        agenda.clocks[crane] = next_look
+        decision, next_look = _decide(window, work, stacks, agenda, crane, now)
         if decision.move == NONE:
-            continue
-        _add_leg(window, work, decision, crane, size)
-        size += 1
-        if mode_of(decision.move) != TO_STORAGE:
-            _strike_off(agenda, done, job_of(decision.move))
-            done += 1
-        all_have_looked_at = NONE
-        _let_all_look(window, work, agenda, now)  # There may be new work for those that wait.
-    return size
+            agenda.clocks[crane] = next_look
+        elif _carry_out(window, work, stacks, agenda, decision, crane, now):
+            notes.is_desperate = 0
+            all_have_looked_at = NONE
+            _let_all_look(window, work, agenda, now)  # There may be new work for those that wait.
+    return True
+
+
+@portable
+def _carry_out(
+    window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda, decision: Decision, crane: int, now: int
+) -> bool:
+    """Add the decision's legs to the list, or else note that there is no room for them."""
+    job = job_of(decision.move)
+    is_final = makes_delivery(mode_of(decision.move))
+    digs_ahead = decision.reason == TO_DIG_AHEAD
+    # A container that only has to be moved within storage may come back to where it was.
+    avoided = NONE if is_final and not digs_ahead else int64(stacks.containers[job].spot)
+    passes_on = decision.reason == TO_PASS_ON
+    request = Request(job, is_final, crane, decision.places.drop, UNCHOSEN, NONE, passes_on, digs_ahead, avoided, NONE)
+    if not carry(window, work, stacks, request, now + agenda.move_time):
+        agenda.failed_at[decision.move, decision.reason] = stacks.tally[0].size
+        if not digs_ahead and agenda.shortages[job].time == NEVER:
+            agenda.notes[0].was_short = 1
+            agenda.shortages[job].time = now
+            agenda.shortages[job].homeless = stacks.tally[0].homeless
+        return False
+    for step in stacks.steps[: stacks.tally[0].step_count]:
+        agenda.shortages[step.job].time = NEVER
+        if step.is_final and not step.was_settled:
+            _strike_off(agenda, int64(step.job))
+    agenda.notes[0].most_passing = max(agenda.notes[0].most_passing, stacks.tally[0].passing)
+    return True
 
 
 @portable
@@ -116,58 +138,75 @@ def _let_all_look(window: Window, work: WindowWork, agenda: Agenda, now: int) ->
 
 
 @portable
-def _strike_off(agenda: Agenda, done: int, job: int) -> None:
+def _strike_off(agenda: Agenda, job: int) -> None:
     """Take the job out of the queue, by moving those before it up."""
+    done = int64(agenda.notes[0].done)
     index = done
     while agenda.queue[index] != job:
         index += 1
     for later in range(index, done, -1):
         agenda.queue[later] = agenda.queue[later - 1]
+    agenda.notes[0].done += 1
 
 
 @portable
-def _decide(window: Window, work: WindowWork, agenda: Agenda, done: int, crane: int, now: int) -> tuple[Decision, int]:
+def _decide(
+    window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda, crane: int, now: int
+) -> tuple[Decision, int]:
     """Return the crane's next leg, and when it should look again if it has none."""
     best = _no_decision()
     next_look = NEVER
+    done = int64(agenda.notes[0].done)
     for index in range(done, len(agenda.queue)):
         job = int64(agenda.queue[index])
-        release = int64(window.day.moves[move_of(job, TO_STORAGE)].release)
         has_seen_enough = index - done >= RULE.most_open_jobs and best.move != NONE
-        if release > now or has_seen_enough:
-            return best, min(next_look, release)
+        if agenda.looked_at_from[job] > now or has_seen_enough:
+            return best, min(next_look, agenda.looked_at_from[job])
         direct = window.day.moves[move_of(job, DIRECT)]
-        option = option_for(window, work, agenda, job, crane, now)
+        option = option_for(window, work, stacks, agenda, job, crane, now)
         if not needs_crane(direct) and option.ready < NEVER:
-            return Decision(LEAVING_TRAIN, option.move, Places(0, 0)), now
-        if max(option.ready, agenda.deferred[option.move, crane]) <= now:
-            decision = _ranked(window, work, agenda, option, crane, now)
-            if decision.rank < best.rank:
-                best = decision
+            return Decision(LEAVING_TRAIN, option.move, Places(0, 0), AS_USUAL), now
         deferred_until = int64(agenda.deferred[option.move, crane])
         next_look = _sooner(next_look, max(option.ready, deferred_until), now)
         next_look = _sooner(next_look, int64(direct.release), now)
-        if deferred_until > now and mode_of(option.move) == DIRECT and direct.has_truck:
+        if option.ready > now:
+            option = dig_ahead_for(window, work, stacks, job)
+        if option.move == NONE or has_failed(stacks, agenda, option):
+            continue
+        if agenda.deferred[option.move, crane] <= now:
+            decision = _ranked(window, work, stacks, agenda, option, crane, now)
+            if decision.rank < best.rank:
+                best = decision
+        deferred_until = int64(agenda.deferred[option.move, crane])
+        next_look = _sooner(next_look, deferred_until, now)
+        if deferred_until > now and option.move == move_of(job, DIRECT) and direct.has_truck:
             next_look = min(next_look, now + agenda.move_time)  # A truck that a break holds up may be sent to storage.
     return best, next_look
 
 
 @portable
-def _ranked(window: Window, work: WindowWork, agenda: Agenda, option: Option, crane: int, now: int) -> Decision:
+def _ranked(
+    window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda, option: Option, crane: int, now: int
+) -> Decision:
     """Return no decision if the option is not this crane's, or if a break would keep the crane waiting for it."""
-    wanted, is_in_any_zone = _wanted_places(window, work, agenda, option.move, crane, now)
+    job = job_of(option.move)
+    move = window.day.moves[option.move]
+    origin = whereabouts_of(window, work, stacks, job)
+    wanted, is_in_any_zone = _wanted_places(window, work, stacks, agenda, option, origin.x, crane, now)
     if not _is_responsible(window, work, agenda, wanted, is_in_any_zone, crane, now):
         return _no_decision()
     last = leg_of(work, last_leg_of(work, crane))
     places = _with_free_places_chosen(window, wanted, last, crane)
-    start = _times_if_chosen(window, work, option.move, places, crane).start
+    pick = Whereabouts(places.pick, origin.y, origin.spot)
+    drop = Destination(places.drop, int64(move.drop_y), NONE, 0)
+    leg = trial_leg(work, stacks, job, makes_delivery(move.mode), pick, drop)
+    start = times_on_crane(window, work, leg, crane).start
     sets_off = start - window.day.longest_trip
     if sets_off - now > RULE.longest_hold_up * agenda.move_time:
         agenda.deferred[option.move, crane] = sets_off
         return _no_decision()
-    move = window.day.moves[option.move]
-    slack = min(move.due - now, RULE.most_slack * agenda.move_time)
-    is_final_call = slack < RULE.final_call * agenda.move_time
+    slack = min(option.due - now, RULE.most_slack * agenda.move_time)
+    is_final_call = slack < RULE.final_call * agenda.move_time and option.reason != TO_DIG_AHEAD
     if move.has_truck:
         is_jammed = now - move.release >= RULE.jam * agenda.move_time
         rank = JAMMED + start if is_jammed else int64(move.release)
@@ -175,34 +214,36 @@ def _ranked(window: Window, work: WindowWork, agenda: Agenda, option: Option, cr
     else:
         rank = start - last.end + slack // RULE.urgency
         rank += LEAVING_TRAIN if is_final_call else 0
-    if option.is_for_idle_crane:
+    if option.reason in (WHILE_IDLE, TO_DIG_AHEAD):
         rank += IDLE_WORK
-    return Decision(rank, option.move, places)
+    return Decision(rank, option.move, places, option.reason)
 
 
 @portable
 def _wanted_places(
-    window: Window, work: WindowWork, agenda: Agenda, number: int, crane: int, now: int
+    window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda, option: Option, pick: int, crane: int, now: int
 ) -> tuple[Places, bool]:
     """Return the move's places, with NONE for a truck's, and whether any crane may do it in its own zone.
 
     A container is stored beside its wagon. If a break is in the way there, it is stored where the crane is.
     """
-    move = window.day.moves[number]
-    job = job_of(number)
-    if move.mode == DIRECT:
-        return Places(int64(move.pick), int64(move.drop)), False
-    if move.mode == FROM_STORAGE:
-        return Places(int64(leg_of(work, main_leg_number(window, job)).pick), int64(move.drop)), False
-    direct = window.day.moves[move_of(job, DIRECT)]
-    wanted = int64(move.pick)
+    move = window.day.moves[option.move]
+    job = job_of(option.move)
+    if option.reason == TO_DIG_AHEAD:
+        return Places(pick, pick), False
+    if makes_delivery(move.mode):
+        return Places(pick, int64(move.drop)), False
+    aim = aim_of(window, job, pick)
+    wanted = pick
     is_in_any_zone = False
-    if move.pick == NONE:
-        wanted = int64(direct.drop)
-        is_in_any_zone = wanted == NONE or agenda.deferred[move_of(job, DIRECT), crane] > now
+    if pick == NONE:
+        wanted = aim
+        is_in_any_zone = aim == NONE or agenda.deferred[next_move(stacks, job, True), crane] > now
     if is_in_any_zone:
-        wanted = int64(leg_of(work, last_leg_of(work, crane)).drop)
-    return Places(int64(move.pick), storage_place(window, move, direct, wanted)), is_in_any_zone
+        reach = reach_of(window, crane)
+        wanted = clamp(leg_of(work, last_leg_of(work, crane)).drop, reach.lowest, reach.highest)
+    on_the_way = places_on_the_way(window, pick, aim)
+    return Places(pick, clamp(wanted, on_the_way.lowest, on_the_way.highest)), is_in_any_zone
 
 
 @portable
@@ -251,58 +292,3 @@ def _with_free_places_chosen(window: Window, wanted: Places, last: Row, crane: i
     if drop == NONE:
         drop = pick
     return Places(pick, drop)
-
-
-@portable
-def _leg_number(window: Window, move: int) -> int:
-    number = main_leg_number(window, job_of(move))
-    if mode_of(move) == TO_STORAGE:
-        return number + window.day.job_count
-    return number
-
-
-@portable
-def _times_if_chosen(window: Window, work: WindowWork, move: int, places: Places, crane: int) -> LegTimes:
-    leg = leg_of(work, _leg_number(window, move))
-    leg.move = move
-    leg.pick = places.pick
-    leg.drop = places.drop
-    return times_on_crane(window, work, leg, crane)
-
-
-@portable
-def times_on_crane(window: Window, work: WindowWork, leg: Row, crane: int) -> LegTimes:
-    """Return the times that an UNASSIGNED leg would have as the next on that crane, or on NONE."""
-    leg.crane = crane
-    leg.previous = NONE if crane == NONE else last_leg_of(work, crane)
-    times = time_leg(window, work, leg)
-    leg.crane = UNASSIGNED
-    return times
-
-
-@portable
-def append_leg(window: Window, work: WindowWork, number: int, crane: int, position: int) -> None:
-    """Make an UNASSIGNED leg the next on that crane, or on NONE, and put it at that position of the list."""
-    leg = leg_of(work, number)
-    times = times_on_crane(window, work, leg, crane)
-    leg.crane = crane
-    leg.position = position
-    set_times(window, leg, times)
-    work.order[position] = number
-    if crane != NONE:
-        work.cursors[crane].last_leg = number
-
-
-@portable
-def _add_leg(window: Window, work: WindowWork, decision: Decision, crane: int, position: int) -> None:
-    number = _leg_number(window, decision.move)
-    leg = leg_of(work, number)
-    leg.move = decision.move
-    leg.pick = decision.places.pick
-    leg.drop = decision.places.drop
-    append_leg(window, work, number, crane if needs_crane(move_row(window, leg)) else NONE, position)
-    if mode_of(decision.move) == TO_STORAGE:
-        leg.partner = main_leg_number(window, job_of(decision.move))
-        main = leg_of(work, leg.partner)
-        main.partner = number
-        main.pick = leg.drop

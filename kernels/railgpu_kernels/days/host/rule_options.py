@@ -1,32 +1,39 @@
-"""What a dispatcher would do next with one job: take it direct, put it in storage, or let it wait.
+"""What a dispatcher would do next with one job: take it direct, put it in storage, dig for it, or let it wait.
 
 The dispatcher never acts on a truck before that has come, but knows the bookings: a container whose truck comes too
-late for its train goes to storage.
+late for its train goes to storage, and one that will be fetched is dug out while a crane is idle.
 """
 
 from typing import NamedTuple
 
-from railgpu_kernels.core.arrays import Array, Row
+import numpy as np
+
+from railgpu_kernels.core.arrays import WORD, Array, Row, record_type
 from railgpu_kernels.core.portable import int64, portable
-from railgpu_kernels.core.values import NEVER, NONE, clamp
+from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.days.host.appending import crane_for
+from railgpu_kernels.days.host.carrying import can_be_dug
+from railgpu_kernels.days.host.destinations import aim_of
+from railgpu_kernels.days.host.stacks import Stacks, next_move, rank_of, ready_for, top_of, whereabouts_of
 from railgpu_kernels.days.layout import (
     DIRECT,
-    FROM_STORAGE,
+    MODE_COUNT,
     TO_STORAGE,
+    DayArrays,
     is_delivery,
     job_of_event,
     move_of,
     needs_crane,
 )
-from railgpu_kernels.days.precedence import leg_of_event
-from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, leg_of, reach_of
+from railgpu_kernels.days.window import Window, WindowWork
 
 
 class RuleParameters(NamedTuple):
-    """Times are counted in the durations of a typical move."""
+    """Times are counted in the durations of a typical move. A train's reserve counts as its departure."""
 
     clearing_call: int = 40  # So long before its departure, a train is cleared into storage.
     final_call: int = 12  # So long before its departure, a train comes before the trucks.
+    digging_call: int = 200  # So long before its truck or train comes, a container in storage may be dug out.
     longest_hold_up: int = 4  # A crane waits so long for a break to end, before it looks for other work.
     leaving_for_break: int = 2  # So long before its break, a crane counts as away.
     jam: int = 8  # Of the trucks that have waited so long, the nearest goes first.
@@ -38,15 +45,37 @@ class RuleParameters(NamedTuple):
 
 RULE = RuleParameters()
 
+# Why an option is taken.
+AS_USUAL = 0
+WHILE_IDLE = 1
+TO_PASS_ON = 2  # No one crane reaches both ends.
+TO_DIG_AHEAD = 3
+REASON_COUNT = 4
+
+# When the rule could first not go on with a job, and for which job there was no room then.
+SHORTAGE = record_type(time=np.int64, homeless=np.int32)
+
+NOTES = record_type(
+    done=np.int32,  # The jobs that are.
+    most_passing=np.int32,  # The most containers that have waited on spots at once.
+    was_short=np.int32,  # 1 once a move has found no room.
+    is_desperate=np.int32,  # 1 while nothing can be done within `Agenda.passing_limit`.
+)
+
 
 class Agenda(NamedTuple):
     """The dispatcher's notes."""
 
-    queue: Array  # The jobs, in the order in which they can begin. The front has room for those that are done.
+    queue: Array  # The jobs that are not stock, by `looked_at_from`. The front has room for those that are done.
+    looked_at_from: Array  # For each job, the time before which nothing is to be done about it.
     clocks: Array  # For each crane, when it next looks for work.
     borders: Array  # The highest place of each crane's zone.
     deferred: Array  # For each move and crane, until when a break keeps the crane from that move.
+    failed_at: Array  # For each move and reason, the length of the list when it last found no room.
+    shortages: Array  # By job.
+    notes: Array  # It has one element.
     move_time: int  # The duration of a typical move.
+    passing_limit: int  # While so many containers wait on spots, no further one is put there to wait.
 
 
 class Option(NamedTuple):
@@ -54,56 +83,101 @@ class Option(NamedTuple):
 
     move: int
     ready: int  # It is NEVER while the move waits for a leg that has not been planned yet.
-    is_for_idle_crane: bool
+    due: int
+    reason: int
+
+
+def new_agenda(day: DayArrays, ready: Array, borders: Array, move_time: int, passing_limit: int) -> Agenda:
+    """`ready` has the time at which each crane is.
+
+    A container that begins in storage is not looked at until its truck or train is near, unless others wait for it.
+    So the jobs that a decision looks at are as many in a week as in a day.
+    """
+    moves = day.moves.reshape(-1, MODE_COUNT)[: day.job_count]
+    storing = moves[:, TO_STORAGE]
+    is_awaited = storing["stop_successor"] > storing["first_successor"]
+    can_wait = (storing["due"] == NEVER) & (storing["has_truck"] == 0) & ~is_awaited
+    digging_call = moves[:, DIRECT]["release"] - RULE.digging_call * move_time
+    looked_at_from = np.maximum(storing["release"], np.where(can_wait, digging_call, 0))
+    queue = np.argsort(looked_at_from, kind="stable")
+    shortages = np.zeros(day.job_count, SHORTAGE)
+    shortages["time"] = NEVER
+    return Agenda(
+        queue=queue[day.jobs["is_stock"][queue] == 0],
+        looked_at_from=looked_at_from,
+        clocks=ready.copy(),
+        borders=borders,
+        deferred=np.zeros((moves.size, day.crane_count), np.int64),
+        failed_at=np.full((moves.size, REASON_COUNT), NONE, WORD),
+        shortages=shortages,
+        notes=np.zeros(1, NOTES),
+        move_time=move_time,
+        passing_limit=passing_limit,
+    )
 
 
 @portable
-def main_leg_number(window: Window, job: int) -> int:
-    """While the rule makes a plan, its legs are numbered by job: first all main legs, then those to storage."""
-    return window.day.crane_count + job
+def has_failed(stacks: Stacks, agenda: Agenda, option: Option) -> bool:
+    """Tell whether the option has found no room since the last leg was added."""
+    return agenda.failed_at[option.move, option.reason] == stacks.tally[0].size
 
 
 @portable
-def option_for(window: Window, work: WindowWork, agenda: Agenda, job: int, crane: int, now: int) -> Option:
-    moves = window.day.moves
-    main = leg_of(work, main_leg_number(window, job))
-    if main.partner != NONE:
-        onward = move_of(job, FROM_STORAGE)
-        return Option(onward, max(_ready(window, work, moves[onward]), leg_of(work, main.partner).end), False)
-    direct_move = moves[move_of(job, DIRECT)]
-    storing_move = moves[move_of(job, TO_STORAGE)]
-    direct = Option(move_of(job, DIRECT), _ready(window, work, direct_move), False)
-    storing = Option(move_of(job, TO_STORAGE), _ready(window, work, storing_move), False)
+def _option(window: Window, work: WindowWork, stacks: Stacks, job: int, is_final: bool) -> Option:
+    number = next_move(stacks, job, is_final)
+    move = window.day.moves[number]
+    due = min(move.due, move.reserve_from)
+    if stacks.containers[job].last_leg == NONE:
+        due = min(due, window.day.jobs[job].needed_by)
+    return Option(number, ready_for(window, work, stacks, job, move), due, AS_USUAL)
+
+
+@portable
+def option_for(
+    window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda, job: int, crane: int, now: int
+) -> Option:
+    direct = _option(window, work, stacks, job, True)
+    storing = _option(window, work, stacks, job, False)
+    direct_move = window.day.moves[direct.move]
+    storing_move = window.day.moves[storing.move]
     if not needs_crane(direct_move) or storing.ready == NEVER:
         return direct
+    x = whereabouts_of(window, work, stacks, job).x
+    if crane_for(window, x, aim_of(window, job, x), 0) == NONE:
+        return Option(storing.move, storing.ready, min(storing.due, direct.due), TO_PASS_ON)
+    is_within_limit = stacks.tally[0].passing < agenda.passing_limit or agenda.notes[0].is_desperate
+    if stacks.containers[job].last_leg != NONE or not is_within_limit or has_failed(stacks, agenda, storing):
+        return direct
     clearing_call = NEVER
-    if storing_move.due < NEVER:
-        clearing_call = storing_move.due - RULE.clearing_call * agenda.move_time
+    if storing.due < NEVER:
+        clearing_call = storing.due - RULE.clearing_call * agenda.move_time
     soon = now + agenda.move_time
     would_keep_truck = storing_move.has_truck and max(direct.ready, agenda.deferred[direct.move, crane]) > soon
     would_hold_train = direct_move.release > max(now, clearing_call)
-    needs_two_cranes = crane_for(window, direct_move.pick, direct_move.drop, 0) == NONE
-    if would_keep_truck or would_hold_train or needs_two_cranes:
+    if would_keep_truck or would_hold_train or has_failed(stacks, agenda, direct):
         return storing
     if direct.ready <= soon:
         return direct
     is_awaited, is_urgent = _demand_for(window, storing_move, now)
     if is_awaited and (is_urgent or direct.ready == NEVER):
-        return Option(storing.move, storing.ready, not is_urgent)
+        return Option(storing.move, storing.ready, storing.due, AS_USUAL if is_urgent else WHILE_IDLE)
     if direct.ready > max(now, clearing_call):
-        return Option(storing.move, max(storing.ready, clearing_call), False)
+        return Option(storing.move, max(storing.ready, clearing_call), storing.due, AS_USUAL)
     return direct
 
 
 @portable
-def _ready(window: Window, work: WindowWork, move: Row) -> int:
-    ready = int64(move.release)
-    for entry in range(move.first_predecessor, move.stop_predecessor):
-        predecessor = leg_of(work, leg_of_event(window, work, int64(window.day.precedences[entry])))
-        if predecessor.crane == UNASSIGNED:
-            return NEVER
-        ready = max(ready, predecessor.end)
-    return ready
+def dig_ahead_for(window: Window, work: WindowWork, stacks: Stacks, job: int) -> Option:
+    """Return the dig of the top container on the job's, if that leaves later. Otherwise the move is NONE."""
+    day = window.day
+    spot = int64(stacks.containers[job].spot)
+    if spot != NONE:
+        top = top_of(day, stacks, spot)
+        is_settled = stacks.containers[top].is_settled == 1
+        if rank_of(day, top, is_settled) > rank_of(day, job, False) and can_be_dug(window, work, stacks, top):
+            needed_at = int64(day.moves[next_move(stacks, job, True)].release)
+            return Option(next_move(stacks, top, is_settled), 0, needed_at, TO_DIG_AHEAD)
+    return Option(NONE, NEVER, NEVER, TO_DIG_AHEAD)
 
 
 @portable
@@ -112,7 +186,7 @@ def _demand_for(window: Window, storing_move: Row, now: int) -> tuple[bool, bool
     is_awaited = False
     is_urgent = False
     for entry in range(storing_move.first_successor, storing_move.stop_successor):
-        event = int64(window.day.precedences[entry])
+        event = int64(window.day.precedences[entry].event)
         direct = window.day.moves[move_of(job_of_event(event), DIRECT)]
         storing = window.day.moves[move_of(job_of_event(event), TO_STORAGE)]
         if is_delivery(event):
@@ -121,42 +195,3 @@ def _demand_for(window: Window, storing_move: Row, now: int) -> tuple[bool, bool
             is_awaited |= storing.release <= now
             is_urgent |= direct.has_truck == 1 and direct.release <= now
     return is_awaited, is_urgent
-
-
-@portable
-def crane_for(window: Window, pick: int, drop: int, wanted: int) -> int:
-    """Return the crane nearest to the wanted one that reaches both places, or NONE. Any crane reaches a place NONE."""
-    found = NONE
-    for crane in range(window.day.crane_count):
-        reach = reach_of(window, crane)
-        reaches_pick = pick == NONE or reach.lowest <= pick <= reach.highest
-        reaches_drop = drop == NONE or reach.lowest <= drop <= reach.highest
-        if reaches_pick and reaches_drop and (found == NONE or crane <= wanted):
-            found = crane
-    return found
-
-
-@portable
-def storage_place(window: Window, storing_move: Row, direct_move: Row, wanted: int) -> int:
-    """Return the place nearest to the wanted one at which one crane can put the container down, and one take it on."""
-    crane_count = window.day.crane_count
-    pick = direct_move.pick
-    drop = direct_move.drop
-    giver = crane_for(window, pick, drop, 0)
-    if giver == NONE:
-        towards_drop = crane_count if pick < drop else 0
-        giver = crane_for(window, pick, NONE, towards_drop)
-        taker = crane_for(window, NONE, drop, crane_count - towards_drop)
-    else:
-        for crane in range(crane_count):
-            if reach_of(window, crane).lowest <= wanted and crane_for(window, pick, drop, crane) == crane:
-                giver = crane
-        taker = giver
-    lowest = max(reach_of(window, giver).lowest, reach_of(window, taker).lowest)
-    highest = min(reach_of(window, giver).highest, reach_of(window, taker).highest)
-    x = clamp(wanted, lowest, highest)
-    if not (storing_move.must_travel and x == storing_move.pick):
-        return x
-    if x < highest:
-        return x + window.day.metre
-    return x - window.day.metre
