@@ -63,6 +63,7 @@ from .model.terminal import Terminal as Terminal
 from .reports.inspecting import check as check
 from .reports.inspecting import figures as figures
 from .reports.inspecting import missed_times as missed_times
+from .reports.outputs import closing_stock as closing_stock
 from .reports.outputs import report as report
 from .search.listeners import Progress as Progress
 from .solver.day_pricing import PricedPlan as PricedPlan

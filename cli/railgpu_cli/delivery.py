@@ -10,6 +10,7 @@ import typer
 
 import railgpu
 from railgpu.support import interrupts
+from railgpu.support.text import printable
 from railgpu_cli import console
 
 if TYPE_CHECKING:
@@ -57,6 +58,8 @@ def _written(path: Path, write: Callable[[Path], object], has_ended_search: bool
 def warn_of_delays(instance: "Scenario", schedule: "railgpu.Schedule") -> None:
     for sentence in railgpu.figures(instance, schedule).delays(instance) if schedule.lateness else ():
         console.tell(f"Warning: {sentence}.")
+    if isinstance(instance, railgpu.Day) and instance.left_behind:
+        console.tell(f"Left behind, as they miss the cut-off: {printable(', '.join(instance.left_behind))}.")
 
 
 def deliver(
@@ -65,10 +68,13 @@ def deliver(
     outputs: Sequence[Path],
     json: bool,
     summary: Callable[[], str],
+    closing_stock: Path | None = None,
 ) -> None:
     from railgpu.formats.json_files import to_json
 
     is_complete = write_each(outputs, schedule.write)
+    if closing_stock:
+        is_complete &= write_each([closing_stock], lambda path: railgpu.closing_stock(instance, schedule, path))
     if json:
         sys.stdout.write(to_json(schedule))
         sys.stdout.flush()

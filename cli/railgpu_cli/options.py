@@ -24,6 +24,10 @@ Schedule = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule file, o
 Terminal = Annotated[
     Path | None, Option(metavar="FILE", help="A load list's settings. Default: the .toml file of the same name.")
 ]
+Stock = Annotated[Path | None, Option(metavar="FILE", help="Add this list of containers that stay to a day.")]
+ClosingStock = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the yard at the day's end, as a list for the next day's --stock.")
+]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="Of text that is not Unicode. Default: cp1252.")]
 StartFrom = Annotated[
     Path | None, Option(metavar="SCHEDULE", help="Warm start. The result is never worse than a valid one.")
@@ -108,6 +112,18 @@ def seeds(text: str | None, first: int) -> list[int]:
             f"--seeds: {listed[0]} is not a count from 1 to {MOST_LISTED:,}; for that one seed, use --seed"
         )
     return list(range(first, first + listed[0]))
+
+
+def require_closing_stock(path: Path | None, scenario: Any, others: list[Path | None]) -> None:
+    """Check before a search that the closing stock can be written, and would overwrite none of the other files."""
+    from railgpu.formats.writing import require_stock_output
+    from railgpu.reports.outputs import require_day
+    from railgpu.support.files import require_distinct
+
+    if path:
+        require_day(scenario)
+        require_stock_output(path)
+        require_distinct([path], others)
 
 
 def require_outputs(outputs: list[Path], instance: Path | None, terminal: Path | None, *others: Path | None) -> None:

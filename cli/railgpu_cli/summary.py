@@ -38,15 +38,14 @@ def _of_day(day: railgpu.Day, schedule: Any) -> list[str]:
     """Beside the rule's plan, unless it is that, or the search never began."""
     plans = {"This plan": (schedule, key := railgpu.figures(day, schedule))}
     rule_key = None
-    if schedule.run and schedule.run.chains:
-        by_rule = rule_schedule(day, schedule)
+    if schedule.run and schedule.run.chains and (by_rule := rule_schedule(day, schedule)):
         plans["By the rule"] = by_rule, (rule_key := railgpu.figures(day, by_rule))
     late = [f"{truck.container}'s truck is {duration(truck.late)} late" for truck in key.trucks if truck.late]
     late[MOST_LATE:] = [f"and {len(late) - MOST_LATE:,} more trucks"] * (len(late) > MOST_LATE)
     head = [("Day", f"{day.name}: {day.size_in_words}"), *(("Held", each) for each in key.delays(day))]
     trains = [table(tables.train_table(day, key, rule_key))] if key.trains else []
     return [
-        table([*head, *(("Late", each) for each in late)], left=2),
+        table([*head, *(("Late", each) for each in late), *tables.storage_notes(day, key)], left=2),
         table(tables.comparison(day, plans)),
         *trains,
         table(tables.crane_table(key)),

@@ -11,8 +11,10 @@ from railgpu.checking.instances import figures as instance_figures
 from railgpu.checking.missed import MissedTime
 from railgpu.checking.violation import Violation
 from railgpu.errors import SolverError
+from railgpu.model.days.day import Day
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
+from railgpu.support.faults import notice
 
 AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
@@ -58,6 +60,11 @@ def require_valid(scenario: Scenario, schedule: AnySchedule) -> AnySchedule:
 def figures(scenario: Scenario, schedule: Schedule) -> Any:
     """Return the key figures of a valid schedule."""
     return _JUDGES[scenario.kind].figures(scenario, schedule)
+
+
+def warn_of_unused_fields(scenario: Scenario) -> None:
+    if isinstance(scenario, Day) and scenario.reserve and not scenario.weights.reserve:
+        notice("The objective leaves out the reserve, so trains may be finished within it; add reserve=300 to it")
 
 
 def missed_times(scenario: Scenario) -> list[MissedTime]:

@@ -36,13 +36,16 @@ class Dialect(NamedTuple):
                 _claim(own, heading_key(heading), column, "columns", heading)
         return replace(columns, own=own)
 
-    def meanings(self, known: Collection[str]) -> dict[str, str]:
-        """One of `known` for each of the terminal's words, as `folded` leaves it."""
+    def meanings(self, known: Collection[str], elsewhere: Collection[str] = ()) -> dict[str, str]:
+        """One of `known` for each of the terminal's words, as `folded` leaves it. `elsewhere` has another column's."""
         by_key = {folded(word): word for word in known}
+        left_out = set(map(folded, elsewhere)) - by_key.keys()
         meanings = dict[str, str]()
         for ours, theirs in self.words.items():
+            if folded(ours) in left_out:
+                continue
             if folded(ours) not in by_key:
-                raise _unknown("words", ours, known)
+                raise _unknown("words", ours, [*known, *elsewhere])
             for word in theirs:
                 _claim(meanings, folded(word), by_key[folded(ours)], "words", word)
         return meanings

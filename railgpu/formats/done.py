@@ -31,7 +31,7 @@ AnyDone = AnyPath | Iterable[Any]
 
 COLUMNS = Columns(
     ID_SPELLINGS
-    | {heading_key(name): name for name in ("crane", "start", "end", "to", "to_x", "to_wagon")}
+    | {heading_key(name): name for name in ("crane", "start", "end", "to", "to_x", "to_wagon", "to_bay")}
     | {"tometre": "to_x", "target": "to", "status": "status", "from": "from"},
     required=("container", "crane", "start"),
     times=("start", "end"),
@@ -50,6 +50,7 @@ class Report(NamedTuple):
     to: Any
     to_x: float | None
     to_wagon: int | None
+    to_bay: int | None
     times: Mapping[str, TimeReader]  # The readers of its start and its end.
 
     @property
@@ -77,6 +78,7 @@ def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str |
         reader = TimeReader(scenario.clock, trusts_numbers=True)
         tables = [(_rows_of(done, scenario, faults), dict.fromkeys(COLUMNS.times, reader), ".")]
     read_place = PlaceNames(scenario, Dialect()).place if isinstance(scenario, Day) else _is_storage
+    has_bays = isinstance(scenario, Day) and bool(scenario.yard.rows)
     reports = []
     for rows, times, mark in tables:
         for row in (row for row in rows if not is_no_move(row)):
@@ -88,6 +90,7 @@ def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str |
                 "to": row.read("to", read_place),
                 "to_x": row.read("to_x", partial(read_number, decimal_mark=mark)),
                 "to_wagon": row.read("to_wagon", read_whole),
+                "to_bay": row.read("to_bay", read_whole) if has_bays else None,
             }
             if row.is_sound:
                 reports.append(Report(row=row, times=times, **fields))
@@ -121,4 +124,4 @@ def _rows_of(done: Iterable[Any], scenario: Scenario, faults: Faults) -> list[Ro
 def _in_words(day: Day, point: Point) -> dict[str, object]:
     """A track is named by a train that stands on it."""
     train = next((train.name for train in day.trains if train.track == point.row), None)
-    return {"to": train or ("truck" if point.row == "road" else point.row), "to_x": point.x}
+    return {"to": train or ("truck" if point.row == "road" else point.row), "to_x": point.x, "to_bay": point.bay}

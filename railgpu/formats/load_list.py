@@ -53,14 +53,14 @@ class ListReader:
     def __init__(self, terminal: Instance, dialect: Dialect, is_own_file: bool = False) -> None:
         self._is_own_file = is_own_file
         self.terminal = terminal
-        self._encoding = dialect.encoding
+        self.dialect = dialect
         self._columns = dialect.applied_to(COLUMNS)
         self._trains = Trains(terminal.trains, terminal.train_names)
         trains = [terminal.train_name(train) for train in range(1, terminal.trains + 1)]
         self._words = dialect.meanings([*WORDS.values(), *WORDS, "truck", "storage", *trains])
 
     def instance(self, content: bytes) -> Instance:
-        table = only_table(content, self._columns, self._encoding)
+        table = only_table(content, self._columns, self.dialect.encoding)
         faults = Faults()
         _note_ignored(table, self._columns)
         rows = [row for row in table.rows(faults) if not is_total(row, "direction")]

@@ -3,20 +3,25 @@
 from importlib.resources import as_file, files
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from railgpu.errors import InputError
 from railgpu.formats import json_files, quay_text
 from railgpu.formats.days.day_list import DayListReader
+from railgpu.formats.days.stock import with_stock
+from railgpu.formats.dialect import Dialect
 from railgpu.formats.load_list import ListReader
 from railgpu.formats.tables.opening import SUFFIXES
 from railgpu.formats.terminal_file import read_terminal
 from railgpu.formats.work_lists import days as day_work_list
 from railgpu.formats.work_lists import instances as work_list
-from railgpu.model.days.day import Day
+from railgpu.model.days.day import YARD_FORMAT, Day
+from railgpu.model.days.parts import Unit
 from railgpu.model.instance import Instance
+from railgpu.model.record import field_name
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
-from railgpu.support.faults import naming
+from railgpu.support.faults import naming, refusal
 from railgpu.support.files import AnyPath, read_bytes, read_text
 from railgpu.support.text import shown
 
@@ -25,29 +30,63 @@ AnySchedule = Schedule | AnyPath
 
 
 def read(
-    path: AnyPath, terminal: AnyPath | None = None, *, counted_from: int | None = None, encoding: str | None = None
+    path: AnyPath,
+    terminal: AnyPath | None = None,
+    *,
+    counted_from: int | None = None,
+    encoding: str | None = None,
+    stock: AnyPath | None = None,
 ) -> Scenario:
     """Read and validate an instance or a day: JSON, TOML, a quay crane benchmark, or a load list.
 
     A load list needs a `terminal` file, by default the .toml file of the same name. `counted_from` says whether a
     quay crane file counts its tasks from 0 or 1, where that is not clear from the file. `encoding` is that of text
-    which is not Unicode, such as "cp1250".
+    which is not Unicode, such as "cp1250". `stock` is a list of containers that stay, such as yesterday's closing
+    stock. It is added to a day, whose own containers from storage take their places from it.
     """
     path = Path(path)
     suffix = path.suffix.lower()
     if _is_load_list(path, terminal):
-        return _read_load_list(path, terminal, encoding)
+        return _read_load_list(path, terminal, encoding, stock)
     with naming(path):
         if terminal:
             raise InputError("this is a whole instance, and a terminal file goes only with a load list; drop it")
         if suffix in (".xlsb", ".numbers"):
             raise InputError(f"{suffix} files cannot be read; save it as .xlsx or .csv")
         if suffix == ".toml":
-            return json_files.instance_from(read_terminal(read_bytes(path), encoding).fields, path.stem)
-        text = read_text(path, encoding)
-        if suffix != ".json" and "[" in text and "{" not in text:
-            return quay_text.instance_from_text(text, path.stem, counted_from)
-        return json_files.instance_from(json_files.parse_object(text), path.stem)
+            fields = read_terminal(read_bytes(path), encoding).fields
+        else:
+            text = read_text(path, encoding)
+            if suffix != ".json" and "[" in text and "{" not in text:
+                _require_no_stock(stock)
+                return quay_text.instance_from_text(text, path.stem, counted_from)
+            fields = json_files.parse_object(text)
+    return _scenario_from(fields, path, encoding, stock)
+
+
+def _scenario_from(fields: dict[str, Any], path: Path, encoding: str | None, stock: AnyPath | None) -> Scenario:
+    key = next((key for key in fields if field_name(key) == "containers"), "containers")
+    units = None
+    if stock and isinstance(fields.get(key), list):
+        with naming(path):
+            terminal = json_files.instance_from(fields | {key: ()}, path.stem)
+        units = read_stock(stock, terminal, Dialect(encoding=encoding))
+    with naming(path):
+        return json_files.instance_from(fields | {key: with_stock(fields[key], units)} if units else fields, path.stem)
+
+
+def read_stock(path: AnyPath, terminal: Scenario, dialect: Dialect) -> tuple[Unit, ...]:
+    """Read a list of containers that stay in that terminal."""
+    if not isinstance(terminal, Day):
+        _require_no_stock(path)
+        return ()
+    with naming(path):
+        return DayListReader(terminal, dialect, has_yard=True).stock_in(read_bytes(Path(path)))
+
+
+def _require_no_stock(stock: AnyPath | None) -> None:
+    if stock:
+        raise refusal("stock", str(stock), "is for a day, and this is an instance; drop it")
 
 
 def files_of(instance: AnyInstance | None, terminal: AnyPath | None = None) -> list[Path]:
@@ -62,7 +101,7 @@ def _is_load_list(path: Path, terminal: AnyPath | None) -> bool:
     return path.suffix.lower() in SUFFIXES or bool(terminal and path.suffix.lower() not in (".json", ".toml"))
 
 
-def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) -> Scenario:
+def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None, stock: AnyPath | None) -> Scenario:
     _, settings = files_of(path, terminal)
     with naming(path):
         content = read_bytes(path)  # a missing list is the first thing to say
@@ -70,8 +109,9 @@ def _read_load_list(path: Path, terminal: AnyPath | None, encoding: str | None) 
             raise InputError("a load list needs the terminal's settings; name their file with --terminal")
     with naming(settings):
         reader = list_reader(read_bytes(settings), path.stem, encoding)
+    units = read_stock(stock, reader.terminal, reader.dialect) if stock else ()
     with naming(path):
-        return reader.instance(content)
+        return reader.instance(content, units) if isinstance(reader, DayListReader) else reader.instance(content)
 
 
 def list_reader(settings: bytes, default_name: str, encoding: str | None = None) -> ListReader | DayListReader:
@@ -81,7 +121,7 @@ def list_reader(settings: bytes, default_name: str, encoding: str | None = None)
         raise InputError("containers: a terminal file has none, since the load list gives them; remove them")
     terminal = json_files.instance_from(fields | {"containers": ()}, default_name)
     if isinstance(terminal, Day):
-        return DayListReader(terminal, dialect, is_own)
+        return DayListReader(terminal, dialect, is_own, has_yard=fields.get("format") == YARD_FORMAT)
     return ListReader(terminal, dialect, is_own)
 
 

@@ -12,10 +12,14 @@ from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files, load_list, terminal_file
 from railgpu.formats.days import day_list
 from railgpu.formats.days.conversion import day_of
+from railgpu.formats.days.day_list import DayListReader
+from railgpu.formats.days.stock import for_the_next_day
+from railgpu.formats.dialect import Dialect
 from railgpu.formats.reading import AnyInstance, as_instance, files_of, list_reader, read
 from railgpu.formats.tables.workbooks import workbook
 from railgpu.formats.tables.writing import Rows, csv_file
 from railgpu.model.days.day import Day
+from railgpu.model.days.parts import Unit
 from railgpu.model.record import Record
 from railgpu.model.scenario import Scenario
 from railgpu.support.faults import refusal, silenced
@@ -73,16 +77,19 @@ def convert(
     counted_from: int | None = None,
     encoding: str | None = None,
     to: str | None = None,
+    stock: AnyPath | None = None,
 ) -> Scenario:
     """Write an instance or a day in another format, without loss, and return it.
 
-    With `to="day"` an instance becomes a day, and a warning says what that approximates.
+    With `to="day"` an instance becomes a day, and a warning says what that approximates. `stock` is as for `read`.
     """
     if to not in (None, "day"):
         raise refusal("to", to, "is not known; use 'day', or leave it out")
-    require_distinct([target], files_of(source, terminal))
+    require_distinct([target], [*files_of(source, terminal), stock])
+    if stock and isinstance(source, Scenario):
+        raise refusal("stock", str(stock), "goes with a day's file; give the file, or read both with `read`")
     if not isinstance(source, Scenario):
-        source = read(source, terminal, counted_from=counted_from, encoding=encoding)
+        source = read(source, terminal, counted_from=counted_from, encoding=encoding, stock=stock)
     if to and not isinstance(source, Day):
         source = day_of(source)
     write_instance(source, target)
@@ -96,6 +103,22 @@ def write_instance(instance: Scenario, path: AnyPath) -> None:
         _write_load_list(instance, path, terminal_file.to_toml(instance, with_containers=False))
     else:
         write_atomically(path, by_suffix(_INSTANCE_WRITERS, path)(instance))
+
+
+def require_stock_output(path: AnyPath) -> None:
+    """Raise an `OutputError` unless a closing stock can be written there."""
+    require_writable(path)
+    by_suffix(_LIST_WRITERS, path)
+
+
+def write_stock(day: Day, stock: Sequence[Unit], path: AnyPath) -> None:
+    """Write containers that stay as a list, which `read` takes as the stock of the next day."""
+    terminal = day.replace(containers=())
+    with reading_back(path):
+        listed = terminal.replace(containers=for_the_next_day(day, stock))
+        content = by_suffix(_LIST_WRITERS, path)(listed)
+        require_same(listed.containers, DayListReader(terminal, Dialect(), has_yard=True).stock_in(content), "id")
+    write_atomically(path, content)
 
 
 def write_set(instances: Iterable[AnyInstance], path: AnyPath) -> None:

@@ -1,17 +1,24 @@
 """Realistic days: trains that take turns on their tracks, wagons of several lengths, booked trucks, and breaks."""
 
 import random
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import Any
 
 from railgpu.generators.drawing import below, sample
+from railgpu.generators.yards import FIRST_X, PASSING_PER_TRACK, STORED_SHARE, YardTraffic, yard_fields
 from railgpu.model import limits
 from railgpu.model.days.day import Day
+from railgpu.model.days.parts import Unit
 from railgpu.support.arguments import require_between, require_whole
+from railgpu.support.faults import refusal
 from railgpu.support.values import plain
 
 Fields = dict[str, Any]
 
+FIRST_START = datetime(2026, 3, 2, 4)
 HOUR = 3600
+YARD_METRES_PER_WAGON = 26
 WAGON_LENGTHS = (19.7, 19.7, 26.7, 29.6, 34.2)
 GAP = 35
 SHUNTING = 900
@@ -36,6 +43,9 @@ def generate_day(
     transfers: float = 0.06,
     outage: float = 0,
     seed: int = 0,
+    stock: int | None = None,
+    number: int = 1,
+    opening: Sequence[Unit] | None = None,
 ) -> Day:
     """A rail-road terminal on which each train stays for five to six hours.
 
@@ -44,40 +54,62 @@ def generate_day(
         transfers: The share that go from train to train. With 1 it is a hub, whose trains come in bundles, and whose
             objective is the makespan first.
         outage: The hours for which one crane is broken down.
+        stock: With this, the day has a real yard, a reserve and a cut-off, and so many containers stay in it all day.
+        number: Of the day in a series. Each begins 24 hours after the last, and has ids of its own.
+        opening: The `closing_stock` of the day before, which had the same options but for `seed` and `number`. It
+            takes the place of a random stock.
     """
     for name, value, most in (("cranes", cranes, limits.MAX_CRANES), ("tracks", tracks, 100), ("trains", trains, 1000)):
         require_whole(name, value, 1, min(most, 50 * tracks) if name == "trains" else most)
     require_between("transfers", transfers, 0, 1)
     require_between("outage", outage, 0, 24)
+    require_whole("number", number, 1, 10_000)
+    if opening is not None and stock is None:
+        raise refusal("stock", stock, "leaves no yard for the opening stock; give the number that the day before had")
     is_hub = transfers == 1
     count = trains * (25 if is_hub else CONTAINERS_PER_TRAIN) if containers is None else containers
     require_whole("containers", count, 0, limits.MAX_CONTAINERS)
+    require_whole("stock", stock or 0, 0, limits.MAX_CONTAINERS - count)
     rng = random.Random(plain(seed))
     wagons = max(22, 4 * cranes, -(-count * (2 if is_hub else 1) // (trains * 3 + 1)) - 3 * (not is_hub))
     listed = _trains(rng, tracks, trains, wagons, is_hub)
     length = 20 * round(max(sum(train["wagons"]) for train in listed) / 20) + 60
+    yard_length = YARD_METRES_PER_WAGON * wagons  # It must not depend on the seed.
+    if stock is not None:
+        length = max(length, yard_length + 2 * FIRST_X)
     for train in listed:
         train["head"] = length - 20 if train["reversed"] else 20
     road = 5 * tracks + 2
     end = max(train.get("departure", 0) for train in listed)
     kind = "hub" if is_hub else "outage" if outage else "day"
-    return Day(
-        name=f"{kind}-{cranes}-{trains}-{count}",
-        start="2026-03-02 04:00",
-        gantry_speed=150,
-        trolley_speed=100,
-        handling=60,
-        gap=GAP,
-        rails=(-GAP, length + GAP),
-        shunting=SHUNTING,
-        tracks={str(track + 1): 5 * track for track in range(tracks)},
-        road=road,
-        storage={"A": road + 6, "B": road + 9},
-        objective={"makespan": 10, "crane_time": 1} if is_hub else None,
-        cranes=_cranes(rng, cranes, length, end, round(outage * HOUR)),
-        trains=listed,
-        containers=_Traffic(rng, listed, length, end).containers(count, transfers),
-    )
+    fields: Fields = {
+        "name": f"{kind}-{cranes}-{trains}-{count}",
+        "start": FIRST_START + timedelta(days=number - 1),
+        "gantry_speed": 150,
+        "trolley_speed": 100,
+        "handling": 60,
+        "gap": GAP,
+        "rails": (-GAP, length + GAP),
+        "shunting": SHUNTING,
+        "tracks": {str(track + 1): 5 * track for track in range(tracks)},
+        "road": road,
+        "storage": {"A": road + 6, "B": road + 9},
+        "objective": {"makespan": 10, "crane_time": 1} if is_hub else None,
+        "cranes": _cranes(rng, cranes, length, end, round(outage * HOUR)),
+        "trains": listed,
+        "containers": _Traffic(rng, listed, length, end).containers(count, transfers),
+    }
+    if number > 1:
+        for unit in fields["containers"]:
+            unit["id"] = f"{unit['id']}-{number}"
+    if stock is not None:
+        fields["name"] += f"+{stock}"
+        fields |= yard_fields(yard_length, road + 6, stock + STORED_SHARE * count + PASSING_PER_TRACK * tracks)
+        traffic = YardTraffic(rng, fields["storage"], listed, stock, end)
+        fields["containers"] = traffic.containers(fields["containers"], opening)
+        if is_hub:
+            fields["reserve"] = 0  # Its trains have no departures.
+    return Day(**fields)
 
 
 def _trains(rng: random.Random, tracks: int, count: int, wagons: int, is_hub: bool) -> list[Fields]:

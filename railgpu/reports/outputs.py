@@ -8,11 +8,13 @@ from typing import Any
 from railgpu.checking.judging import check
 from railgpu.errors import InputError, OutputError
 from railgpu.formats import json_files
+from railgpu.formats.days.stock import stock_after
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule, files_of, read_work_list
 from railgpu.formats.tables.opening import SUFFIXES
 from railgpu.formats.work_lists.kinds import work_list_of
-from railgpu.formats.writing import Content, by_suffix, reading_back, require_same
+from railgpu.formats.writing import Content, by_suffix, reading_back, require_same, write_stock
 from railgpu.model.days.day import Day
+from railgpu.model.days.parts import Unit
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Move, Schedule
 from railgpu.support.files import AnyPath, require_distinct, require_writable, unwritable, write_atomically
@@ -51,8 +53,7 @@ def write_schedule(schedule: Schedule, path: AnyPath, instance: Scenario | None)
         return
     if instance is None:
         raise OutputError(f"{printable(str(path))}: this format needs the instance; use schedule.of(instance).write")
-    if violations := check(instance, schedule):
-        raise InputError(f"the schedule is not valid for this instance ({violations[0]}); see `railgpu check`")
+    _require_valid(instance, schedule)
     try:
         with reading_back(path):
             if isinstance(content := writer(instance, schedule), bytes) and suffix in SUFFIXES:
@@ -61,6 +62,11 @@ def write_schedule(schedule: Schedule, path: AnyPath, instance: Scenario | None)
     except OSError as error:  # the drawing libraries keep caches on disk
         raise unwritable(Path(path), error) from None
     write_atomically(path, content)
+
+
+def _require_valid(scenario: Scenario, schedule: Schedule) -> None:
+    if violations := check(scenario, schedule):
+        raise InputError(f"the schedule is not valid for this instance ({violations[0]}); see `railgpu check`")
 
 
 def _in_order(moves: Sequence[Move]) -> list[Move]:
@@ -72,6 +78,27 @@ def report(instance: AnyInstance, schedule: AnySchedule, path: AnyPath) -> None:
     require_distinct([path], [*files_of(instance), None if isinstance(schedule, Schedule) else schedule])
     known = as_instance(instance)
     write_schedule(as_schedule(schedule, known), path, known)
+
+
+def closing_stock(day: AnyInstance, schedule: AnySchedule, path: AnyPath | None = None) -> tuple[Unit, ...]:
+    """The containers that a valid schedule leaves in storage, each as one that stays where it ends the day.
+
+    With a `path` (.csv, .tsv or .xlsx) they are written as a list too, which `read` takes as the next day's `stock`.
+    """
+    known = require_day(as_instance(day))
+    plan: Any = as_schedule(schedule, known)
+    _require_valid(known, plan)
+    stock = stock_after(known, plan.moves)
+    if path is not None:
+        require_distinct([path], [*files_of(day), None if isinstance(schedule, Schedule) else schedule])
+        write_stock(known, stock, path)
+    return stock
+
+
+def require_day(scenario: Scenario) -> Day:
+    if not isinstance(scenario, Day):
+        raise InputError("closing stock: only a day has one, and this is an instance; drop the option")
+    return scenario
 
 
 def require_schedule_output(path: AnyPath) -> None:

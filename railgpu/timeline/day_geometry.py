@@ -41,6 +41,10 @@ class DayGeometry(Geometry):
     def knows(self, move: DayMove) -> bool:
         return move.container in self.units and move.origin.row in self.y and move.target.row in self.y
 
+    def has_point(self, point: Point) -> bool:
+        """Tell whether its row exists, and it has a bay just if that row has bays."""
+        return point.row in self.y and (point.bay is not None) == (point.row in self.day.yard.rows)
+
     def stops_of(self, moves: Sequence[DayMove], state: State | None = None) -> list[Stop]:
         return [self.stop_of(move, state) for move in moves]
 

@@ -20,13 +20,17 @@ def check(
     ] = None,
     terminal: options.Terminal = None,
     encoding: options.Encoding = None,
+    stock: options.Stock = None,
     cranes: options.Cranes = None,
     objective: options.Objective = None,
 ) -> None:
     """Validate an instance, or a schedule against it. Exits with 1 if a rule is broken."""
+    from railgpu.checking.judging import warn_of_unused_fields
+
     problem = railgpu.Options(cranes=cranes, objective=objective).applied_to(
-        railgpu.read(instance, terminal, encoding=encoding)
+        railgpu.read(instance, terminal, encoding=encoding, stock=stock)
     )
+    warn_of_unused_fields(problem)
     missed = railgpu.missed_times(problem)
     for time in missed[:MOST_WARNINGS]:
         console.tell(f"Warning: {time}.")

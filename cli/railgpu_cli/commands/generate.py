@@ -44,6 +44,9 @@ def generate(
         float | None, Option(metavar="SHARE", help="day: the share from train to train; 1 is a hub.")
     ] = None,
     outage: Annotated[float | None, Option(metavar="HOURS", help="day: for which a crane is broken down.")] = None,
+    stock: Annotated[
+        int | None, Option(metavar="N", help="day: with a real yard, in which so many containers stay.")
+    ] = None,
     seed: options.Seed = 0,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Default: JSON on standard output.")
@@ -56,7 +59,7 @@ def generate(
         raise railgpu.InputError(f"kind: {shown(kind)} is not known; {choose_from(kind, KINDS)}")
     sizes = {"cranes": cranes, "trains": trains, "wagons": wagons, "containers": containers, "seed": seed or None}
     details = {"trucks": trucks, "probability": probability, "inbound": inbound, "outbound": outbound}
-    details |= {"tracks": tracks, "transfers": transfers, "outage": outage}
+    details |= {"tracks": tracks, "transfers": transfers, "outage": outage, "stock": stock}
     generator = getattr(railgpu, KINDS[kind])
     arguments = _accepted_by(generator, kind, sizes | details)
     if kind.endswith("template"):

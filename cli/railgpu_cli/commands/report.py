@@ -18,6 +18,7 @@ def report(
     ],
     terminal: options.Terminal = None,
     encoding: options.Encoding = None,
+    stock: options.Stock = None,
     cranes: options.Cranes = None,
     objective: options.Objective = None,
 ) -> None:
@@ -25,10 +26,10 @@ def report(
     from railgpu.support.faults import naming
 
     problem = railgpu.Options(cranes=cranes, objective=objective).applied_to(
-        railgpu.read(instance, terminal, encoding=encoding)
+        railgpu.read(instance, terminal, encoding=encoding, stock=stock)
     )
     plan = railgpu.read_schedule(schedule, problem, encoding=encoding)
-    options.require_outputs(output, instance, terminal, schedule)
+    options.require_outputs(output, instance, terminal, schedule, stock)
 
     def write(path: Path) -> None:
         with naming(schedule):

@@ -23,6 +23,8 @@ def solve(
     ] = None,
     terminal: options.Terminal = None,
     encoding: options.Encoding = None,
+    stock: options.Stock = None,
+    closing_stock: options.ClosingStock = None,
     output: options.Outputs = None,
     json: options.Json = False,
     start_from: options.StartFrom = None,
@@ -31,14 +33,19 @@ def solve(
     ] = None,
 ) -> None:
     """Find the schedule with the least lateness, then the least makespan, or a day's least cost."""
+    from railgpu.formats.reading import files_of
     from railgpu_cli.summary import command_line, summary
 
     counts = options.numbers("cranes", cranes, int) if cranes is not None else []
     chosen = [railgpu.Options(**search, cranes=count) for count in counts or [None]][-1]  # type: ignore[list-item]
-    loaded = _read(instance, terminal, encoding)
-    if len(counts) > 1 and output:
-        raise railgpu.InputError("--output takes one schedule; give --cranes one number, or drop --output")
-    options.require_outputs(output or [], instance, terminal, start_from)
+    loaded = _read(instance, terminal, encoding, stock)
+    if len(counts) > 1 and (output or closing_stock):
+        flag = "--output" if output else "--closing-stock"
+        raise railgpu.InputError(f"{flag} takes one schedule; give --cranes one number, or drop {flag}")
+    options.require_outputs(output or [], instance, terminal, start_from, stock)
+    options.require_closing_stock(
+        closing_stock, loaded, [*files_of(instance, terminal), start_from, stock, *(output or [])]
+    )
     start = (
         railgpu.read_schedule(
             start_from, chosen.applied_to(loaded) if search["objective"] else loaded, encoding=encoding
@@ -59,6 +66,7 @@ def solve(
         {
             "terminal": terminal,
             "encoding": encoding,
+            "stock": stock,
             "start-from": start_from,
             "cranes": cranes,
             "objective": search["objective"],
@@ -66,12 +74,16 @@ def solve(
     )
     (schedule,) = schedules.values()
     solved = chosen.applied_to(loaded)
-    deliver(solved, schedule, output or [], json, lambda: summary(solved, schedule, command))
+    deliver(solved, schedule, output or [], json, lambda: summary(solved, schedule, command), closing_stock)
 
 
-def _read(instance: Path | None, terminal: Path | None, encoding: str | None) -> "railgpu.Instance | railgpu.Day":
+def _read(
+    instance: Path | None, terminal: Path | None, encoding: str | None, stock: Path | None
+) -> "railgpu.Instance | railgpu.Day":
     if instance:
-        return railgpu.read(instance, terminal, encoding=encoding)
+        return railgpu.read(instance, terminal, encoding=encoding, stock=stock)
+    if stock:
+        raise railgpu.InputError("--stock goes with a day; name that too, as in railgpu solve day.xlsx")
     if terminal:
         raise railgpu.InputError("--terminal goes with a load list; name that too, as in railgpu solve list.xlsx")
     console.tell("No instance was given, so this solves the bundled example.")

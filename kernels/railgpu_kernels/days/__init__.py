@@ -2,15 +2,17 @@
 
 Read the files in this order.
 
-    layout, window      what a day, a plan and a window of it are
+    layout, stays       what a day, a plan and the rows of bays are
+    window              the part of a plan that one thread works on
     precedence, timing  when a leg can start
     costs, retiming     what a plan costs, and what a change to it costs
     journal, editing    making a change that can be taken back
-    ruin, recreate      which legs a neighbour takes out, and where it puts them back; `places` sets their places
-    yard/               whether the stacks have room for the result, and on which spots
+    stay_index, fitting whether the stacks allow a change
+    ruin, recreate      which legs a neighbour takes out, and where it puts them back
+    places, choosing    where they pick up and set down: along the rails, and on which spots
     neighbours          a whole neighbour; `parameters` has the chances of its choices
     loading, chain      one thread's turn on a window; `proposing` writes down its result
     program             the memory that a back end has to provide
 
-The folder `host` has the work on the whole plan: the dispatcher's rule, mending an old plan, and joining the chains' proposals.
+The folder `host` has the work on the whole plan: the dispatcher's rule, and joining the chains' proposals.
 """

@@ -3,7 +3,7 @@
     cost of a leg = weight × end − rebate + crane weight × (duration + empty travel) + its time in trains' reserves
     energy        = Σ costs of the legs + the closing cost + that of burying + lateness weight × Σ lateness
 
-The first two terms of a leg's cost hold all that waits for it, such as a truck. `yard/fitting.py` has the cost of
+The first two terms of a leg's cost hold all that waits for it, such as a truck. `fitting.py` has the cost of
 burying.
 """
 

@@ -3,8 +3,10 @@
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NONE, clamp
+from railgpu_kernels.days.fitting import loosen
 from railgpu_kernels.days.journal import editable, mark
 from railgpu_kernels.days.layout import job_of, mode_for, move_of
+from railgpu_kernels.days.stay_index import set_spots
 from railgpu_kernels.days.window import (
     UNASSIGNED,
     Window,
@@ -16,8 +18,6 @@ from railgpu_kernels.days.window import (
     move_row,
     number_at,
 )
-from railgpu_kernels.days.yard.fitting import loosen
-from railgpu_kernels.days.yard.index import set_spots
 
 
 @portable

@@ -4,8 +4,8 @@ from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import copy_leg
+from railgpu_kernels.days.stay_index import set_spots
 from railgpu_kernels.days.window import Window, WindowWork, leg_of, number_at
-from railgpu_kernels.days.yard.index import set_spots
 
 
 @portable

@@ -14,7 +14,7 @@ and so does not depend on how many legs a plan gives it.
 A *plan* is a list of legs in order of priority, which is nearly that of time. Each leg starts as soon as those before
 it allow. The list begins with the cranes' starts.
 
-`yard/layout.py` describes the rows of bays. Times are milliseconds. A place is given as the time to get there from
+`stays.py` describes the rows of bays. Times are milliseconds. A place is given as the time to get there from
 the lowest one.
 """
 
@@ -27,7 +27,7 @@ from railgpu_kernels.core.arrays import BYTE, WORD, Array, Row, record_type
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.programs import all_zeros
 from railgpu_kernels.core.values import NONE
-from railgpu_kernels.days.yard.layout import JOB, SPOT
+from railgpu_kernels.days.stays import JOB, SPOT
 
 DIRECT = 0
 TO_STORAGE = 1

@@ -5,8 +5,8 @@ from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.costs import DelayCosts, closing_cost
 from railgpu_kernels.days.layout import DayArrays, copy_leg
+from railgpu_kernels.days.stay_index import build_index
 from railgpu_kernels.days.window import Window, WindowWork, is_inside, leg_of, link_for, set_cursors_before
-from railgpu_kernels.days.yard.index import build_index
 
 
 @portable

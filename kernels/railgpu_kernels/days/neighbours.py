@@ -7,12 +7,15 @@ The others are *nudges*, which take nothing out, but move a truck or a place in 
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.random import HALF, Stream, below, chance
 from railgpu_kernels.core.values import NONE, clamp
+from railgpu_kernels.days.choosing import find_room, give_up_spots
 from railgpu_kernels.days.costs import DelayCosts
+from railgpu_kernels.days.fitting import loosen
 from railgpu_kernels.days.journal import saved_number
 from railgpu_kernels.days.parameters import NEIGHBOURS
 from railgpu_kernels.days.places import Places, best_places, freedom_of, has_possible_places, set_places
 from railgpu_kernels.days.recreate import recreate
 from railgpu_kernels.days.ruin import GOES_BACK, NUDGE, Focus, add_removal, draw_kind, ruin
+from railgpu_kernels.days.stays import UNCHOSEN, is_spot
 from railgpu_kernels.days.window import (
     Window,
     WindowWork,
@@ -24,9 +27,6 @@ from railgpu_kernels.days.window import (
     number_at,
     reach_of,
 )
-from railgpu_kernels.days.yard.choosing import find_room, give_up_spots
-from railgpu_kernels.days.yard.fitting import loosen
-from railgpu_kernels.days.yard.layout import UNCHOSEN, is_spot
 
 
 @portable

@@ -1,6 +1,6 @@
 """Chooses where a leg picks up and sets down, where that is left to the plan: at a truck, and in storage.
 
-A place on a spot is not free here. `yard/choosing.py` changes those.
+A place on a spot is not free here. `choosing.py` changes those.
 """
 
 from typing import NamedTuple
@@ -10,8 +10,8 @@ from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NONE, clamp
 from railgpu_kernels.days.journal import editable, mark
 from railgpu_kernels.days.layout import DayArrays
+from railgpu_kernels.days.stays import is_spot
 from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, is_inside, leg_of, move_row, reach_of
-from railgpu_kernels.days.yard.layout import is_spot
 
 FAR_AWAY = 1 << 31
 

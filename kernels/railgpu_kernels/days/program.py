@@ -6,8 +6,8 @@ from railgpu_kernels.days.chain import OUTCOME, WindowInputs, WindowProposals, W
 from railgpu_kernels.days.costs import DelayCosts
 from railgpu_kernels.days.layout import LEG, MODE_COUNT, DayArrays, sample_arrays
 from railgpu_kernels.days.proposing import EDIT
+from railgpu_kernels.days.stays import STAY
 from railgpu_kernels.days.window import EDGE, WINDOW, allocate_work, work_of
-from railgpu_kernels.days.yard.layout import STAY
 
 MOST_WINDOWS = 1024  # The host's work grows with them.
 MOST_TURNS_OF_FEW_CHAINS = 64  # Over all chains. Any more chains than that have one turn each.

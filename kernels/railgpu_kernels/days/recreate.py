@@ -9,6 +9,7 @@ from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.random import Stream, below, chance
 from railgpu_kernels.core.values import NEVER, NONE, clamp
+from railgpu_kernels.days.choosing import give_up_spots
 from railgpu_kernels.days.costs import DelayCosts, reserve_cost
 from railgpu_kernels.days.editing import put_after, starts_after
 from railgpu_kernels.days.journal import shift_before
@@ -29,7 +30,6 @@ from railgpu_kernels.days.window import (
     number_at,
     set_cursors_before,
 )
-from railgpu_kernels.days.yard.choosing import give_up_spots
 
 LONGEST_PRICED_DELAY = 1 << 32
 NOISE_BITS = 8

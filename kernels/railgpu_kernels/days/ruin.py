@@ -19,6 +19,8 @@ from railgpu_kernels.days.editing import drop_leg, link_to_earlier, new_leg, tak
 from railgpu_kernels.days.layout import DIRECT, delivery_of, is_delivery, job_of, pickup_of
 from railgpu_kernels.days.parameters import NEIGHBOURS
 from railgpu_kernels.days.precedence import leg_of_event
+from railgpu_kernels.days.stay_index import set_spots
+from railgpu_kernels.days.stays import UNCHOSEN
 from railgpu_kernels.days.window import (
     MOST_REMOVALS,
     Window,
@@ -32,8 +34,6 @@ from railgpu_kernels.days.window import (
     move_row,
     number_at,
 )
-from railgpu_kernels.days.yard.index import set_spots
-from railgpu_kernels.days.yard.layout import UNCHOSEN
 
 NUDGE = 0  # It takes nothing out; see `neighbours.py`.
 FAR = 1

@@ -20,7 +20,7 @@ from railgpu_kernels.core.arrays import WORD, Allocate, Array, Row, record_type
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import LEG, DayArrays
-from railgpu_kernels.days.yard.layout import MOST_IN_STACK, STACKED
+from railgpu_kernels.days.stays import MOST_IN_STACK, STACKED
 
 MOST_LEGS = 640  # In a window, of all three kinds.
 MOST_REMOVALS = 8  # The legs that one neighbour takes out.
@@ -104,9 +104,9 @@ class WindowWork(NamedTuple):
     copies: Array  # The legs as they were before the trial changed them.
     saved_numbers: Array  # Which leg each of those is a copy of.
     shifts: Array  # The trial's changes to the list.
-    buckets: Array  # These two are the index of `yard/index.py`.
+    buckets: Array  # These two are the index of `stay_index.py`.
     next_entries: Array
-    stack: Array  # The stays that `yard/fitting.py` has found on one spot.
+    stack: Array  # The stays that `fitting.py` has found on one spot.
 
 
 def allocate_work(

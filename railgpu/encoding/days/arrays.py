@@ -11,7 +11,7 @@ from railgpu.encoding.days.moves import move_table, precedence_table
 from railgpu.encoding.days.scale import Scale, scale_of
 from railgpu.encoding.days.spots import Spots
 from railgpu.encoding.problems import EncodedProblem, Solution, Totals
-from railgpu.model.days.problem import ROAD_ROW, DayProblem
+from railgpu.model.days.problem import ROAD_ROW, DayProblem, Transfer
 from railgpu.model.days.terms import TERMS
 from railgpu_kernels.core.acceptance import exponential_quantiles
 from railgpu_kernels.core.arrays import BYTE, WORD, Array
@@ -29,7 +29,7 @@ from railgpu_kernels.days.layout import (
     move_of,
     pickup_of,
 )
-from railgpu_kernels.days.yard.layout import JOB
+from railgpu_kernels.days.stays import JOB
 
 MOST_DIGS = 6  # Of a container, on average over a plan.
 
@@ -166,13 +166,15 @@ def _job_table(problem: DayProblem, moves: Array, spots: Spots, bounds: EventBou
     own["delivery_rank"] = _ranks(bounds.earliest[1::2][: len(transfers)])
     own["closing_rank"] = job_count + _ranks([inf if each.leaves is None else each.leaves for each in transfers])
     is_awaited = moves["stop_successor"][:, FROM_STORAGE] > moves["first_successor"][:, FROM_STORAGE]
-    own["must_stay_put"] = is_awaited[: len(transfers)] | [
-        transfer.is_pinned
-        or (transfer.target.bay, transfer.target.x) != (None, None)
-        or not problem.cranes_reaching(transfer.origin.x)
-        for transfer in transfers
-    ]
+    own["must_stay_put"] = [_cannot_be_dug(problem, transfer) for transfer in transfers]
+    own["must_stay_put"] |= is_awaited[: len(transfers)]
     return jobs
+
+
+def _cannot_be_dug(problem: DayProblem, transfer: Transfer) -> bool:
+    """Tell whether the container has to stay where it is, once it has been delivered."""
+    has_given_place = transfer.target.bay is not None or transfer.target.x is not None
+    return transfer.is_pinned or has_given_place or not problem.cranes_reaching(transfer.origin.x)
 
 
 def _ranks(values: list[int] | list[float]) -> Array:

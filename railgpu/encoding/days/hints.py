@@ -27,8 +27,8 @@ from railgpu_kernels.days.layout import (
     move_of,
     pickup_of,
 )
+from railgpu_kernels.days.stays import UNCHOSEN
 from railgpu_kernels.days.timing import Passage, side_of, start_behind
-from railgpu_kernels.days.yard.layout import UNCHOSEN
 
 LATEST_START = 2**60
 
@@ -153,7 +153,8 @@ class _Hinter:
     def _drop(self, row: _MoveRow, kind: str | None, point: Point) -> _Place:
         spot = self._day.spots.number_of(kind, point.row, point.bay)
         if spot != NONE and spot in self._choices_of(row):
-            return _Place(*self._spots[spot], spot)
+            x, y = self._spots[spot]
+            return _Place(x, y, spot)
         x = self._day.scale.along(point.x) if row.drop == NONE else row.drop
         return _Place(x, row.drop_y, UNCHOSEN if row.needs_spot else NONE)
 

@@ -1,4 +1,4 @@
-"""From a day's rows of bays to the kernels' spots, which `railgpu_kernels.days.yard.layout` describes."""
+"""From a day's rows of bays to the kernels' spots, which `railgpu_kernels.days.stays` describes."""
 
 from itertools import accumulate
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from railgpu.model.days.problem import DayProblem, End, Transfer
 from railgpu.model.days.yard import Spot, millimetres
 from railgpu_kernels.core.arrays import WORD, Array
 from railgpu_kernels.core.values import NONE
-from railgpu_kernels.days.yard.layout import SPOT
+from railgpu_kernels.days.stays import SPOT
 
 MOST_WASTE = 1000  # In percent.
 

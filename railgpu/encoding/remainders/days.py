@@ -17,7 +17,7 @@ from railgpu.model.problem import Approach, Gantry, GridPlace, Standstill
 from railgpu.support.text import shown
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.outset import outset
-from railgpu.timeline.stacking import stacks_after
+from railgpu.timeline.stacking import events_of, stacks_after
 from railgpu.timeline.stops import Stop, journeys_of
 
 
@@ -42,6 +42,19 @@ class DayRemainder(Remainder):
 
     def drop_of(self, move: DayMove) -> GridPlace:
         return GridPlace(move.target.x, self._geometry.y[move.target.row])
+
+    def earlier_on_same_bays(self, moves: Sequence[DayMove], chosen: Sequence[DayMove]) -> list[DayMove]:
+        wanted = set(map(id, chosen))
+        touched_later = set[tuple[str, int]]()
+        earlier = []
+        for event in reversed(events_of(moves) if self.scenario.yard.rows else ()):
+            spot = self._geometry.spot_of(event.move.container, event.point)
+            bays = {(spot.row, bay) for bay in spot.bays} if spot else set()
+            if id(event.move) in wanted:
+                touched_later |= bays
+            elif bays & touched_later:
+                earlier.append(event.move)
+        return earlier
 
     def _cranes(self) -> tuple[Gantry, ...]:
         under_way = self._geometry.stops_of([move for move in self.facts if move.end > self.state.at])
@@ -80,6 +93,9 @@ class _Rest:
         }
         self._delivered |= {index for index, transfer in enumerate(transfers) if transfer.is_stock}
         self._delivered -= self._in_the_way()
+        while early := self._stored_too_early():
+            self._delivered -= early
+            self._delivered -= self._in_the_way()
         left = (i for i, each in enumerate(transfers) if i not in self._delivered or each.id in self._stacks.spots)
         self._new_index = {index: place for place, index in enumerate(left)}
         self._awaited = {other for transfer in transfers for other in transfer.target.after}
@@ -89,6 +105,15 @@ class _Rest:
             for index, last in last_moves.items()
             if index not in self._delivered and last.target.row in geometry.day.tracks
         }
+
+    def _stored_too_early(self) -> set[int]:
+        """Return the containers that only wait in storage, since one in their `after` had not been delivered yet."""
+
+        def is_early(index: int, other: int) -> bool:
+            return other not in self._delivered or self._past[other][-1].end > self._past[index][-1].start
+
+        stored = (index for index in self._delivered & self._past.keys() if self._past[index][-1].target.row in self._geometry.day.storage)
+        return {index for index in stored for other in self._problem.transfers[index].target.after if is_early(index, other)}
 
     def _in_the_way(self) -> set[int]:
         """Return the containers that have to be moved again, since they are on one that has not been delivered."""

@@ -39,6 +39,10 @@ class Remainder(ABC):
     def drop_of(self, move: Any) -> GridPlace:
         """Return where a move of the remaining problem leaves its crane."""
 
+    def earlier_on_same_bays(self, moves: Sequence[Any], chosen: Sequence[Any]) -> list[Any]:
+        """Return those of the moves that touch a bay before one of the chosen does."""
+        return []
+
     @abstractmethod
     def _cranes(self) -> tuple[Gantry, ...]:
         """Return the cranes as they are once they have ended the moves that they are in."""

@@ -42,7 +42,7 @@ def joined(notes: Iterable[str]) -> str:
 class WorkList(ABC):
     """The lists of a valid schedule."""
 
-    header: ClassVar[tuple[str, ...]]
+    header: tuple[str, ...]
     position_words: ClassVar[str]  # Where a replan found a crane, with places for its x and its y.
 
     def __init__(self, scenario: Scenario, schedule: Schedule, timeline: Timeline) -> None:

@@ -17,8 +17,8 @@ from railgpu_kernels.days.host.storing import store_plan
 from railgpu_kernels.days.layout import LEG, MODE_COUNT, DayArrays, pickup_of, sample_arrays
 from railgpu_kernels.days.loading import list_length
 from railgpu_kernels.days.program import MOST_EDITS, WINDOWS, most_stays
+from railgpu_kernels.days.stays import STAY
 from railgpu_kernels.days.window import EDGE, UNASSIGNED, Window, allocate_work, work_of
-from railgpu_kernels.days.yard.layout import STAY
 from railgpu_kernels.targets import cpu
 
 SPARE_EVERY = 8
@@ -71,7 +71,7 @@ class DayPlan:
         return mended
 
     def load(self, legs: Array) -> Solution:
-        """Take the moves, cranes and places of these legs, in this order, which has to respect precedence and stacks."""
+        """Take the moves, cranes and places of these legs, in this order, which precedence and stacks allow."""
         self._take(legs)
         return self._store(len(legs))
 
@@ -142,4 +142,5 @@ def compile_day_plan() -> None:
     plan = DayPlan(day, np.zeros(0, LEG))
     plan.make_by_rule(new_agenda(day, nothing, nothing, 0, 0), USUAL_THRIFT)
     plan.follow(plan.legs, 0)
+    DayPlan(day._replace(bay_count=1), plan.legs).mended(plan.legs)
     plan.join(WINDOWS.sample_settings, WINDOWS.allocate(day, Capacity(0, 0), np.zeros).outputs, nothing)

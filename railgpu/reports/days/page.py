@@ -1,5 +1,6 @@
 """A day's schedule as one page: figures beside the rule's, charts, a top view that plays the day, and work lists."""
 
+from collections.abc import Callable
 from typing import Any
 
 from plotly.offline import get_plotlyjs
@@ -13,24 +14,29 @@ from railgpu.model.days.parts import Unit
 from railgpu.model.fields import seconds
 from railgpu.reports.charts import chart_data
 from railgpu.reports.days import tables
+from railgpu.reports.days.yard_view import yard_view
 from railgpu.reports.drivers import driver_lists
 from railgpu.reports.rendering import render
-from railgpu.support.text import counted, span
+from railgpu.support.text import counted
 from railgpu.timeline.day_timeline import DayTimeline
 
 
 def page(day: Day, schedule: DaySchedule) -> str:
-    by_rule = rule_schedule(day, schedule)
     key = day_figures(day, schedule)
-    rule_key = day_figures(day, by_rule)
+    plans = {"This plan": (schedule, key)}
+    rule_key = None
+    if by_rule := rule_schedule(day, schedule):
+        rule_key = day_figures(day, by_rule)
+        plans["By the rule"] = by_rule, rule_key
     work_list = DayWorkList(day, schedule)
     return render(
         "day.html",
         title=day.name,
         size=day.size_in_words + (f", starting {day.start:%Y-%m-%d %H:%M}" if day.start else ""),
-        cards=_cards(schedule, key, by_rule, rule_key),
+        cards=_cards(day, (schedule, key), plans.get("By the rule")),
         held=key.delays(day),
-        comparison=tables.comparison(day, {"This plan": (schedule, key), "By the rule": (by_rule, rule_key)}),
+        comparison=tables.comparison(day, plans),
+        storage_notes=tables.storage_notes(day, key),
         trains=tables.train_table(day, key, rule_key),
         cranes=tables.crane_table(key),
         hours=tables.hour_table(day, key),
@@ -39,22 +45,27 @@ def page(day: Day, schedule: DaySchedule) -> str:
         replanned=schedule.state and day.clock.brief(schedule.state.at),
         run=schedule.run,
         plotly=get_plotlyjs(),
-        plan=chart_data(work_list) | _top_view(work_list.timeline, key),
+        plan=chart_data(work_list) | _top_view(work_list.timeline, key) | yard_view(work_list.timeline),
     )
 
 
-def _cards(plan: DaySchedule, key: DayFigures, by_rule: DaySchedule, other: DayFigures) -> list[tuple[str, str, str]]:
+def _cards(day: Day, own: tables.Judged, by_rule: tables.Judged | None) -> list[tuple[str, str, str]]:
+    """Each has a label, a value and a detail. The rule has no plan if the yard is too full for it."""
+
+    def beside_the_rule(label: str, value_of: Callable[[DaySchedule, DayFigures], str]) -> tuple[str, str, str]:
+        return label, value_of(*own), f"{value_of(*by_rule)} by the rule" if by_rule else ""
+
+    schedule, key = own
     cards = [
-        ("Mean truck time", tables.minutes(key.truck_mean), f"{tables.minutes(other.truck_mean)} by the rule"),
-        ("Least train margin", tables.minutes(key.least_margin), f"{tables.minutes(other.least_margin)} by the rule"),
-        (
-            "Lateness",
-            span(plan.lateness) if plan.lateness else "none",
-            f"{span(by_rule.lateness) if by_rule.lateness else 'none'} by the rule",
-        ),
+        beside_the_rule("Mean truck time", lambda _, figures: tables.minutes(figures.truck_mean)),
+        beside_the_rule("Least train margin", lambda _, figures: tables.minutes(figures.least_margin)),
+        beside_the_rule("Lateness", lambda plan, _: tables.lateness_in_words(plan)),
         ("Direct", f"{key.direct_share:.0%}", counted(key.lifts, "lift")),
-        ("Cost", f"{plan.cost / by_rule.cost - 1:+.0%}" if by_rule.cost else "-", "against the rule's"),
     ]
+    if day.yard.rows:
+        cards.append(beside_the_rule("Digs", lambda _, figures: f"{figures.digs:,}"))
+    if by_rule and by_rule[0].cost:
+        cards.append(("Cost", f"{schedule.cost / by_rule[0].cost - 1:+.0%}", "against the rule's"))
     return [card for card in cards if card[1] != "-"]
 
 
@@ -72,8 +83,12 @@ def _unit_view(timeline: DayTimeline, unit: Unit) -> dict[str, Any]:
     elif unit.target.at == "truck":
         goes = seconds(stops[-1].end)
     lifts = [(stop.crane, seconds(stop.start), seconds(stop.end), *stop.origin, *stop.target) for stop in stops]
-    kind = category_of(unit.origin.at, unit.target.at)
-    return {"id": unit.id, "lifts": lifts, "comes": comes, "goes": goes, "kind": kind}
+    kind = "storage" if unit.target.at == "stay" else category_of(unit.origin.at, unit.target.at)
+    # The place before each lift and after the last. One in a row of bays is drawn with its stack, and has none here.
+    first = unit.origin if not stops else stops[0].move.origin
+    points = [first, *(stop.move.target for stop in stops)]
+    rests = [None if point.bay else (point.x, timeline.geometry.y[point.row or ""]) for point in points]
+    return {"id": unit.id, "lifts": lifts, "rests": rests, "comes": comes, "goes": goes, "kind": kind}
 
 
 def _top_view(timeline: DayTimeline, key: DayFigures) -> dict[str, Any]:
@@ -100,6 +115,6 @@ def _top_view(timeline: DayTimeline, key: DayFigures) -> dict[str, Any]:
             }
             for t in day.trains
         ],
-        "units": [_unit_view(timeline, unit) for unit in day.containers],
+        "units": [_unit_view(timeline, unit) for unit in day.units],
         "trucks": [(v.start if v.arrival is None else v.arrival, v.start, v.end, v.x) for v in key.trucks],
     }

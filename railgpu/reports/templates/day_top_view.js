@@ -8,6 +8,7 @@ const legend = [
   ...["truck", "train to train", "storage"].map(kind => [kind, plan.colours[kind], 1]),
   ["delivered", plan.colours.truck, 0.3],
   ["a truck that waits", WAITING, 1],
+  ...stackLegend(),
 ];
 // Each crane's trolley: across the rows during its lifts, and between them.
 const trolleys = plan.cranes.map(() => []);
@@ -35,6 +36,7 @@ function drawTopView() {
     ]),
   };
   drawRows(view);
+  drawStacks(view);
   plan.trucks.forEach(truck => drawTruck(view, truck));
   plan.units.forEach(unit => drawUnit(view, unit));
   view.cranes.forEach((place, index) => drawCrane(view, place, index));
@@ -76,8 +78,10 @@ function drawTruck({ time, metre, x, y }, [arrives, start, end, place]) {
 
 function drawUnit({ time, metre, x, y, cranes }, unit) {
   if (time < unit.comes || (unit.goes !== null && time > unit.goes)) return;
-  const next = unit.lifts.find(lift => lift[2] > time), last = unit.lifts.at(-1);
-  const [placeX, placeY] = !next ? last.slice(5) : next[1] <= time ? cranes[next[0]] : next.slice(3, 5);
+  const next = unit.lifts.find(lift => lift[2] > time);
+  const place = next && next[1] <= time ? cranes[next[0]] : unit.rests.at(next ? unit.lifts.indexOf(next) : -1);
+  if (!place) return;
+  const [placeX, placeY] = place;
   const width = Math.min(40, Math.max(3, UNIT_METRES * metre));
   // What comes lies in the upper half of its row, and what has been delivered in the lower.
   const [top, height] = next && next[1] <= time ? [-6, 12] : next ? [-8, 8] : [1, 7];

@@ -8,6 +8,7 @@ from typing import Any
 from railgpu.checking.judging import check, figures
 from railgpu.formats.reading import AnySchedule, as_schedule
 from railgpu.model.day_schedule import DaySchedule
+from railgpu.model.days.day import Day
 from railgpu.model.schedule import Move, Schedule
 from railgpu.timeline.stops import journeys_of
 
@@ -43,10 +44,14 @@ def changes(old: AnySchedule, new: AnySchedule) -> Changes:
     new_ahead = still_ahead(new, facts)
     old_cranes = _next_cranes(old_ahead)
     new_cranes = _next_cranes(new_ahead)
-    old_ids = dict.fromkeys(move.container for move in old.moves)
-    new_ids = dict.fromkeys(move.container for move in new.moves)
+    # Stock is neither added nor cancelled by being dug in only one of the two plans.
+    units = new._instance.containers if isinstance(new._instance, Day) else ()
+    stock = [unit.id for unit in units if unit.target.at == "stay"]
+    old_ids = dict.fromkeys([*(move.container for move in old.moves), *stock])
+    new_ids = dict.fromkeys([*(move.container for move in new.moves), *stock])
+    gone_on = new_cranes.keys() | stock
     # A container that has been delivered in fewer moves than were planned is no change to anyone's list.
-    old_next = _next_moves(move for move in old_ahead if move.container in new_cranes or move.container not in new_ids)
+    old_next = _next_moves(move for move in old_ahead if move.container in gone_on or move.container not in new_ids)
     new_next = _next_moves(new_ahead)
     cost = None
     if isinstance(old, DaySchedule) and isinstance(new, DaySchedule) and old.cost:

@@ -6,7 +6,7 @@ from typing import Any
 from railgpu.encoding.remainders.days import DayRemainder
 from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.formats.done import Report
-from railgpu.model.day_schedule import DayMove
+from railgpu.model.day_schedule import DayMove, Point
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Place
 from railgpu.model.schedule import Schedule
@@ -19,9 +19,15 @@ from railgpu.support.faults import Doubt
 from railgpu.support.text import shown
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.outset import outset
+from railgpu.timeline.stacking import Stacking, with_tiers
 from railgpu.timeline.stops import LONG_AGO, Coordinates, Stop, journeys_of
 
 EARLY = 600  # Seconds. By so much a timetable may be out, without anyone correcting it.
+
+
+def _note_blocked(report: Report, name: str) -> None:
+    complaint = f"is moved while {shown(name)} is still in its way; add the move of that one, or check both"
+    report.row.note("container", Doubt(None, complaint, "blocked"))
 
 
 class DayPast(Past):
@@ -56,9 +62,22 @@ class DayPast(Past):
                 in_the_way += transfer.blockers
             for name in (problem.ids[index] for index in in_the_way):
                 if not journeys.get(name) or journeys[name][0].start > move.end:
-                    cure = "add the move of that one, or check both"
-                    complaint = f"is moved while {shown(name)} is still in its way; {cure}"
-                    report.row.note("container", Doubt(None, complaint, "blocked"))
+                    _note_blocked(report, name)
+        report_of = dict(zip(map(id, moves), reports, strict=True))
+        stacking = Stacking(self.geometry)
+        for event in stacking.play(moves):
+            if event.is_lift and event.move.container in stacking.stacks.spots:
+                for name in stacking.stacks.above(event.move.container)[:1]:
+                    _note_blocked(report_of[id(event.move)], name)
+
+    def impossible_set_downs(self, facts: Sequence[DayMove]) -> Iterator[tuple[DayMove, str]]:
+        """Only the first is yielded, since all stacks are in doubt from then on. Any row of bays takes any kind."""
+        stacking = Stacking(self.geometry)
+        for event in stacking.play(facts):
+            spot = None if event.is_lift else stacking.spot_of(event)
+            if spot and (obstacle := stacking.stacks.obstacle(event.move.container, spot)):
+                yield event.move, f"is set down in bay {spot.bay} of row {shown(spot.row)}, but {obstacle}"
+                return
 
     def _note_absent(self, report: Report, place: Place) -> None:
         """Note a move that touches a truck or a train before that has come."""
@@ -86,6 +105,13 @@ class DayPast(Past):
             if point.row not in self.geometry.y or not lowest <= point.x <= highest:
                 where = f"at {point.x} m in row {shown(point.row)}"
                 yield Complaint("container", f"is moved {where}, outside the terminal; correct it")
+            elif not self.geometry.has_point(point) or self._is_off_its_bay(move, point):
+                where = f"at {point.x} m in row {shown(point.row)}"
+                yield Complaint("container", f"is moved {where}, which does not fit that row's bays; correct it")
+
+    def _is_off_its_bay(self, move: DayMove, point: Point) -> bool:
+        spot = self.geometry.spot_of(move.container, point) if move.container in self.geometry.units else None
+        return spot is not None and self.scenario.yard.x_of(spot) != point.x
 
     def warnings_about(self, facts: Sequence[DayMove], at: float) -> Iterator[str]:
         """Warn of the containers that have been put on a truck or a train, but not on theirs."""
@@ -96,7 +122,8 @@ class DayPast(Past):
                 yield f"{shown(name)} was put down {where}, and {outcome}"
 
     def remainder(self, facts: Sequence[DayMove], state: State, headings: Sequence[Coordinates | None]) -> Remainder:
-        return DayRemainder(self.scenario, with_time_to_end(self.geometry, facts, state), state, headings)
+        made = with_tiers(self.geometry, with_time_to_end(self.geometry, facts, state))
+        return DayRemainder(self.scenario, made, state, headings)
 
     def expected_breaks(self, old: Schedule, known: State | None) -> list[Stop]:
         listed = self.geometry.listed_standstills()  # A booked break was planned, even if a breakdown has joined it.

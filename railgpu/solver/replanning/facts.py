@@ -48,6 +48,9 @@ def _as_reported(past: Past, old: Schedule, at: float, done: AnyDone, encoding: 
         if not faults.problems:
             note_unlikely_times(reports)
             past.note_unlikely(reports, facts)
+            for move, words in past.impossible_set_downs(facts):
+                report = next(report for report, fact in zip(reports, facts, strict=True) if fact is move)
+                report.row.note("container", ValueError(f"{words}; give its to_bay, or add the move that made room"))
         faults.settle()
     return facts
 
@@ -98,7 +101,7 @@ def _as_planned(past: Past, old: Schedule, at: float) -> list[Any]:
         return known is not None and known.is_fact(move)
 
     facts = sorted((move for move in old.moves if move.start < at or was_fact(move)), key=lambda move: move.start)
-    if problems := list(_problems_in(past, facts, at)):
+    if problems := list(_problems_in(past, facts, at)) or list(_problems_of_room(past, facts)):
         raise error_for(problems)
     _warn_of_unlikely(past, facts, was_fact)
     return past.as_made(old, facts)
@@ -115,9 +118,19 @@ def _problems_in(past: Past, facts: Sequence[Move], at: float) -> Iterator[Input
             complaints.append(Complaint("container", words))
         earlier.append(move)
         for field, words in complaints:
-            where = f"the schedule's move of {shown(move.container)} at {show(move.start)}, {field}"
-            value = show(move.end) if field == "end" else getattr(move, field)
-            yield InputPlace(where, field).complaint(value, f"{words}, or {OTHERWISE}")
+            yield _problem_in(past, move, Complaint(field, f"{words}, or {OTHERWISE}"))
+
+
+def _problems_of_room(past: Past, facts: Sequence[Move]) -> Iterator[InputProblem]:
+    for move, words in past.impossible_set_downs(facts):
+        yield _problem_in(past, move, Complaint("container", f"{words}; correct the stock, or {OTHERWISE}"))
+
+
+def _problem_in(past: Past, move: Move, complaint: Complaint) -> InputProblem:
+    show = past.scenario.clock.show
+    field, words = complaint
+    where = f"the schedule's move of {shown(move.container)} at {show(move.start)}, {field}"
+    return InputPlace(where, field).complaint(show(move.end) if field == "end" else getattr(move, field), words)
 
 
 def _warn_of_unlikely(past: Past, facts: Sequence[Move], was_fact: Callable[[Move], bool]) -> None:

@@ -30,7 +30,7 @@ class Freeze:
         self._next = [key for key in self._old if key in firsts]
         self._frozen, self.plan, self._score = self._freeze_what_is_possible(self._completed(old))
         self.keeps_all = self._frozen == self._next
-        self._settled = _with_all_before(self._problem, self.plan, self._frozen)
+        self._settled = self._all_that_is_settled()
         self._settled_moves = [move for key, move in self.plan.items() if key in self._settled]
         cranes = tuple(map(self._crane_afterwards, range(len(self._problem.cranes))))
         self.rest = remainder.after(self._settled_moves, cranes)
@@ -54,6 +54,14 @@ class Freeze:
 
     def is_kept_by(self, plan: KeyedMoves) -> bool:
         return any(self._leading(plan, wanted) == wanted for wanted in (self._frozen, self._next))
+
+    def _all_that_is_settled(self) -> set[MoveKey]:
+        """Return the frozen moves with all that has to come before them, in the stacks too."""
+        key_of = {id(move): key for key, move in self.plan.items()}
+        settled = _with_all_before(self._problem, self.plan, self._frozen)
+        while more := self._remainder.earlier_on_same_bays(list(self.plan.values()), [self.plan[k] for k in settled]):
+            settled = _with_all_before(self._problem, self.plan, [*settled, *(key_of[id(move)] for move in more)])
+        return settled
 
     def _completed(self, old: Sequence[Any]) -> KeyedMoves:
         """An instance's moves need no mending if there is one for every container. A day's places may have changed."""

@@ -61,6 +61,10 @@ class Past(ABC):
     def expected_breaks(self, old: Schedule, known: State | None) -> list[Stop]:
         """Return the breaks where the old plan would have had them taken, each crane's in order."""
 
+    def impossible_set_downs(self, facts: Sequence[Any]) -> Iterator[tuple[Any, str]]:
+        """Yield the facts that put a container where there is no room for it, each with the reason."""
+        return iter(())
+
     def as_made(self, old: Schedule, moves: list[Any]) -> list[Any]:
         """Return those moves of the old plan as facts."""
         return moves

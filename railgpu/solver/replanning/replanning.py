@@ -5,7 +5,7 @@ from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from railgpu.checking.judging import check, require_valid
+from railgpu.checking.judging import check, require_valid, warn_of_unused_fields
 from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.formats.done import AnyDone
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
@@ -79,8 +79,8 @@ def replan(
     Args:
         at: Now, in seconds or as a clock time such as "09:40".
         done: What really happened: a table's file name, or its rows, each with `container`, `crane`, `start` and,
-            unless it is under way, `end`; `to`, `to_x` or `to_wagon` if it did not go as planned. By default, the
-            moves of `schedule` that start before `at`.
+            unless it is under way, `end`; `to`, `to_x`, `to_bay` or `to_wagon` if it did not go as planned. By default,
+            the moves of `schedule` that start before `at`.
         positions: Each crane's x, in metres or wagons. By default, where the facts and `schedule` put them.
         freeze: Each crane keeps so many of its next moves, where they are still possible.
         encoding: That of `done`, if it is text that is not Unicode.
@@ -101,6 +101,7 @@ def replan_with(
 ) -> Schedule:
     """`replan`, with the arguments of `solve_with`."""
     scenario = options.applied_to(as_instance(instance))
+    warn_of_unused_fields(scenario)
     old = as_schedule(situation.schedule, scenario)
     at = moment_of(scenario, situation.at, old.state)
     clock = Stopwatch()

@@ -2,26 +2,37 @@
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import portable
-from railgpu_kernels.core.values import NONE
+from railgpu_kernels.core.values import NONE, clamp
 from railgpu_kernels.days.costs import set_times
+from railgpu_kernels.days.places import Interval
 from railgpu_kernels.days.timing import LegTimes, time_leg
 from railgpu_kernels.days.window import UNASSIGNED, Window, WindowWork, last_leg_of, leg_of, reach_of
 
 
 @portable
-def crane_for(window: Window, pick: int, drop: int, wanted: int) -> int:
-    """Return the crane nearest to the wanted one that reaches both places, or NONE. Any crane reaches a place NONE."""
-    found = NONE
-    for crane in range(window.day.crane_count):
-        if reaches(window, crane, pick) and reaches(window, crane, drop) and (found == NONE or crane <= wanted):
-            found = crane
-    return found
+def cranes_for(window: Window, pick: int, drop: int) -> Interval:
+    """Return the lowest and the highest crane that reach both places. Any crane reaches a place NONE.
+
+    With no such crane the interval is empty. The reaches rise from crane to crane, and so it has no holes.
+    """
+    highest_x = max(pick, drop)
+    lowest_x = highest_x if pick == NONE or drop == NONE else min(pick, drop)
+    lowest = 0
+    while lowest < window.day.crane_count and reach_of(window, lowest).highest < highest_x:
+        lowest += 1
+    highest = window.day.crane_count - 1
+    while lowest_x != NONE and highest >= 0 and reach_of(window, highest).lowest > lowest_x:
+        highest -= 1
+    return Interval(lowest, highest)
 
 
 @portable
-def reaches(window: Window, crane: int, x: int) -> bool:
-    reach = reach_of(window, crane)
-    return x == NONE or reach.lowest <= x <= reach.highest
+def crane_for(window: Window, pick: int, drop: int, wanted: int) -> int:
+    """Return the crane nearest to the wanted one that reaches both places, or NONE."""
+    lowest, highest = cranes_for(window, pick, drop)
+    if lowest > highest:
+        return NONE
+    return clamp(wanted, lowest, highest)
 
 
 @portable

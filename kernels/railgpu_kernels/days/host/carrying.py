@@ -4,18 +4,24 @@ What stands on the container is dug out first. If there is no room where it is t
 these *steps* are tried out on the stacks, and become legs only if every one of them is possible.
 """
 
+from typing import NamedTuple
+
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE
+from railgpu_kernels.days.choosing import choice_at, choice_count, nearest_choice
 from railgpu_kernels.days.host.appending import append_leg, crane_for
 from railgpu_kernels.days.host.destinations import (
+    AS_USUAL,
+    TO_DIG_AHEAD,
+    TO_PASS_ON,
     Destination,
     Request,
-    allowed_places,
     best_destination,
     may_go_to,
     may_stand_on,
     pick_for,
+    reach_with,
     trial_leg,
 )
 from railgpu_kernels.days.host.stacks import (
@@ -31,37 +37,52 @@ from railgpu_kernels.days.host.stacks import (
     whereabouts_of,
 )
 from railgpu_kernels.days.layout import delivery_of, mode_for, move_of, needs_crane, pickup_of
+from railgpu_kernels.days.stays import UNCHOSEN
 from railgpu_kernels.days.window import Window, WindowWork, leg_of, move_row
-from railgpu_kernels.days.yard.choosing import choice_at, choice_count, nearest_choice
-from railgpu_kernels.days.yard.layout import UNCHOSEN
 
-MOST_CLEARINGS = 12  # So many spots are tried in making room.
+MOST_CLEARINGS = 12  # So many spots are tried in making room for one container.
+
+
+class Clearing(NamedTuple):
+    """A spot that is being cleared for a container that has found no room."""
+
+    spot: int
+    rank: int  # Spots are tried in the order of this.
+    tries: int  # With this one.
+    kept_steps: int  # Those before it began.
 
 
 @portable
 def carry(window: Window, work: WindowWork, stacks: Stacks, request: Request, delivers_until: int) -> bool:
-    """Return false, with nothing changed, if it cannot be done now. `stacks.steps` then has the legs that were added.
+    """Return false, with nothing changed, if it cannot be done now. Otherwise `stacks.steps` has the new legs.
 
     A container in the way is taken straight to its truck or train, if that is ready by `delivers_until`.
     """
-    stacks.tally[0].step_count = 0
+    day = window.day
+    tally = stacks.tally[0]
+    tally.step_count = 0
     spot = int64(stacks.containers[request.job].spot)
-    job = NONE
-    while job != request.job:
-        job = request.job if spot == NONE else top_of(window.day, stacks, spot)
-        own = request
-        if job != request.job:
-            own = _dig_request(window, work, stacks, job, request.crane, spot, NONE, delivers_until)
-        if own.job == NONE or not (_take_step(window, work, stacks, own) or _make_room(window, work, stacks, own)):
-            stacks.tally[0].homeless = job
-            _undo_steps(window, stacks, 0)
-            return False
-    if stacks.tally[0].size + stacks.tally[0].step_count > window.day.most_legs:
-        stacks.tally[0].homeless = job
-        _undo_steps(window, stacks, 0)
-        return False
-    for step in stacks.steps[: stacks.tally[0].step_count]:
-        _append(window, work, stacks, step)
+    clearing = Clearing(NONE, NONE, 0, 0)
+    while True:
+        top = request
+        if spot != NONE and top_of(day, stacks, spot) != request.job:
+            top = _dig(window, work, stacks, top_of(day, stacks, spot), request.crane, delivers_until)
+        step = top
+        if clearing.spot != NONE:
+            step = _next_in_clearing(window, work, stacks, top, clearing.spot)
+        if step.job == NONE or not _take_step(window, work, stacks, step):
+            _undo_steps(window, stacks, clearing.kept_steps)
+            clearing = _next_clearing(window, work, stacks, top, clearing)
+            if clearing.spot == NONE:
+                tally.homeless = request.job if top.job == NONE else top.job
+                _undo_steps(window, stacks, 0)
+                return False
+        elif step.job == request.job:
+            break
+        elif step.job == top.job:
+            clearing = Clearing(NONE, NONE, 0, int64(tally.step_count))
+    for taken in stacks.steps[: tally.step_count]:
+        _append(window, work, stacks, taken)
     return True
 
 
@@ -73,25 +94,29 @@ def can_be_dug(window: Window, work: WindowWork, stacks: Stacks, job: int) -> bo
 
 
 @portable
-def _dig_request(
-    window: Window,
-    work: WindowWork,
-    stacks: Stacks,
-    job: int,
-    crane: int,
-    avoided: int,
-    also_avoided: int,
-    delivers_until: int,
-) -> Request:
+def _dig(window: Window, work: WindowWork, stacks: Stacks, job: int, crane: int, delivers_until: int) -> Request:
     """Return the request that gets the job's container off its spot. Its job is NONE if it cannot be moved."""
-    x = int64(window.day.spots[stacks.containers[job].spot].x)
+    spot = int64(stacks.containers[job].spot)
+    x = int64(window.day.spots[spot].x)
     is_final = stacks.containers[job].is_settled == 1
     final = window.day.moves[next_move(stacks, job, True)]
     leaves_the_yard = choice_count(final) == 0 and not final.needs_spot
     if leaves_the_yard and crane_for(window, x, int64(final.drop), crane) != NONE:
         is_final |= ready_for(window, work, stacks, job, final) <= delivers_until
     movable = job if can_be_dug(window, work, stacks, job) else NONE
-    return Request(movable, is_final, crane, x, UNCHOSEN, NONE, False, False, avoided, also_avoided)
+    return Request(movable, is_final, crane, x, int64(UNCHOSEN), int64(NONE), int64(AS_USUAL), spot, int64(NONE))
+
+
+@portable
+def _next_in_clearing(window: Window, work: WindowWork, stacks: Stacks, request: Request, spot: int) -> Request:
+    """Return the dig of a container that is in the way on that spot, or else the request itself with that spot."""
+    job, is_final, crane, wanted, _, truck, reason, avoided, also_avoided = request
+    if may_stand_on(window, stacks, request, spot):
+        return Request(job, is_final, crane, wanted, spot, truck, reason, avoided, also_avoided)
+    in_the_way = any_top_of(window.day, stacks, spot)
+    dig = _dig(window, work, stacks, in_the_way, crane, int64(-NEVER))
+    own_spot = int64(stacks.containers[job].spot)
+    return Request(dig.job, dig.is_final, crane, dig.wanted, dig.spot, dig.truck, dig.reason, own_spot, spot)
 
 
 @portable
@@ -109,7 +134,7 @@ def _note_step(window: Window, stacks: Stacks, request: Request, origin: Whereab
     tally = stacks.tally[0]
     pick = pick_for(request, origin, place.x)
     crane = crane_for(window, pick, place.x, request.crane)
-    if tally.step_count == MOST_STEPS or crane == NONE:
+    if tally.step_count == min(MOST_STEPS, window.day.most_legs - tally.size) or crane == NONE:
         return False
     container = stacks.containers[request.job]
     step = stacks.steps[tally.step_count]
@@ -142,36 +167,28 @@ def _undo_steps(window: Window, stacks: Stacks, kept: int) -> None:
 
 
 @portable
-def _make_room(window: Window, work: WindowWork, stacks: Stacks, request: Request) -> bool:
-    """Clear a spot and move the container there. The spots with the fewest containers in the way are tried first."""
+def _next_clearing(window: Window, work: WindowWork, stacks: Stacks, request: Request, last: Clearing) -> Clearing:
+    """Return the spot to try after that one, or NONE. Those with the fewest containers go first, and then the nearest."""
     day = window.day
+    best = Clearing(NONE, NEVER, last.tries + 1, last.kept_steps)
+    if request.job == NONE or request.reason == TO_DIG_AHEAD or last.tries == MOST_CLEARINGS:
+        return best
     move = day.moves[next_move(stacks, request.job, request.is_final)]
-    origin = whereabouts_of(window, work, stacks, request.job)
-    allowed = allowed_places(window, request, origin.x)
+    allowed = reach_with(window, whereabouts_of(window, work, stacks, request.job).x, NONE)
     centre = nearest_choice(day, move, request.wanted)
-    tries = MOST_CLEARINGS if request.must_not_bury else 0
-    fewest = 0
-    while fewest < NEVER and tries < MOST_CLEARINGS:
-        next_fewest = NEVER
-        for step in range(choice_count(move)):
-            spot = choice_at(day, move, centre, step)
-            if not may_go_to(window, request, allowed, spot):
-                continue
-            count = _count_in_the_way(window, stacks, request, spot)
-            if count > fewest:
-                next_fewest = min(next_fewest, count)
-            elif count == fewest and tries < MOST_CLEARINGS:
-                tries += 1
-                if _clear(window, work, stacks, request, spot):
-                    place = Destination(int64(day.spots[spot].x), int64(day.spots[spot].y), spot, 0)
-                    return _note_step(window, stacks, request, origin, place)
-        fewest = next_fewest
-    return False
+    for step in range(choice_count(move)):
+        spot = choice_at(day, move, centre, step)
+        count = _count_in_the_way(window, stacks, request, spot)
+        if count != NONE and may_go_to(window, request, allowed, spot):
+            rank = count * choice_count(move) + step
+            if last.rank < rank < best.rank:
+                best = Clearing(spot, rank, best.tries, best.kept_steps)
+    return best
 
 
 @portable
 def _count_in_the_way(window: Window, stacks: Stacks, request: Request, spot: int) -> int:
-    """Return how many containers stand on the spot's bays, or NEVER if moving them would be of no use."""
+    """Return how many containers stand on the spot's bays, or NONE if moving them would be of no use."""
     day = window.day
     move = day.moves[next_move(stacks, request.job, request.is_final)]
     count = 0
@@ -182,9 +199,9 @@ def _count_in_the_way(window: Window, stacks: Stacks, request: Request, spot: in
             # One of the same kind that can go wherever this one can would find no room either.
             is_alike = stacks.containers[top].spot == spot and _choices_of(window, stacks, top) == move.first_choice
             if top == request.job or (
-                is_alike and not request.must_advance and not day.jobs[request.job].must_stay_put
+                is_alike and request.reason != TO_PASS_ON and not day.jobs[request.job].must_stay_put
             ):
-                return NEVER
+                return NONE
             count += stacks.containers[top].tier
         last_top = top
     return count
@@ -194,20 +211,6 @@ def _count_in_the_way(window: Window, stacks: Stacks, request: Request, spot: in
 def _choices_of(window: Window, stacks: Stacks, job: int) -> int:
     """Return the number that stands for the spots to which the job's container can be dug."""
     return int64(window.day.moves[next_move(stacks, job, stacks.containers[job].is_settled == 1)].first_choice)
-
-
-@portable
-def _clear(window: Window, work: WindowWork, stacks: Stacks, request: Request, spot: int) -> bool:
-    """Dig until the request's container can stand on the spot. If that fails, the digs are undone."""
-    kept = int64(stacks.tally[0].step_count)
-    own_spot = int64(stacks.containers[request.job].spot)
-    while not may_stand_on(window, stacks, request, spot):
-        top = any_top_of(window.day, stacks, spot)
-        dig = _dig_request(window, work, stacks, top, request.crane, spot, own_spot, -NEVER)
-        if dig.job == NONE or not _take_step(window, work, stacks, dig):
-            _undo_steps(window, stacks, kept)
-            return False
-    return True
 
 
 @portable

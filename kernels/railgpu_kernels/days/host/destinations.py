@@ -10,7 +10,8 @@ from typing import NamedTuple
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE, clamp
-from railgpu_kernels.days.host.appending import crane_for, reaches, times_on_crane
+from railgpu_kernels.days.choosing import choice_at, choice_count, nearest_choice
+from railgpu_kernels.days.host.appending import crane_for, cranes_for, times_on_crane
 from railgpu_kernels.days.host.stacks import (
     USUAL_THRIFT,
     Stacks,
@@ -24,9 +25,8 @@ from railgpu_kernels.days.host.stacks import (
 )
 from railgpu_kernels.days.layout import FROM_STORAGE, move_of, trip
 from railgpu_kernels.days.places import FAR_AWAY, Interval
+from railgpu_kernels.days.stays import UNCHOSEN, is_spot
 from railgpu_kernels.days.window import Window, WindowWork, last_leg_of, leg_of, reach_of
-from railgpu_kernels.days.yard.choosing import choice_at, choice_count, nearest_choice
-from railgpu_kernels.days.yard.layout import UNCHOSEN, is_spot
 
 
 class SpotPrices(NamedTuple):
@@ -41,9 +41,16 @@ class SpotPrices(NamedTuple):
 
 PRICES = SpotPrices()
 
+# Why a leg is made.
+AS_USUAL = 0
+WHILE_IDLE = 1
+TO_PASS_ON = 2  # No one crane reaches both ends. It has to go where the next can take it on.
+TO_DIG_AHEAD = 3  # It must not bury anything that has to leave.
+REASON_COUNT = 4
+
 
 class Request(NamedTuple):
-    """A leg that is to be made next."""
+    """A leg that is to be made next. Give constants as `int64`, or else all that takes it is compiled once more."""
 
     job: int
     is_final: bool  # Whether it delivers.
@@ -51,8 +58,7 @@ class Request(NamedTuple):
     wanted: int  # About where it should set down, if that is left to the plan.
     spot: int  # Where an old plan has set it down, or UNCHOSEN.
     truck: int  # Where an old plan has the truck that brings it, or NONE.
-    must_advance: bool  # Whether it has to go where the next crane can take it on.
-    must_not_bury: bool
+    reason: int
     avoided: int  # It must not overlap these two spots. Either may be NONE.
     also_avoided: int
 
@@ -81,36 +87,23 @@ def aim_of(window: Window, job: int, x: int) -> int:
 @portable
 def reach_with(window: Window, x: int, other_x: int) -> Interval:
     """Return the places that some crane reaches together with those two. With no such crane it is empty."""
-    lowest = FAR_AWAY
-    highest = -FAR_AWAY
-    for crane in range(window.day.crane_count):
-        if reaches(window, crane, x) and reaches(window, crane, other_x):
-            lowest = min(lowest, int64(reach_of(window, crane).lowest))
-            highest = max(highest, int64(reach_of(window, crane).highest))
-    return Interval(lowest, highest)
+    lowest, highest = cranes_for(window, x, other_x)
+    if lowest > highest:
+        return Interval(FAR_AWAY, -FAR_AWAY)
+    return Interval(int64(reach_of(window, lowest).lowest), int64(reach_of(window, highest).highest))
 
 
 @portable
 def places_on_the_way(window: Window, pick: int, aim: int) -> Interval:
     """Return where one crane can put a container down, so that one can take it to its aim or at least further."""
-    if crane_for(window, pick, aim, 0) != NONE:
-        return reach_with(window, pick, aim)
-    crane_count = window.day.crane_count
-    onward = crane_count if pick < aim else 0
-    giver = reach_of(window, crane_for(window, pick, NONE, onward))
-    furthest = int64(giver.highest if pick < aim else giver.lowest)
-    taker = crane_for(window, furthest, aim, crane_count - onward)
-    if taker == NONE:
-        taker = crane_for(window, furthest, NONE, onward)
-    lowest = max(int64(giver.lowest), int64(reach_of(window, taker).lowest))
-    return Interval(lowest, min(int64(giver.highest), int64(reach_of(window, taker).highest)))
-
-
-@portable
-def allowed_places(window: Window, request: Request, pick: int) -> Interval:
-    if request.must_advance:
-        return places_on_the_way(window, pick, aim_of(window, request.job, pick))
-    return reach_with(window, pick, NONE)
+    direct = reach_with(window, pick, aim)
+    if direct.lowest <= direct.highest:
+        return direct
+    # The takers are those that reach as far as any giver does.
+    givers = reach_with(window, pick, NONE)
+    takers = cranes_for(window, givers.highest if pick < aim else givers.lowest, NONE)
+    taker = reach_of(window, takers.highest if pick < aim else takers.lowest)
+    return Interval(max(givers.lowest, int64(taker.lowest)), min(givers.highest, int64(taker.highest)))
 
 
 @portable
@@ -139,9 +132,9 @@ def best_destination(
     """The container has been lifted off its stack. An old plan's place is taken if it is still possible."""
     day = window.day
     move = day.moves[next_move(stacks, request.job, request.is_final)]
-    allowed = allowed_places(window, request, origin.x)
     aim = NONE if request.is_final else aim_of(window, request.job, origin.x)
     on_the_way = places_on_the_way(window, origin.x, aim)
+    allowed = on_the_way if request.reason == TO_PASS_ON else reach_with(window, origin.x, NONE)
     best = Destination(0, 0, NONE, NEVER)
     if is_spot(request.spot):
         if may_go_to(window, request, allowed, request.spot) and may_stand_on(window, stacks, request, request.spot):
@@ -196,7 +189,7 @@ def _on_spot(window: Window, stacks: Stacks, request: Request, allowed: Interval
         soonest = last_rank if top == NONE else int64(stacks.containers[top].soonest)
         if soonest >= rank:
             price = handling * PRICES.slack * (soonest - rank) // (100 * last_rank)
-        elif not (request.must_not_bury and holds_one_that_leaves(day, stacks, top)):
+        elif not (request.reason == TO_DIG_AHEAD and holds_one_that_leaves(day, stacks, top)):
             price = handling * PRICES.slack * (last_rank - soonest) // (100 * last_rank)
             price += handling * PRICES.burying // 100
         if top == NONE:

@@ -10,6 +10,7 @@ from railgpu_kernels.core.arrays import Array, Row
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE
 from railgpu_kernels.days.chain import WindowProposals, WindowRound
+from railgpu_kernels.days.choosing import fits_as_it_is, stay_on_side
 from railgpu_kernels.days.editing import drop_leg, new_leg, put_after, take_out
 from railgpu_kernels.days.journal import begin_trial, editable, keep_trial, saved_number, shift_before, take_back
 from railgpu_kernels.days.layout import job_of, makes_delivery, mode_of, y_of
@@ -17,9 +18,8 @@ from railgpu_kernels.days.loading import load_window
 from railgpu_kernels.days.precedence import leeway_of
 from railgpu_kernels.days.proposing import FIRST_NEW
 from railgpu_kernels.days.retiming import retime
+from railgpu_kernels.days.stay_index import set_spots
 from railgpu_kernels.days.window import Window, WindowWork, is_spare, leg_at, leg_of, move_row, number_at
-from railgpu_kernels.days.yard.choosing import fits_as_it_is, stay_on_side
-from railgpu_kernels.days.yard.index import set_spots
 
 
 class Joining(NamedTuple):

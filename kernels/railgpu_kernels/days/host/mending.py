@@ -7,7 +7,7 @@ from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE
 from railgpu_kernels.days.host.carrying import carry
-from railgpu_kernels.days.host.destinations import Request
+from railgpu_kernels.days.host.destinations import AS_USUAL, Request
 from railgpu_kernels.days.host.stacks import Stacks, holds_one_that_leaves, put_opening_stock, whereabouts_of
 from railgpu_kernels.days.layout import job_of, makes_delivery, mode_of
 from railgpu_kernels.days.window import Window, WindowWork
@@ -32,10 +32,20 @@ def mend_plan(
             continue
         is_final = is_stock or makes_delivery(mode_of(leg.move))
         wanted = int64(leg.drop)
-        if origin.x not in (NONE, leg.pick) and leg.drop_spot == NONE:
+        if origin.x not in (NONE, int64(leg.pick)) and leg.drop_spot == NONE:
             wanted = origin.x  # It has been dug to another place, and its truck can come there.
         crane = max(0, int64(leg.crane))
-        request = Request(job, is_final, crane, wanted, int64(leg.drop_spot), int64(leg.pick), False, False, NONE, NONE)
+        request = Request(
+            job=job,
+            is_final=is_final,
+            crane=crane,
+            wanted=wanted,
+            spot=int64(leg.drop_spot),
+            truck=int64(leg.pick),
+            reason=int64(AS_USUAL),
+            avoided=int64(NONE),
+            also_avoided=int64(NONE),
+        )
         first = int64(stacks.tally[0].size)
         if not carry(window, work, stacks, request, -NEVER):
             return False

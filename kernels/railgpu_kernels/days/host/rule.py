@@ -12,13 +12,18 @@ from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE, clamp
 from railgpu_kernels.days.host.appending import crane_for, times_on_crane
 from railgpu_kernels.days.host.carrying import carry
-from railgpu_kernels.days.host.destinations import Destination, Request, aim_of, places_on_the_way, trial_leg
-from railgpu_kernels.days.host.rule_options import (
+from railgpu_kernels.days.host.destinations import (
     AS_USUAL,
-    RULE,
     TO_DIG_AHEAD,
-    TO_PASS_ON,
     WHILE_IDLE,
+    Destination,
+    Request,
+    aim_of,
+    places_on_the_way,
+    trial_leg,
+)
+from railgpu_kernels.days.host.rule_options import (
+    RULE,
     Agenda,
     Option,
     dig_ahead_for,
@@ -28,8 +33,8 @@ from railgpu_kernels.days.host.rule_options import (
 from railgpu_kernels.days.host.stacks import Stacks, Whereabouts, next_move, put_opening_stock, whereabouts_of
 from railgpu_kernels.days.layout import DIRECT, job_of, makes_delivery, mode_of, move_of, needs_crane
 from railgpu_kernels.days.places import Places
+from railgpu_kernels.days.stays import UNCHOSEN
 from railgpu_kernels.days.window import Window, WindowWork, break_row, last_leg_of, leg_of, reach_of
-from railgpu_kernels.days.yard.layout import UNCHOSEN
 
 # Ranks, to which times are added. The least goes first.
 LEAVING_TRAIN = -(2 << 58)
@@ -79,38 +84,54 @@ def plan_by_rule(window: Window, work: WindowWork, stacks: Stacks, agenda: Agend
         decision, next_look = _decide(window, work, stacks, agenda, crane, now)
         if decision.move == NONE:
             agenda.clocks[crane] = next_look
-        elif _carry_out(window, work, stacks, agenda, decision, crane, now):
-            notes.is_desperate = 0
+        elif carry(window, work, stacks, _request_for(stacks, decision, crane), now + agenda.move_time):
+            _note_steps(stacks, agenda)
             all_have_looked_at = NONE
             _let_all_look(window, work, agenda, now)  # There may be new work for those that wait.
+        else:
+            _note_failure(stacks, agenda, decision, now)
     return True
 
 
 @portable
-def _carry_out(
-    window: Window, work: WindowWork, stacks: Stacks, agenda: Agenda, decision: Decision, crane: int, now: int
-) -> bool:
-    """Add the decision's legs to the list, or else note that there is no room for them."""
+def _request_for(stacks: Stacks, decision: Decision, crane: int) -> Request:
     job = job_of(decision.move)
     is_final = makes_delivery(mode_of(decision.move))
-    digs_ahead = decision.reason == TO_DIG_AHEAD
-    # A container that only has to be moved within storage may come back to where it was.
-    avoided = NONE if is_final and not digs_ahead else int64(stacks.containers[job].spot)
-    passes_on = decision.reason == TO_PASS_ON
-    request = Request(job, is_final, crane, decision.places.drop, UNCHOSEN, NONE, passes_on, digs_ahead, avoided, NONE)
-    if not carry(window, work, stacks, request, now + agenda.move_time):
-        agenda.failed_at[decision.move, decision.reason] = stacks.tally[0].size
-        if not digs_ahead and agenda.shortages[job].time == NEVER:
-            agenda.notes[0].was_short = 1
-            agenda.shortages[job].time = now
-            agenda.shortages[job].homeless = stacks.tally[0].homeless
-        return False
+    avoided = int64(stacks.containers[job].spot)
+    if is_final and decision.reason != TO_DIG_AHEAD:
+        avoided = NONE  # A container that only has to be moved within storage may come back to where it was.
+    return Request(
+        job=job,
+        is_final=is_final,
+        crane=crane,
+        wanted=decision.places.drop,
+        spot=int64(UNCHOSEN),
+        truck=int64(NONE),
+        reason=decision.reason,
+        avoided=avoided,
+        also_avoided=int64(NONE),
+    )
+
+
+@portable
+def _note_steps(stacks: Stacks, agenda: Agenda) -> None:
     for step in stacks.steps[: stacks.tally[0].step_count]:
         agenda.shortages[step.job].time = NEVER
         if step.is_final and not step.was_settled:
             _strike_off(agenda, int64(step.job))
-    agenda.notes[0].most_passing = max(agenda.notes[0].most_passing, stacks.tally[0].passing)
-    return True
+    notes = agenda.notes[0]
+    notes.most_passing = max(notes.most_passing, stacks.tally[0].passing)
+    notes.is_desperate = 0
+
+
+@portable
+def _note_failure(stacks: Stacks, agenda: Agenda, decision: Decision, now: int) -> None:
+    agenda.failed_at[decision.move, decision.reason] = stacks.tally[0].size
+    shortage = agenda.shortages[job_of(decision.move)]
+    if decision.reason != TO_DIG_AHEAD and shortage.time == NEVER:
+        agenda.notes[0].was_short = 1
+        shortage.time = now
+        shortage.homeless = stacks.tally[0].homeless
 
 
 @portable

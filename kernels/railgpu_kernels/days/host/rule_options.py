@@ -13,7 +13,7 @@ from railgpu_kernels.core.portable import int64, portable
 from railgpu_kernels.core.values import NEVER, NONE
 from railgpu_kernels.days.host.appending import crane_for
 from railgpu_kernels.days.host.carrying import can_be_dug
-from railgpu_kernels.days.host.destinations import aim_of
+from railgpu_kernels.days.host.destinations import AS_USUAL, REASON_COUNT, TO_DIG_AHEAD, TO_PASS_ON, WHILE_IDLE, aim_of
 from railgpu_kernels.days.host.stacks import Stacks, next_move, rank_of, ready_for, top_of, whereabouts_of
 from railgpu_kernels.days.layout import (
     DIRECT,
@@ -44,13 +44,6 @@ class RuleParameters(NamedTuple):
 
 
 RULE = RuleParameters()
-
-# Why an option is taken.
-AS_USUAL = 0
-WHILE_IDLE = 1
-TO_PASS_ON = 2  # No one crane reaches both ends.
-TO_DIG_AHEAD = 3
-REASON_COUNT = 4
 
 # When the rule could first not go on with a job, and for which job there was no room then.
 SHORTAGE = record_type(time=np.int64, homeless=np.int32)

@@ -7,13 +7,13 @@ from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.random import Stream, below
 from railgpu_kernels.core.values import NEVER, NONE, clamp
 from railgpu_kernels.days.costs import DelayCosts
+from railgpu_kernels.days.fitting import NO_ROOM, Stay, cost_on, is_loose, spot_of, stay_after, stay_before
 from railgpu_kernels.days.journal import editable, mark
 from railgpu_kernels.days.layout import DayArrays, trip
 from railgpu_kernels.days.parameters import NEIGHBOURS
+from railgpu_kernels.days.stay_index import set_spots
+from railgpu_kernels.days.stays import UNCHOSEN, is_spot
 from railgpu_kernels.days.window import Window, WindowWork, is_inside, is_spare, leg_of, move_row, reach_of
-from railgpu_kernels.days.yard.fitting import NO_ROOM, Stay, cost_on, is_loose, spot_of, stay_after, stay_before
-from railgpu_kernels.days.yard.index import set_spots
-from railgpu_kernels.days.yard.layout import UNCHOSEN, is_spot
 
 NOISE_BITS = 8
 

@@ -6,8 +6,8 @@ are in the bucket of that spot's lowest bay.
 
 from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NONE
+from railgpu_kernels.days.stays import is_spot
 from railgpu_kernels.days.window import BUCKETS, Window, WindowWork, leg_of
-from railgpu_kernels.days.yard.layout import is_spot
 
 
 @portable

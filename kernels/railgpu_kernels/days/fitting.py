@@ -13,9 +13,9 @@ from railgpu_kernels.core.portable import int64, portable, uint64
 from railgpu_kernels.core.values import NEVER, NONE
 from railgpu_kernels.days.journal import editable
 from railgpu_kernels.days.layout import job_of
+from railgpu_kernels.days.stay_index import first_entry, is_drop_entry, leg_of_entry, next_entry
+from railgpu_kernels.days.stays import MOST_IN_STACK, is_spot
 from railgpu_kernels.days.window import Window, WindowWork, is_inside, leg_of, link_for, plan_position_of
-from railgpu_kernels.days.yard.index import first_entry, is_drop_entry, leg_of_entry, next_entry
-from railgpu_kernels.days.yard.layout import MOST_IN_STACK, is_spot
 
 OPENING = -(1 << 30)  # A stay of the opening stock begins at this plus its tier.
 CLOSING = 1 << 30
