@@ -62,7 +62,10 @@ def _choose_target(rng: random.Random, fields: Fields, place: Fields) -> None:
 
 
 def _name_trucks(rng: random.Random, places: list[Fields]) -> None:
-    visits: list[Fields] = [{"truck": "L1", "arrival": rng.choice([None, 200])}, {"truck": "L2", "arrival": 100, "until": 500}]
+    visits: list[Fields] = [
+        {"truck": "L1", "arrival": rng.choice([None, 200])},
+        {"truck": "L2", "arrival": 100, "until": 500},
+    ]
     for place in places:
         place |= rng.choice([*visits, {}, {}, {"arrival": 100, "until": 500}])
 

@@ -80,12 +80,14 @@ class YardTraffic:
 
     def containers(self, plain: list[Fields], opening: Sequence[Unit] | None) -> list[Fields]:
         """With no `opening`, which is the stock of the day before, the yard is filled at random."""
-        units: list[Fields] = [{key: each[key] for key in ("id", "from", "to")} | {"kind": self._draw_kind()} for each in plain]
+        units: list[Fields] = [
+            {key: each[key] for key in ("id", "from", "to")} | {"kind": self._draw_kind()} for each in plain
+        ]
         # Each day takes about as many out of storage as it puts in, and so this is how long they stay.
         longest_stay = round(DAY * (1 + 2 * self._stock / max(1, STORED_SHARE * len(units))))
         for unit in units:
             if unit["to"]["at"] == "storage":
-                unit["to"] = unit["to"] | {"leaves": self._draw_leaves(longest_stay)}
+                unit["to"] = {"at": "storage", "leaves": self._draw_leaves(longest_stay)}
         self._pair_trucks(units)
         if opening is not None:
             return self._taken_from(opening, units)

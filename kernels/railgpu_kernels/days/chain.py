@@ -24,7 +24,7 @@ from railgpu_kernels.days.loading import list_length, load_window
 from railgpu_kernels.days.neighbours import make_neighbour
 from railgpu_kernels.days.proposing import write_proposal
 from railgpu_kernels.days.retiming import retime, sort_by_start
-from railgpu_kernels.days.ruin import Focus
+from railgpu_kernels.days.ruin import Focus, draw_shape
 from railgpu_kernels.days.window import Window, WindowWork, leg_of, link_for
 
 SHARE_BITS = 8
@@ -67,6 +67,8 @@ class WindowRound(NamedTuple):
     chains: int
     turns_per_chain: int
     turn_steps: int
+    most_copies: int  # See `window.most_copies`.
+    group_size: int  # So many consecutive turns draw the same shapes, so that the threads of a warp keep in step.
 
 
 @portable
@@ -91,7 +93,7 @@ def anneal_windows(
             stop=int64(cut.stop),
             size=size,
         )
-        load_window(window, work, int64(cut.spare_every), settings.delay_costs)
+        load_window(window, work, int64(cut.spare_every), settings.most_copies, settings.delay_costs)
         focus = Focus(
             _position_in_list(window, work, cut.focus),
             _position_in_list(window, work, cut.focus_stop),
@@ -119,6 +121,7 @@ def _anneal(
     steps: int,
 ) -> None:
     stream = Stream(seed_for(settings.seed, 0, turn))
+    shared_stream = Stream(seed_for(settings.seed, 1, turn // settings.group_size))
     journal = work.journal[0]
     energy = 0  # Counted from that of the legs as they were given.
     least_energy = 0
@@ -131,7 +134,8 @@ def _anneal(
         threshold = draw_fine_threshold(window.day.quantiles, stream, _temperature(settings, step, steps))
         rise = NEVER
         begin_trial(window, work)
-        if make_neighbour(window, work, settings.delay_costs, focus, settings.noise, stream):
+        shape = draw_shape(window, focus, shared_stream)
+        if make_neighbour(window, work, settings.delay_costs, focus, shape, settings.noise, stream):
             rise = retime(window, work, settings.delay_costs, threshold)
             evaluated += 1
         if rise > threshold:
@@ -139,8 +143,8 @@ def _anneal(
         else:
             keep_trial(work)
             energy += rise
-            first = max(focus.first, journal.first_marked - SORTING_MARGIN)
-            sort_by_start(window, work, first, min(focus.stop, journal.last_marked + SORTING_MARGIN))
+            first_sorted = max(focus.first, journal.first_marked - SORTING_MARGIN)
+            sort_by_start(window, work, first_sorted, min(focus.stop, journal.last_marked + SORTING_MARGIN))
         is_to_be_proposed = (step == steps - 1) if settings.shakes else (energy < least_energy)
         if is_to_be_proposed:
             least_energy = energy

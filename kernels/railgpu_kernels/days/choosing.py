@@ -179,7 +179,7 @@ def _travel_price(window: Window, work: WindowWork, delay_costs: DelayCosts, sta
     before = leg_of(work, giver.previous)
     until_done = trip(before.drop, before.drop_y, pick, giver.pick_y) + trip(pick, giver.pick_y, x, y)
     price = (crane_weight + move.felt_weight) * until_done
-    if giver.next != NONE and giver.next != stay.taker:  # noqa: PLR1714
+    if giver.next != NONE and giver.next != stay.taker:
         price += crane_weight * _trip_to(work, x, y, int64(giver.next))
     if stay.taker == NONE:
         return price

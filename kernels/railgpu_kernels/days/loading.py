@@ -17,7 +17,7 @@ def list_length(day: DayArrays, leg_count: int, spare_every: int) -> int:
 
 
 @portable
-def load_window(window: Window, work: WindowWork, spare_every: int, delay_costs: DelayCosts) -> None:
+def load_window(window: Window, work: WindowWork, spare_every: int, most_copies: int, delay_costs: DelayCosts) -> None:
     crane_count = window.day.crane_count
     for crane in range(crane_count):
         _load_leg(window, work, crane, int64(window.edges[uint64(crane)].before))
@@ -40,6 +40,7 @@ def load_window(window: Window, work: WindowWork, spare_every: int, delay_costs:
     if window.day.bay_count:
         build_index(window, work, next_leg)
     journal = work.journal[0]
+    journal.most_copies = most_copies
     journal.trial = 0
     journal.first_break = 0
     set_cursors_before(window, work, window.size)

@@ -14,7 +14,7 @@ from railgpu_kernels.days.journal import saved_number
 from railgpu_kernels.days.parameters import NEIGHBOURS
 from railgpu_kernels.days.places import Places, best_places, freedom_of, has_possible_places, set_places
 from railgpu_kernels.days.recreate import recreate
-from railgpu_kernels.days.ruin import GOES_BACK, NUDGE, Focus, add_removal, draw_kind, ruin
+from railgpu_kernels.days.ruin import GOES_BACK, NUDGE, Focus, Shape, add_removal, ruin
 from railgpu_kernels.days.stays import UNCHOSEN, is_spot
 from railgpu_kernels.days.window import (
     Window,
@@ -31,11 +31,11 @@ from railgpu_kernels.days.window import (
 
 @portable
 def make_neighbour(
-    window: Window, work: WindowWork, delay_costs: DelayCosts, focus: Focus, noise: int, stream: Stream
+    window: Window, work: WindowWork, delay_costs: DelayCosts, focus: Focus, shape: Shape, noise: int, stream: Stream
 ) -> bool:
     """Return false if it comes to nothing. Either way the trial has to be kept or taken back."""
-    number = number_at(work, focus.first + below(stream, focus.stop - focus.first))
-    kind = draw_kind(focus, stream)
+    number = number_at(work, shape.position)
+    kind = shape.kind
     if is_spare(leg_of(work, number)):
         return False
     nudged = NONE
@@ -45,7 +45,7 @@ def make_neighbour(
         nudged = number
         is_made = _nudge(window, work, number, stream)
     else:
-        is_made = ruin(window, work, focus, number, kind, stream)
+        is_made = ruin(window, work, focus, number, shape, stream)
         is_made = is_made and recreate(window, work, delay_costs, focus.frozen, noise, stream)
     if is_made and window.day.bay_count:
         is_made = find_room(window, work, delay_costs, noise, stream)

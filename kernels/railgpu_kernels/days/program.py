@@ -7,10 +7,9 @@ from railgpu_kernels.days.costs import DelayCosts
 from railgpu_kernels.days.layout import LEG, MODE_COUNT, DayArrays, sample_arrays
 from railgpu_kernels.days.proposing import EDIT
 from railgpu_kernels.days.stays import STAY
-from railgpu_kernels.days.window import EDGE, WINDOW, allocate_work, work_of
+from railgpu_kernels.days.window import EDGE, MOST_TURNS_OF_FEW_CHAINS, WINDOW, allocate_work, work_of
 
 MOST_WINDOWS = 1024  # The host's work grows with them.
-MOST_TURNS_OF_FEW_CHAINS = 64  # Over all chains. Any more chains than that have one turn each.
 MOST_EDITS = 320  # In the proposal of one of those few turns.
 FEWEST_EDITS = 40  # However many turns there are, a proposal has room for so many.
 
@@ -50,5 +49,5 @@ WINDOWS = ChainProgram(
     allocate=allocate,
     workspace=Workspace(allocate_work, work_of),
     sample_arrays=sample_arrays,
-    sample_settings=all_zeros(WindowRound, delay_costs=all_zeros(DelayCosts), turn_steps=1),
+    sample_settings=all_zeros(WindowRound, delay_costs=all_zeros(DelayCosts), turn_steps=1, group_size=1),
 )

@@ -44,6 +44,8 @@ def retime(window: Window, work: WindowWork, delay_costs: DelayCosts, threshold:
         if is_spare(leg):
             continue
         if leg.marked_in == journal.trial or leg.start <= affected_until:
+            if journal.saved_count == journal.most_copies and leg.saved_in != journal.trial:
+                return NEVER
             old_end = int64(leg.end)
             times = time_leg(window, work, leg)
             if leg.saved_in == journal.trial or _differ(window, leg, times):

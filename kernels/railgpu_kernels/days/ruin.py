@@ -57,8 +57,30 @@ class Focus(NamedTuple):
     looks_far: int
 
 
+class Shape(NamedTuple):
+    """The draws that decide most of a neighbour's work."""
+
+    position: int  # Of the leg at which it begins.
+    kind: int
+    radius: int  # A leg goes back within so many positions of where it is meant to go.
+    others: int  # The further legs that are taken out.
+
+
 @portable
-def draw_kind(focus: Focus, stream: Stream) -> int:
+def draw_shape(window: Window, focus: Focus, stream: Stream) -> Shape:
+    """It always takes equally many draws, so that threads which share the stream stay together."""
+    position = focus.first + below(stream, focus.stop - focus.first)
+    kind = _draw_kind(focus, stream)
+    radius = (window.day.crane_count + 1) * (1 + below(stream, 4))
+    others = below(stream, 2)
+    more_if_near = below(stream, 2)
+    if kind == NEAR:
+        others += more_if_near
+    return Shape(position, kind, radius, others)
+
+
+@portable
+def _draw_kind(focus: Focus, stream: Stream) -> int:
     mix = NEIGHBOURS.far_looking_mix if focus.looks_far else NEIGHBOURS.usual_mix
     draw = below(stream, CERTAIN)
     if draw < mix.nudge:
@@ -73,9 +95,9 @@ def draw_kind(focus: Focus, stream: Stream) -> int:
 
 
 @portable
-def ruin(window: Window, work: WindowWork, focus: Focus, number: int, kind: int, stream: Stream) -> bool:
+def ruin(window: Window, work: WindowWork, focus: Focus, number: int, shape: Shape, stream: Stream) -> bool:
     """Take out that leg and the others of its neighbour, and list them in `work.removals`. It may fail."""
-    _choose_removals(window, work, focus, number, kind, stream)
+    _choose_removals(window, work, focus, number, shape, stream)
     index = 0
     while index < work.journal[0].removal_count:  # Taking a leg out may add further ones.
         if not _remove(window, work, work.removals[uint64(index)], stream):
@@ -101,13 +123,12 @@ def add_removal(work: WindowWork, number: int, centre: int, radius: int, fate: i
 
 
 @portable
-def _choose_removals(window: Window, work: WindowWork, focus: Focus, number: int, kind: int, stream: Stream) -> None:
+def _choose_removals(window: Window, work: WindowWork, focus: Focus, number: int, shape: Shape, stream: Stream) -> None:
     leg = leg_of(work, number)
     position = int64(leg.position)
     partner = _draw_partner(leg, stream)
-    radius = (window.day.crane_count + 1) * (1 + below(stream, 4))
+    _, kind, radius, others = shape
     destination = _draw_destination(window, focus, position, stream)
-    others = below(stream, 2)
     if kind == FAR or leg.crane == NONE:
         add_removal(work, number, destination, radius, GOES_BACK, NONE)
     elif kind == SPLIT and _is_to_be_split(window, partner, stream):
@@ -127,7 +148,6 @@ def _choose_removals(window: Window, work: WindowWork, focus: Focus, number: int
         destination = position
         not_after = NONE if chance(stream, NEIGHBOURS.may_go_back) else int64(leg.previous)
         add_removal(work, number, position, radius, GOES_BACK, not_after)
-        others += below(stream, 2)
     _choose_others(window, work, focus, number, destination, others, radius, stream)
 
 

@@ -23,6 +23,8 @@ from railgpu_kernels.days.layout import LEG, DayArrays
 from railgpu_kernels.days.stays import MOST_IN_STACK, STACKED
 
 MOST_LEGS = 640  # In a window, of all three kinds.
+MOST_TURNS_OF_FEW_CHAINS = 64  # Over all chains. Any more chains than that have one turn each.
+MOST_COPIES_OF_MANY_CHAINS = 128  # To save memory, these give up a trial that changes more legs.
 MOST_REMOVALS = 8  # The legs that one neighbour takes out.
 
 BUCKETS = 256  # Of a window's index of spots. It has to be a power of 2.
@@ -68,6 +70,7 @@ JOURNAL = record_type(
     lateness=np.int64,
     closing_cost=np.int64,  # See `costs.closing_cost`. This is before the trial,
     new_closing_cost=np.int64,  # and this after it.
+    most_copies=np.int32,
     trial=np.int32,  # Trials are numbered from 1.
     saved_count=np.int32,
     shift_count=np.int32,
@@ -109,6 +112,11 @@ class WindowWork(NamedTuple):
     stack: Array  # The stays that `fitting.py` has found on one spot.
 
 
+def most_copies(chains: int, legs: int = MOST_LEGS) -> int:
+    """Return how many legs a trial of one of so many chains may change."""
+    return legs if chains <= MOST_TURNS_OF_FEW_CHAINS else MOST_COPIES_OF_MANY_CHAINS
+
+
 def allocate_work(
     day: DayArrays,
     threads: int,
@@ -122,8 +130,8 @@ def allocate_work(
         cursors=zeros((threads, max(1, day.crane_count)), CURSOR),
         removals=zeros((threads, MOST_REMOVALS), REMOVAL),
         journal=zeros((threads, 1), JOURNAL),
-        copies=zeros((threads, legs), LEG),
-        saved_numbers=zeros((threads, legs), WORD),
+        copies=zeros((threads, most_copies(threads, legs)), LEG),
+        saved_numbers=zeros((threads, most_copies(threads, legs)), WORD),
         shifts=zeros((threads, shifts), SHIFT),
         buckets=zeros((threads, BUCKETS if day.bay_count else 1), WORD),
         next_entries=zeros((threads, 2 * legs if day.bay_count else 1), WORD),

@@ -1,5 +1,6 @@
 """From a day's rows of bays to the kernels' spots, which `railgpu_kernels.days.stays` describes."""
 
+from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -26,6 +27,16 @@ class Choices(NamedTuple):
 NO_STORAGE = Choices(0, 0, False)
 
 
+def _claims(problem: DayProblem) -> Iterator[tuple[tuple[str, int], tuple[str | None, Spot]]]:
+    """Yield the bays to which a container has to be delivered, each with its kind and its spot. Others avoid them."""
+    for transfer in problem.transfers:
+        target = transfer.target
+        if target.bay is not None and not transfer.is_stock:
+            row = None if target.row is None else problem.rows[target.row].name
+            for spot in problem.yard.destinations(transfer.kind, row, target.bay, target.x):
+                yield from (((spot.row, bay), (transfer.kind, spot)) for bay in spot.bays)
+
+
 class Spots:
     """It numbers the spots of each kind that the problem has, and collects the lists of choices that are asked for."""
 
@@ -43,6 +54,7 @@ class Spots:
         )
         self._widest = {row: max((yard.span_of(kind, row) for kind in kinds), default=1) for row in yard.rows}
         self._ys = {row.name: scale.across(row.y) for row in problem.rows}
+        self._claims = dict(_claims(problem))
         self.bay_count = sum(row.bays for row in yard.rows.values())
         rows = [self._table_row(number, kind, spot) for number, (kind, spot) in enumerate(listed)]
         self.table = np.array(rows, SPOT) if rows else np.zeros(1, SPOT)  # A device has no empty arrays.
@@ -57,6 +69,8 @@ class Spots:
         waste = 100 * room // (self._yard.length_of(kind, spot.row) * tiers) - 100
         if (spot.bay - 1) % spot.span:  # Stacks that do not line up leave gaps between them.
             waste += 100 // spot.span
+        if any((spot.row, bay) in self._claims and self._claims[spot.row, bay] != (kind, spot) for bay in spot.bays):
+            waste = MOST_WASTE
         below_row = self._first_bays[spot.row] - 1
         first_neighbour = below_row + max(1, spot.bay - self._widest[spot.row] + 1)
         place = self._scale.along(self._xs[number]), self._ys[spot.row]

@@ -112,8 +112,14 @@ class _Rest:
         def is_early(index: int, other: int) -> bool:
             return other not in self._delivered or self._past[other][-1].end > self._past[index][-1].start
 
-        stored = (index for index in self._delivered & self._past.keys() if self._past[index][-1].target.row in self._geometry.day.storage)
-        return {index for index in stored for other in self._problem.transfers[index].target.after if is_early(index, other)}
+        stored = (
+            index
+            for index in self._delivered & self._past.keys()
+            if self._past[index][-1].target.row in self._geometry.day.storage
+        )
+        return {
+            index for index in stored for other in self._problem.transfers[index].target.after if is_early(index, other)
+        }
 
     def _in_the_way(self) -> set[int]:
         """Return the containers that have to be moved again, since they are on one that has not been delivered."""

@@ -20,10 +20,12 @@ from railgpu.methods.days.plan import compile_day_plan
 from railgpu.methods.days.rule import first_plan
 from railgpu.methods.days.scales import scales_for
 from railgpu.search.running import Search
+from railgpu_kernels.core.lanes import WARP
 from railgpu_kernels.core.random import LOW_31_BITS
 from railgpu_kernels.core.values import NEVER
 from railgpu_kernels.days.chain import WindowRound
-from railgpu_kernels.days.program import MOST_TURNS_OF_FEW_CHAINS, MOST_WINDOWS, WINDOWS, most_edits
+from railgpu_kernels.days.program import MOST_WINDOWS, WINDOWS, most_edits
+from railgpu_kernels.days.window import MOST_TURNS_OF_FEW_CHAINS, most_copies
 
 MOST_DOUBLINGS = 16  # Of the chains that take part. No run has more chains than that gives.
 
@@ -171,6 +173,8 @@ class _Annealer:
             chains=self._active_chains,
             turns_per_chain=turns_per_chain,
             turn_steps=turn_steps,
+            most_copies=most_copies(self._setup.chains),
+            group_size=WARP if self._has_many_chains else 1,
         )
 
     def _run(self, cut: Cut, settings: WindowRound) -> None:

@@ -11,8 +11,8 @@ from railgpu_kernels.days.host.following import OldPlan, follow_plan
 from railgpu_kernels.days.host.joining import Joining, join_proposals
 from railgpu_kernels.days.host.mending import mend_plan
 from railgpu_kernels.days.host.rule import plan_by_rule
-from railgpu_kernels.days.host.rule_options import Agenda, new_agenda
-from railgpu_kernels.days.host.stacks import USUAL_THRIFT, allocate_stacks
+from railgpu_kernels.days.host.rule_options import Agenda, Restraint, new_agenda
+from railgpu_kernels.days.host.stacks import Packing, allocate_stacks
 from railgpu_kernels.days.host.storing import store_plan
 from railgpu_kernels.days.layout import LEG, MODE_COUNT, DayArrays, pickup_of, sample_arrays
 from railgpu_kernels.days.loading import list_length
@@ -51,9 +51,9 @@ class DayPlan:
         stays = self._stays[: max(1, self._first_stays[-1])]
         return WindowInputs(self.legs, self._event_positions, stays, self._first_stays, windows, edges)
 
-    def make_by_rule(self, agenda: Agenda, thrift: int) -> Solution | None:
-        """Return None if the yard is too full. `thrift` is that of `Stacks`."""
-        stacks = allocate_stacks(self._day, thrift)
+    def make_by_rule(self, agenda: Agenda, packing: Packing) -> Solution | None:
+        """Return None if the yard is too full."""
+        stacks = allocate_stacks(self._day, packing)
         if not cpu.on_host(plan_by_rule)(self._empty_window(), self._work, stacks, agenda):
             return None
         return self._store(int(stacks.tally["size"][0]))
@@ -62,7 +62,7 @@ class DayPlan:
         """Return legs like these that the stacks allow, or None if the yard is too full for that."""
         if not self._day.bay_count:
             return legs
-        stacks = allocate_stacks(self._day, USUAL_THRIFT)
+        stacks = allocate_stacks(self._day, Packing())
         starts = np.zeros(self._day.most_legs, np.int64)
         if not cpu.on_host(mend_plan)(self._empty_window(), self._work, stacks, legs, starts, drops_idle_digs):
             return None
@@ -140,7 +140,7 @@ def compile_day_plan() -> None:
     day = sample_arrays()
     nothing = np.zeros(0, np.int64)
     plan = DayPlan(day, np.zeros(0, LEG))
-    plan.make_by_rule(new_agenda(day, nothing, nothing, 0, 0), USUAL_THRIFT)
+    plan.make_by_rule(new_agenda(day, nothing, nothing, 0, Restraint()), Packing())
     plan.follow(plan.legs, 0)
     DayPlan(day._replace(bay_count=1), plan.legs).mended(plan.legs)
     plan.join(WINDOWS.sample_settings, WINDOWS.allocate(day, Capacity(0, 0), np.zeros).outputs, nothing)

@@ -1,7 +1,7 @@
 """The dispatcher's rule on a day. `railgpu_kernels.days.host.rule` has the rule itself."""
 
-from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from railgpu.backends.base import Chains
 from railgpu.checking.judging import require_valid
 from railgpu.encoding.days.arrays import EncodedDay, encode_day
 from railgpu.encoding.days.schedules import day_schedule_of
-from railgpu.encoding.problems import Solution, best_of
+from railgpu.encoding.problems import best_of
 from railgpu.encoding.remainders.days import DayRemainder
 from railgpu.errors import SolverError
 from railgpu.methods.algorithm import Algorithm, Setup
@@ -19,10 +19,12 @@ from railgpu.model.days.day import Day
 from railgpu.search.running import Search
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.values import NEVER, NONE
-from railgpu_kernels.days.host.rule_options import Agenda, new_agenda
-from railgpu_kernels.days.host.stacks import USUAL_THRIFT
+from railgpu_kernels.days.host.rule_options import Agenda, Restraint, new_agenda
+from railgpu_kernels.days.host.stacks import USUAL_THRIFT, Packing
 
-TIGHT_THRIFT = 20 * USUAL_THRIFT
+TIGHT = Packing(thrift=20 * USUAL_THRIFT)
+MOST_RANDOM_ATTEMPTS = 48
+RANDOM_ATTEMPT_JOBS = 4000  # The random attempts plan at most so many jobs together.
 
 
 class NoRoomError(Exception):
@@ -53,36 +55,31 @@ def first_plan(search: Search, setup: Setup) -> DayPlan:
 
 
 def planned_by_rule(day: EncodedDay) -> DayPlan:
-    """If the yard runs out of room, the rule tries again and is more sparing with it."""
+    """If the yard runs out of room, the rule tries again: more sparingly, and at last with spots chosen at random."""
     plan = DayPlan(day.arrays, day.crane_starts)
-    found: list[Solution] = []
-    agendas = []
-    for agenda, thrift in _attempts(day):
-        agendas.append(agenda)
-        if solution := plan.make_by_rule(agenda, thrift):
-            found.append(solution)
-            if not (solution.score.lateness and agenda.notes["was_short"][0]):
-                break
-    if not found:
-        raise _shortage_in(agendas[0])
-    if len(agendas) > 1:
-        plan.load(best_of(found).plan)
+    agenda_with = partial(new_agenda, day.arrays, day.crane_starts["end"], _borders(day), move_time(day))
+    first = agenda_with(Restraint())
+    best = plan.make_by_rule(first, Packing())
+    if best and not (best.score.lateness and first.notes["was_short"][0]):
+        return plan
+    restraints = _restraints(int(first.notes["most_passing"][0]))
+    for restraint in restraints:
+        found = plan.make_by_rule(agenda_with(restraint), TIGHT)
+        best = best_of(filter(None, (best, found))) if found else best
+        if best and not best.score.lateness:
+            break
+    for seed in range(1, 1 + min(MOST_RANDOM_ATTEMPTS, RANDOM_ATTEMPT_JOBS // day.arrays.job_count)):
+        best = best or plan.make_by_rule(agenda_with(restraints[seed % len(restraints)]), TIGHT._replace(seed=seed))
+    if best is None:
+        raise _shortage_in(first)
+    plan.load(best.plan)
     return plan
 
 
-def _attempts(day: EncodedDay) -> Iterator[tuple[Agenda, int]]:
-    """Yield each one's agenda and thrift. The second packs tightly, and then ever fewer containers may wait."""
-    borders = _borders(day)
-
-    def agenda_with(passing_limit: int) -> Agenda:
-        return new_agenda(day.arrays, day.crane_starts["end"], borders, move_time(day), passing_limit)
-
-    first = agenda_with(NEVER)
-    yield first, USUAL_THRIFT
-    yield agenda_with(NEVER), TIGHT_THRIFT
-    most_passing = int(first.notes["most_passing"][0])
-    for limit in dict.fromkeys(most_passing * quarters // 4 for quarters in (3, 2, 1, 0)):
-        yield agenda_with(limit), TIGHT_THRIFT
+def _restraints(most_passing: int) -> list[Restraint]:
+    """Return them from none to the strictest. So many containers have waited on spots at once with none."""
+    limits = dict.fromkeys([NEVER, *(most_passing * quarters // 4 for quarters in (3, 2, 1, 0))])
+    return [*map(Restraint, limits), Restraint(NEVER, fills_last=True), Restraint(0, fills_last=True)]
 
 
 def _shortage_in(agenda: Agenda) -> Exception:

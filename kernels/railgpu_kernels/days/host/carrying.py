@@ -17,11 +17,12 @@ from railgpu_kernels.days.host.destinations import (
     TO_PASS_ON,
     Destination,
     Request,
+    aim_of,
+    allowed_places,
     best_destination,
     may_go_to,
     may_stand_on,
     pick_for,
-    reach_with,
     trial_leg,
 )
 from railgpu_kernels.days.host.stacks import (
@@ -168,13 +169,14 @@ def _undo_steps(window: Window, stacks: Stacks, kept: int) -> None:
 
 @portable
 def _next_clearing(window: Window, work: WindowWork, stacks: Stacks, request: Request, last: Clearing) -> Clearing:
-    """Return the spot to try after that one, or NONE. Those with the fewest containers go first, and then the nearest."""
+    """Return the spot to try after that one, or NONE. The emptiest go first, and of those the nearest."""
     day = window.day
     best = Clearing(NONE, NEVER, last.tries + 1, last.kept_steps)
     if request.job == NONE or request.reason == TO_DIG_AHEAD or last.tries == MOST_CLEARINGS:
         return best
     move = day.moves[next_move(stacks, request.job, request.is_final)]
-    allowed = reach_with(window, whereabouts_of(window, work, stacks, request.job).x, NONE)
+    x = whereabouts_of(window, work, stacks, request.job).x
+    allowed = allowed_places(window, request, x, aim_of(window, request.job, x))
     centre = nearest_choice(day, move, request.wanted)
     for step in range(choice_count(move)):
         spot = choice_at(day, move, centre, step)

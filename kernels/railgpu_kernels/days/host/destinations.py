@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from railgpu_kernels.core.arrays import Row
 from railgpu_kernels.core.portable import int64, portable
+from railgpu_kernels.core.random import Stream, below, seed_for
 from railgpu_kernels.core.values import NEVER, NONE, clamp
 from railgpu_kernels.days.choosing import choice_at, choice_count, nearest_choice
 from railgpu_kernels.days.host.appending import crane_for, cranes_for, times_on_crane
@@ -37,6 +38,7 @@ class SpotPrices(NamedTuple):
     ground: int = 5  # For taking free ground,
     waste: int = 3  # and for leaving as much room unused there as it can use.
     detour: int = 1000  # For a place from which the container needs two cranes to go on.
+    noise: int = 1000  # The most that is added at random, where the packing has a seed.
 
 
 PRICES = SpotPrices()
@@ -107,6 +109,18 @@ def places_on_the_way(window: Window, pick: int, aim: int) -> Interval:
 
 
 @portable
+def allowed_places(window: Window, request: Request, pick: int, aim: int) -> Interval:
+    """A container that is passed on has to get at least to where the next crane reaches."""
+    lowest, highest = reach_with(window, pick, NONE)
+    if request.reason != TO_PASS_ON:
+        return Interval(lowest, highest)
+    givers = cranes_for(window, pick, NONE)
+    if pick < aim:
+        return Interval(int64(reach_of(window, min(givers.highest + 1, window.day.crane_count - 1)).lowest), highest)
+    return Interval(lowest, int64(reach_of(window, max(givers.lowest - 1, 0)).highest))
+
+
+@portable
 def may_go_to(window: Window, request: Request, allowed: Interval, spot: int) -> bool:
     """Tell whether the request allows that spot, whatever stands there."""
     day = window.day
@@ -126,6 +140,11 @@ def may_stand_on(window: Window, stacks: Stacks, request: Request, spot: int) ->
 
 
 @portable
+def _is_possible(window: Window, stacks: Stacks, request: Request, allowed: Interval, spot: int) -> bool:
+    return may_go_to(window, request, allowed, spot) and may_stand_on(window, stacks, request, spot)
+
+
+@portable
 def best_destination(
     window: Window, work: WindowWork, stacks: Stacks, request: Request, origin: Whereabouts
 ) -> Destination:
@@ -134,11 +153,10 @@ def best_destination(
     move = day.moves[next_move(stacks, request.job, request.is_final)]
     aim = NONE if request.is_final else aim_of(window, request.job, origin.x)
     on_the_way = places_on_the_way(window, origin.x, aim)
-    allowed = on_the_way if request.reason == TO_PASS_ON else reach_with(window, origin.x, NONE)
+    allowed = allowed_places(window, request, origin.x, aim)
     best = Destination(0, 0, NONE, NEVER)
-    if is_spot(request.spot):
-        if may_go_to(window, request, allowed, request.spot) and may_stand_on(window, stacks, request, request.spot):
-            return Destination(int64(day.spots[request.spot].x), int64(day.spots[request.spot].y), request.spot, 0)
+    if is_spot(request.spot) and _is_possible(window, stacks, request, allowed, request.spot):
+        return Destination(int64(day.spots[request.spot].x), int64(day.spots[request.spot].y), request.spot, 0)
     wanted = _wanted_place(window, move, request, origin, on_the_way if request.spot == UNCHOSEN else allowed)
     is_open = not move.needs_spot and allowed.lowest <= wanted <= allowed.highest
     if is_open and (request.spot == NONE or choice_count(move) == 0):
@@ -181,7 +199,7 @@ def _on_spot(window: Window, stacks: Stacks, request: Request, allowed: Interval
     day = window.day
     row = day.spots[spot]
     price = NEVER
-    if may_go_to(window, request, allowed, spot) and may_stand_on(window, stacks, request, spot):
+    if _is_possible(window, stacks, request, allowed, spot):
         handling = int64(day.jobs[request.job].handling)
         rank = rank_of(day, request.job, request.is_final)
         last_rank = 2 * day.job_count
@@ -194,8 +212,14 @@ def _on_spot(window: Window, stacks: Stacks, request: Request, allowed: Interval
             price += handling * PRICES.burying // 100
         if top == NONE:
             price += (
-                handling * (PRICES.ground + PRICES.waste * row.waste // 100) * stacks.thrift // (100 * USUAL_THRIFT)
+                handling
+                * (PRICES.ground + PRICES.waste * row.waste // 100)
+                * stacks.packing.thrift
+                // (100 * USUAL_THRIFT)
             )
+        if stacks.packing.seed and price < NEVER:
+            stream = Stream(seed_for(stacks.packing.seed, request.job, spot))
+            price += handling * below(stream, PRICES.noise) // 100
     return Destination(int64(row.x), int64(row.y), spot, price)
 
 

@@ -97,7 +97,7 @@ def _are_predecessors_planned(window: Window, work: WindowWork, leg: Row) -> boo
 
 @portable
 def _would_pass_on_its_bays(window: Window, work: WindowWork, first: int, position: int) -> bool:
-    """Tell whether the leg at that position shares a bay with one before it, from `first` on. Those keep their order."""
+    """Tell whether the leg at that position shares a bay with one from `first` on. Such legs keep their order."""
     leg = leg_at(work, position)
     for spot in (leg.pick_spot, leg.drop_spot):
         for earlier in range(first, position if spot != NONE else first):

@@ -39,7 +39,7 @@ def join_proposals(
 
     The window is all of the plan, and so a leg's number is its position there.
     """
-    load_window(window, work, joining.spare_every, settings.delay_costs)
+    load_window(window, work, joining.spare_every, len(work.copies), settings.delay_costs)
     room = window.day.most_legs - window.stop
     kept = 0
     for turn in joining.turns:

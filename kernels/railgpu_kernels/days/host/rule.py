@@ -23,6 +23,8 @@ from railgpu_kernels.days.host.destinations import (
     trial_leg,
 )
 from railgpu_kernels.days.host.rule_options import (
+    MAY_FILL,
+    NO_NEED,
     RULE,
     Agenda,
     Option,
@@ -72,10 +74,10 @@ def plan_by_rule(window: Window, work: WindowWork, stacks: Stacks, agenda: Agend
                 deferral_end = _next_deferral_end(agenda, latest)
                 if deferral_end < NEVER:
                     latest = deferral_end
-                elif notes.is_desperate:
+                elif notes.need == MAY_FILL:
                     return False
                 else:
-                    notes.is_desperate = 1
+                    notes.need += 1
             all_have_looked_at = latest
             _let_all_look(window, work, agenda, latest)
         crane = int64(agenda.clocks.argmin())
@@ -121,7 +123,7 @@ def _note_steps(stacks: Stacks, agenda: Agenda) -> None:
             _strike_off(agenda, int64(step.job))
     notes = agenda.notes[0]
     notes.most_passing = max(notes.most_passing, stacks.tally[0].passing)
-    notes.is_desperate = 0
+    notes.need = NO_NEED
 
 
 @portable

@@ -52,8 +52,21 @@ NOTES = record_type(
     done=np.int32,  # The jobs that are.
     most_passing=np.int32,  # The most containers that have waited on spots at once.
     was_short=np.int32,  # 1 once a move has found no room.
-    is_desperate=np.int32,  # 1 while nothing can be done within `Agenda.passing_limit`.
+    need=np.int32,  # How far the agenda's restraint has been dropped, since nothing else could be done.
 )
+
+
+# The values of `need`.
+NO_NEED = 0
+MAY_STORE = 1
+MAY_FILL = 2
+
+
+class Restraint(NamedTuple):
+    """What the rule puts off for as long as it can, to keep room in a yard that is nearly full."""
+
+    passing_limit: int = NEVER  # While so many containers wait on spots, no further one is put there to wait.
+    fills_last: bool = False  # Whether containers that come to stay wait for all else.
 
 
 class Agenda(NamedTuple):
@@ -68,7 +81,7 @@ class Agenda(NamedTuple):
     shortages: Array  # By job.
     notes: Array  # It has one element.
     move_time: int  # The duration of a typical move.
-    passing_limit: int  # While so many containers wait on spots, no further one is put there to wait.
+    restraint: Restraint
 
 
 class Option(NamedTuple):
@@ -80,7 +93,7 @@ class Option(NamedTuple):
     reason: int
 
 
-def new_agenda(day: DayArrays, ready: Array, borders: Array, move_time: int, passing_limit: int) -> Agenda:
+def new_agenda(day: DayArrays, ready: Array, borders: Array, move_time: int, restraint: Restraint) -> Agenda:
     """`ready` has the time at which each crane is.
 
     A container that begins in storage is not looked at until its truck or train is near, unless others wait for it.
@@ -105,7 +118,7 @@ def new_agenda(day: DayArrays, ready: Array, borders: Array, move_time: int, pas
         shortages=shortages,
         notes=np.zeros(1, NOTES),
         move_time=move_time,
-        passing_limit=passing_limit,
+        restraint=restraint,
     )
 
 
@@ -138,7 +151,10 @@ def option_for(
     x = whereabouts_of(window, work, stacks, job).x
     if crane_for(window, x, aim_of(window, job, x), 0) == NONE:
         return Option(storing.move, storing.ready, min(storing.due, direct.due), TO_PASS_ON)
-    is_within_limit = stacks.tally[0].passing < agenda.passing_limit or agenda.notes[0].is_desperate
+    need = agenda.notes[0].need
+    if agenda.restraint.fills_last and direct_move.needs_spot and need < MAY_FILL:
+        return Option(direct.move, NEVER, direct.due, AS_USUAL)
+    is_within_limit = stacks.tally[0].passing < agenda.restraint.passing_limit or need >= MAY_STORE
     if stacks.containers[job].last_leg != NONE or not is_within_limit or has_failed(stacks, agenda, storing):
         return direct
     clearing_call = NEVER

@@ -47,12 +47,19 @@ TALLY = record_type(
 )
 
 
+class Packing(NamedTuple):
+    """How spots are chosen."""
+
+    thrift: int = USUAL_THRIFT  # The price of free ground.
+    seed: int = 0  # Unless it is 0, prices have random noise.
+
+
 class Stacks(NamedTuple):
     tops: Array  # For each bay, the job whose container is on top, or NONE.
     containers: Array  # By job.
     steps: Array
     tally: Array  # It has one element.
-    thrift: int  # The price of free ground, in percent of the usual one.
+    packing: Packing
 
 
 class Whereabouts(NamedTuple):
@@ -61,14 +68,14 @@ class Whereabouts(NamedTuple):
     spot: int
 
 
-def allocate_stacks(day: DayArrays, thrift: int) -> Stacks:
+def allocate_stacks(day: DayArrays, packing: Packing) -> Stacks:
     containers = np.zeros(day.job_count, CONTAINER)
     containers["last_leg"] = NONE
     containers["spot"] = NONE
     containers["is_settled"] = day.jobs["is_stock"][: day.job_count]
     tally = np.zeros(1, TALLY)
     tally["size"] = day.crane_count
-    return Stacks(np.full(day.bay_count, NONE, WORD), containers, np.zeros(MOST_STEPS, STEP), tally, thrift)
+    return Stacks(np.full(day.bay_count, NONE, WORD), containers, np.zeros(MOST_STEPS, STEP), tally, packing)
 
 
 @portable

@@ -64,7 +64,7 @@ def store_plan(window: Window, work: WindowWork, plan: Array) -> StoredPlan:
 
 @portable
 def _list_stays(window: Window, plan: Array) -> None:
-    """Sort the stays by their lowest bays, with a counting sort. Those of one bay are in the order of their beginnings."""
+    """Sort the stays by their lowest bays, with a counting sort. Those of one bay stay in order of time."""
     day = window.day
     stops = window.first_stays
     stops[:] = 0
