@@ -22,6 +22,7 @@ YARD_METRES_PER_WAGON = 26
 WAGON_LENGTHS = (19.7, 19.7, 26.7, 29.6, 34.2)
 GAP = 35
 SHUNTING = 900
+TRAIN_CYCLE = 6 * HOUR  # About so long from one train of a track to the next.
 SHIFT = 8 * HOUR
 BREAK = 1800
 CONTAINERS_PER_TRAIN = 72
@@ -104,8 +105,10 @@ def generate_day(
             unit["id"] = f"{unit['id']}-{number}"
     if stock is not None:
         fields["name"] += f"+{stock}"
-        fields |= yard_fields(yard_length, road + 6, stock + STORED_SHARE * count + PASSING_PER_TRACK * tracks)
-        traffic = YardTraffic(rng, fields["storage"], listed, stock, end)
+        usual_end = TRAIN_CYCLE * -(-trains // tracks)  # The yard must not depend on the seed.
+        standing = stock + STORED_SHARE * count
+        fields |= yard_fields(yard_length, road + 6, standing, PASSING_PER_TRACK * tracks, usual_end)
+        traffic = YardTraffic(rng, fields["storage"], listed, stock, usual_end)
         fields["containers"] = traffic.containers(fields["containers"], opening)
         if is_hub:
             fields["reserve"] = 0  # Its trains have no departures.

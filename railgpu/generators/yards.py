@@ -18,7 +18,8 @@ FIRST_X = 25
 ROW_METRES = 3
 STORED_SHARE = 0.2  # Of the containers to move, about so many come from storage, and as many go there.
 PASSING_PER_TRACK = 25  # About so many wait in storage between a truck and a train.
-USUAL_FILL = 0.7
+USUAL_FILL = 0.75
+MOST_AT_USUAL_HEIGHT = 1000  # A yard for more containers stacks them a tier higher.
 DUAL_SHARE = 0.35  # Of the trucks that bring a container, so many fetch one too,
 DUAL_WITHIN = 1200  # if another's truck was to come up to so many seconds before.
 WITHOUT_LEAVES = 0.1  # The share of the stock of which nobody knows when it is fetched.
@@ -46,13 +47,23 @@ KINDS = (
 )
 
 
-def yard_fields(length: int, first_y: int, most_containers: float) -> Fields:
+def _standing_shares(end: int) -> list[float]:
+    """Return each kind's share of the containers that begin or end in storage, if the last train leaves at `end`.
+
+    Swap bodies and trailers do not stand for days, and so a week has hardly more of them than a day.
+    """
+    weights = [kind.share * (1 if kind.tiers > 1 else DAY / max(DAY, end)) for kind in KINDS]
+    return [weight / sum(weights) for weight in weights]
+
+
+def yard_fields(length: int, first_y: int, standing: float, passing: float, end: int) -> Fields:
     """Return a day's fields for a yard of that length, which so many containers fill to about the usual share."""
     rows_by_kind = []
-    for kind in KINDS:
+    for kind, standing_share in zip(KINDS, _standing_shares(end), strict=True):
         bays = int(length // kind.bay_length)
-        count = ceil(most_containers * kind.share / (USUAL_FILL * bays * kind.tiers))
-        row = {"first": FIRST_X, "bays": bays, "bay_length": kind.bay_length, "tiers": kind.tiers}
+        tiers = kind.tiers + (kind.tiers > 1 and standing > MOST_AT_USUAL_HEIGHT)
+        count = ceil((standing * standing_share + passing * kind.share) / (USUAL_FILL * bays * tiers))
+        row = {"first": FIRST_X, "bays": bays, "bay_length": kind.bay_length, "tiers": tiers}
         rows_by_kind.append([(f"{kind.letter}{number}", row) for number in range(1, count + 1)])
     in_turn = [each for rows in zip_longest(*rows_by_kind) for each in rows if each]
     storage = {name: {"y": first_y + ROW_METRES * number} | row for number, (name, row) in enumerate(in_turn)}
@@ -69,6 +80,7 @@ class YardTraffic:
         self._arrivals = {train["name"]: train["arrival"] for train in trains}
         self._stock = stock
         self._end = max(end, DAY)
+        self._standing_shares = _standing_shares(end)
         self._heights: dict[tuple[str, int], int] = {}
         self._open_stacks: dict[str, list[tuple[str, int]]] = {kind.name: [] for kind in KINDS}
         self._free_ground = {
@@ -81,7 +93,7 @@ class YardTraffic:
     def containers(self, plain: list[Fields], opening: Sequence[Unit] | None) -> list[Fields]:
         """With no `opening`, which is the stock of the day before, the yard is filled at random."""
         units: list[Fields] = [
-            {key: each[key] for key in ("id", "from", "to")} | {"kind": self._draw_kind()} for each in plain
+            {key: each[key] for key in ("id", "from", "to")} | {"kind": self._draw_kind(each)} for each in plain
         ]
         # Each day takes about as many out of storage as it puts in, and so this is how long they stay.
         longest_stay = round(DAY * (1 + 2 * self._stock / max(1, STORED_SHARE * len(units))))
@@ -94,16 +106,17 @@ class YardTraffic:
         for number in range(1, self._stock + 1):
             leaves = None if self._rng.random() < WITHOUT_LEAVES else self._draw_leaves(longest_stay)
             places = {"from": {"at": "storage"}, "to": {"at": "stay", "leaves": leaves}}
-            units.append({"id": f"S{number:05}", "kind": self._draw_kind()} | places)
+            units.append({"id": f"S{number:05}", "kind": self._draw_kind(places)} | places)
         for unit in sorted(units, key=lambda _: self._rng.random()):
             if unit["from"]["at"] == "storage":
                 self._stack(unit)
         return units
 
-    def _draw_kind(self) -> str:
+    def _draw_kind(self, unit: Fields) -> str:
+        stands = "storage" in (unit["from"]["at"], unit["to"]["at"])
         draw = self._rng.random()
-        for kind in KINDS:
-            draw -= kind.share
+        for kind, standing_share in zip(KINDS, self._standing_shares, strict=True):
+            draw -= standing_share if stands else kind.share
             if draw < 0:
                 return kind.name
         return KINDS[0].name

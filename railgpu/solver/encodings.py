@@ -80,7 +80,7 @@ class _DayEncoding(Encoding):
     def __init__(self, problem: DayProblem) -> None:
         self._problem = problem
         self.encoded = encode_day(problem)
-        self.finishing_seconds = 70e-6 * problem.containers
+        self.finishing_seconds = (100e-6 if problem.yard.rows else 70e-6) * problem.containers
 
     def bound(self) -> int:
         return 0

@@ -15,6 +15,7 @@ from railgpu.solver.engine import find_schedule
 from railgpu.solver.interrupted import or_else_the_start
 from railgpu.solver.options import Options, showing_options
 from railgpu.solver.selection import ALONE, Sharing
+from railgpu.support.garbage import rarely_collected
 from railgpu.support.values import plain
 
 log = logging.getLogger("railgpu")
@@ -63,6 +64,7 @@ def compare_cranes(instance: AnyInstance, counts: Iterable[int], **options: Any)
     return schedules
 
 
+@rarely_collected()
 def solve_with(
     instance: AnyInstance,
     options: Options,

@@ -19,6 +19,7 @@ from railgpu.solver.encodings import encoding_of
 from railgpu_kernels.core.values import NEVER
 from railgpu_kernels.days.chain import WindowRound
 from railgpu_kernels.days.program import WINDOWS
+from railgpu_kernels.days.window import MOST_LEGS
 from railgpu_kernels.targets import cpu
 from tests.support import optima
 from tests.support.days import example, schedule_of
@@ -88,7 +89,7 @@ def test_a_chains_quick_timing_equals_timing_the_whole_plan():
         plan = planned_by_rule(day)
         before, cutter = plan.solution, Cutter(day.arrays, plan)
         scales, cut = scales_for(day, before, 0), cutter.anywhere(cutter.leg_count, 0)
-        settings = WindowRound(seed, scales.delay_costs, scales.temperature, scales.temperature, 0, 1, 1, 1, 1, 300)
+        settings = WindowRound(seed, scales.delay_costs, scales.temperature, scales.temperature, 0, 1, 1, 1, 1, 300, MOST_LEGS, 1)
         with Threads(1).open(day.arrays, Workload((WINDOWS,), 1)) as chains:
             proposals = chains.run_chains(WINDOWS, plan.inputs(*cut), settings, Extent(1, 300, 300), lambda: False)
             after, claimed = plan.join(settings, proposals, np.array([0])), proposals.outcomes["rise"][0]

@@ -122,7 +122,7 @@ class _Annealer:
 
     def _turn_steps(self, legs: int, turns: int) -> int:
         """Share the effort for so many legs of foci out among so many turns."""
-        return max(PARAMETERS.least_turn, self._effort * legs // turns)
+        return max(PARAMETERS.least_turn, max(PARAMETERS.least_round, self._effort * legs) // turns)
 
     def _improve_along_the_plan(self, plan_class: PlanClass) -> None:
         kind = plan_class.round_kinds[self._rounds % len(plan_class.round_kinds)]
@@ -200,7 +200,7 @@ class _Annealer:
 
 
 def _small_day() -> EncodedDay:
-    return encode_day(generate_day(cranes=3, tracks=1, trains=2, containers=48, outage=1).problem)
+    return encode_day(generate_day(cranes=3, tracks=1, trains=2, containers=48, outage=1, stock=40).problem)
 
 
 ANNEAL_DAY = Algorithm(

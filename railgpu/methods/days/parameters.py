@@ -19,7 +19,8 @@ class DayParameters(NamedTuple):
     # The effort grows from round to round, so that a short run has been everywhere.
     first_effort: int = 5
     percent_before_growth: int = 60  # Rounds have to cover so much of the plan before it grows. A week takes several.
-    least_turn: int = 24  # Fewer steps are not worth loading a window for.
+    least_turn: int = 24  # Fewer steps are not worth loading a window for,
+    least_round: int = 2000  # and fewer over all turns are not worth the host's work for a round.
 
     # Thousands of chains share a few windows. So each has short turns, which want a small focus and half the heat.
     most_overlap: int = 4  # Of windows, at any leg.
