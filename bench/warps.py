@@ -1,4 +1,4 @@
-"""How well the kernels in lanes use a GPU, from their PTX on the emulator. These are counts, not speeds.
+"""How well the kernels use a GPU, from their PTX on the emulator. These are counts, not speeds.
 
 python -m tests.gpu.stand_in -m bench.warps
 """
@@ -9,11 +9,17 @@ from typing import NamedTuple
 
 import railgpu
 from bench.common import markdown
+from railgpu.backends.base import Workload
+from railgpu.backends.cuda.memory import device_bytes
 from railgpu.backends.cuda.shapes import LaunchShape
 from railgpu.encoding.arrays import encode
-from railgpu.search.running import Limits
+from railgpu.encoding.days.arrays import encode_day
+from railgpu.methods.algorithm import Setup
+from railgpu.methods.days.anneal import ANNEAL_DAY
+from railgpu.search.running import Limits, Search, Stopwatch
 from railgpu.solver.gpus import open_gpu
 from railgpu.throughput.measures import anneal, open_for_annealing
+from railgpu_kernels.days.program import WINDOWS
 from railgpu_kernels.instances.parts.program import PARTS
 from railgpu_kernels.instances.sweeps.program import SWEEPS
 from tests.gpu.stand_in.machine import machine
@@ -68,6 +74,19 @@ def counts_of(case: Case, chains: int = CHAINS) -> Counts:
     )
 
 
+def counts_on_day(day: railgpu.Day, chains: int = 512, steps: int = 150) -> tuple[float, float, float]:
+    """Return the instructions for each neighbour, the share of active lanes, and the kilobytes of a chain."""
+    gpu = replace(open_gpu(0), launch_shape=FULL_WARPS)
+    encoded = encode_day(day.problem)
+    search = Search(encoded, Limits(None, steps), Stopwatch())
+    with gpu.open(encoded.arrays, Workload((WINDOWS,), chains)) as population:
+        machine.programs[WINDOWS.name].take_counts()
+        ANNEAL_DAY.run(search, population, Setup(chains, 0, None, {}))
+    counts = machine.programs[WINDOWS.name].take_counts()
+    fewer, more = (device_bytes(encoded.arrays, Workload((WINDOWS,), count)) for count in (4096, 8192))
+    return counts.issues / search.moves_tried, counts.active_share, (more - fewer) / 4096 / 1024
+
+
 def main() -> None:
     rows = []
     for label, case in CASES.items():
@@ -82,7 +101,13 @@ def main() -> None:
         "Longest path, not annealing",
     )
     print(markdown(header, rows))
-    print("Registers:", {program.name: open_gpu(0).occupancy(program).registers for program in (PARTS, SWEEPS)})
+    for stock in (None, 150):
+        day = railgpu.generate_day(tracks=2, trains=3, containers=200, stock=stock)
+        instructions, share, kilobytes = counts_on_day(day)
+        print(f"{day.size_in_words}: {instructions:,.0f} instructions, {share:.1%} active, {kilobytes:.0f} KB a chain")
+    print(
+        "Registers:", {program.name: open_gpu(0).occupancy(program).registers for program in (PARTS, SWEEPS, WINDOWS)}
+    )
 
 
 if __name__ == "__main__":

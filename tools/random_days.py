@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 import railgpu
+from railgpu.model.days.terms import FIRST_RELEASED
 
 Fields = dict[str, Any]
 LENGTH = 120
@@ -26,7 +27,7 @@ def random_fields(rng: random.Random, containers: int | None = None, cranes: int
     arrivals = [0, rng.choice([0, 40]), 400, 900][: rng.randint(2, 4)]
     trains = [_train(rng, number, arrival) for number, arrival in enumerate(arrivals)]
     names = [f"U{number}" for number in range(containers or rng.randint(0, 12))]
-    weights = {term: rng.choice([0, 1, 50]) for term in railgpu.Weights.model_fields}
+    weights = {term: rng.choice([0, 1, 50]) for term in FIRST_RELEASED}
     return {
         "gantry_speed": rng.choice([60, 150, 77]),
         "trolley_speed": rng.choice([30, 100]),

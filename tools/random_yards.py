@@ -6,7 +6,6 @@ from itertools import count
 
 import railgpu
 from railgpu.model.days.stacks import Stacks
-from railgpu.model.days.yard import Yard
 from railgpu.support.faults import silenced
 from tools.random_days import LENGTH, Fields, random_fields
 
@@ -32,6 +31,8 @@ def _yard_fields(rng: random.Random) -> Fields:
         "cut_off": rng.choice([None, None, 60]),
         "driving": rng.choice([120, 0, 35.5]),
     }
+    if fields["objective"]:
+        fields["objective"] |= {term: rng.choice([0, 1, 50]) for term in ("reserve", "digging")}
     units = fields["containers"]
     bays = sum(row["bays"] * row["tiers"] for row in storage.values())
     for number in range(round(bays * rng.choice([0, 0.2, 0.5, 0.9]))):
@@ -73,7 +74,7 @@ def _name_trucks(rng: random.Random, places: list[Fields]) -> None:
 def _stack_opening_stock(rng: random.Random, fields: Fields) -> None:
     """Stock that finds no room is left out, and any other such container comes by truck."""
     terminal = railgpu.Day(**fields | {"containers": []})
-    yard = Yard(terminal.storage, terminal.kinds)
+    yard = terminal.yard
     stored = [unit for unit in fields["containers"] if unit["from"]["at"] == "storage"]
     stacks = Stacks(yard, {unit["id"]: railgpu.Unit.model_construct(kind=unit["kind"]) for unit in stored})
     for unit in rng.sample(stored, len(stored)):

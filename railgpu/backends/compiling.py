@@ -46,7 +46,7 @@ def compile_aside(task: Callable[[], object], kernel: str) -> None:
     while not wait([outcome], timeout=0.05).done:
         interrupts.raise_if_come()
         if not is_announced and (len(storage.misses) > earlier_misses or cache_folder() is None):
-            log.info("Compiling the %s. This happens only once, and takes under a minute.", kernel)
+            log.info("Compiling the %s. This happens only once, and takes a minute or two.", kernel)
             is_announced = True
     outcome.result()
 

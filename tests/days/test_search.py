@@ -89,7 +89,9 @@ def test_a_chains_quick_timing_equals_timing_the_whole_plan():
         plan = planned_by_rule(day)
         before, cutter = plan.solution, Cutter(day.arrays, plan)
         scales, cut = scales_for(day, before, 0), cutter.anywhere(cutter.leg_count, 0)
-        settings = WindowRound(seed, scales.delay_costs, scales.temperature, scales.temperature, 0, 1, 1, 1, 1, 300, MOST_LEGS, 1)
+        settings = WindowRound(
+            seed, scales.delay_costs, scales.temperature, scales.temperature, 0, 1, 1, 1, 1, 300, MOST_LEGS, 1
+        )
         with Threads(1).open(day.arrays, Workload((WINDOWS,), 1)) as chains:
             proposals = chains.run_chains(WINDOWS, plan.inputs(*cut), settings, Extent(1, 300, 300), lambda: False)
             after, claimed = plan.join(settings, proposals, np.array([0])), proposals.outcomes["rise"][0]
@@ -126,7 +128,7 @@ def test_a_chain_is_not_swayed_by_what_its_scratch_space_held(monkeypatch):
     [
         (SHIFT, 2_340_000),
         (railgpu.generate_day(seed=5), 10_130_000),
-        (railgpu.generate_day(cranes=2, outage=1, seed=5), 21_380_000),
+        (railgpu.generate_day(cranes=2, outage=1, seed=5), 22_730_000),
     ],
     ids=["a shift", "a day", "a busy day"],
 )

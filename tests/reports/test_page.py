@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 import railgpu
 from tests.support.days import example, schedule_of
 from tests.support.instances import MORNING, morning, morning_schedule
+from tests.support.yards import plan_of, yard
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$\\frac{$%{x}"
 
@@ -116,3 +117,23 @@ def test_a_days_page_plays_and_keeps_users_text_as_text(browser, tmp_path):
         assert len(pictures) == 3
         assert page.evaluate("document.getElementById('diagram').data.at(-1).name") == "break"
         assert "By the rule" in page.inner_text("main") and HOSTILE in page.text_content(".work")
+
+
+def test_a_yards_page_shows_each_stack_at_any_time_and_how_full_it_is(browser, tmp_path):
+    with opened(browser, plan_of(), tmp_path) as page:
+        for time, stacks in {
+            0: {"1": "PQ"},
+            10: {"1": "P"},
+            100: {"1": "P", "3": "Q"},
+            3096: {"3": "Q", "5": "S"},
+        }.items():
+            page.locator("#time").fill(str(time))
+            assert page.evaluate("Object.fromEntries(drawnStacks.map(each => [each.bay, each.ids.join('')]))") == stacks
+        assert page.evaluate("document.getElementById('fill').data[0].y").count(0.5) == 2
+        assert "fullest at 0:51:36" in page.inner_text("main") and "Left behind: S" in page.inner_text("main")
+    day = yard()
+    day = day.replace(containers=[unit.replace(id=HOSTILE + unit.id) for unit in day.containers])
+    with opened(browser, railgpu.solve(day, method="rule"), tmp_path) as page:
+        left, top, width, height = page.evaluate("drawnStacks[0].box")
+        page.locator("#top-view").hover(position={"x": left + width / 2, "y": top + height / 2})
+        assert page.inner_text("#stack-details") == f"Row A, bay 1, from the ground up: {HOSTILE}P, {HOSTILE}Q"

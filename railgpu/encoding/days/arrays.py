@@ -125,9 +125,9 @@ def encode_day(problem: DayProblem) -> EncodedDay:
 
 
 def _most_legs_of_job(problem: DayProblem) -> int:
-    """It is an average. A container may be stored once more than it is passed on from crane to crane."""
+    """It is an average. A container may be stored once more than it is passed on, and one leg is kept in reserve."""
     longest_relay = problem.relay(int(problem.cranes[0].lowest), int(problem.cranes[-1].highest))
-    return len(longest_relay or problem.cranes) + 1 + (MOST_DIGS if problem.yard.rows else 0)
+    return len(longest_relay or problem.cranes) + 2 + (MOST_DIGS if problem.yard.rows else 0)
 
 
 def _event_times(moves: Array) -> EventTimes:

@@ -21,7 +21,8 @@ from railgpu_kernels.days.stays import STAY
 from railgpu_kernels.days.window import EDGE, UNASSIGNED, Window, allocate_work, work_of
 from railgpu_kernels.targets import cpu
 
-SPARE_EVERY = 8
+MOST_LEGS_PER_SPARE = 8
+FEWEST_SPARES = 16  # Unless the plan has fewer legs. A small window has more spares than its share.
 
 
 class DayPlan:
@@ -34,7 +35,7 @@ class DayPlan:
         self._day = day
         self._crane_starts = crane_starts
         self._crane_count = day.crane_count
-        length = list_length(day, day.most_legs, SPARE_EVERY)
+        length = list_length(day, day.most_legs, MOST_LEGS_PER_SPARE) + 2 * FEWEST_SPARES
         self._work = work_of(allocate_work(day, 1, np.zeros, legs=length, shifts=MOST_EDITS), 0)
         self._event_positions = np.zeros(pickup_of(len(day.moves) // MODE_COUNT), WORD)
         self._stays = np.zeros(most_stays(day), STAY)
@@ -88,8 +89,10 @@ class DayPlan:
     def join(self, settings: WindowRound, proposals: WindowProposals, turns: Array) -> Solution:
         """Try the proposals of those turns, in that order."""
         stop = len(self.legs)
-        window = self._window(stop, list_length(self._day, stop - self._crane_count, SPARE_EVERY))
-        joining = Joining(turns, np.zeros(self._day.job_count, np.uint8), np.zeros(MOST_EDITS, WORD), SPARE_EVERY)
+        leg_count = stop - self._crane_count
+        spare_every = max(1, min(leg_count // FEWEST_SPARES, MOST_LEGS_PER_SPARE))
+        window = self._window(stop, list_length(self._day, leg_count, spare_every))
+        joining = Joining(turns, np.zeros(self._day.job_count, np.uint8), np.zeros(MOST_EDITS, WORD), spare_every)
         if cpu.on_host(join_proposals)(window, self._work, settings, proposals, joining):
             self._store(window.size, stop)
         return self.solution

@@ -1,6 +1,8 @@
 """The rows of bays, and where in them a container of each kind can stand. Bays and tiers count from 1."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from railgpu.model.days.parts import BayRow, Kind, Unit
@@ -22,17 +24,25 @@ class Spot(NamedTuple):
         return range(self.bay, self.bay + self.span)
 
 
+@dataclass(frozen=True)
 class Yard:
     """A kind is given by its name. A day with no kinds has only None, which stacks and covers one bay."""
 
-    def __init__(self, storage: Mapping[str, float | BayRow], kinds: Mapping[str, Kind]) -> None:
-        self.rows = {name: row for name, row in storage.items() if isinstance(row, BayRow)}
-        self.unlimited_rows = [name for name in storage if name not in self.rows]
-        self._kinds = kinds
+    storage: Mapping[str, float | BayRow]
+    kinds: Mapping[str, Kind]
+
+    @cached_property
+    def rows(self) -> dict[str, BayRow]:
+        """The rows of bays."""
+        return {name: row for name, row in self.storage.items() if isinstance(row, BayRow)}
+
+    @cached_property
+    def unlimited_rows(self) -> list[str]:
+        return [name for name in self.storage if name not in self.rows]
 
     def length_of(self, kind: str | None, row: str) -> int:
         """Return the millimetres of a container of that kind."""
-        return millimetres(self.rows[row].bay_length if kind is None else self._kinds[kind].length)
+        return millimetres(self.rows[row].bay_length if kind is None else self.kinds[kind].length)
 
     def span_of(self, kind: str | None, row: str) -> int:
         return -(-self.length_of(kind, row) // millimetres(self.rows[row].bay_length))
@@ -67,14 +77,14 @@ class Yard:
         return min(self.spots(kind, row), key=lambda spot: abs(self.x_of(spot) - x), default=None)
 
     def stacks(self, kind: str | None) -> bool:
-        return kind is None or self._kinds[kind].stacks
+        return kind is None or self.kinds[kind].stacks
 
     def tiers_for(self, kind: str | None, row: str) -> int:
         return self.rows[row].tiers if self.stacks(kind) else 1
 
     def may_use(self, kind: str | None, row: str) -> bool:
         """Tell whether that kind may be set down in that row of bays."""
-        allowed = None if kind is None else self._kinds[kind].rows
+        allowed = None if kind is None else self.kinds[kind].rows
         return allowed is None or row in allowed
 
     def rows_for(self, kind: str | None) -> list[str]:

@@ -68,7 +68,7 @@ def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
 def test_days_equal_the_cpus_with_few_chains_and_many_in_several_shapes(gpu):
     shapes = [LaunchShape(1, 32), LaunchShape(8, 128), LaunchShape(32, 64)]
     assert len(states("anneal", random_day(1, 12, 3), 3, 3000, shapes)) == 1
-    assert len(states("anneal", railgpu.generate_day(trains=10, outage=1), 131, 100, shapes)) == 1
+    assert len(states("anneal", railgpu.generate_day(trains=5, outage=1, stock=200), 131, 100, shapes)) == 1
     assert len(shapes_of(gpu, "windows")) >= 4
     assert (
         railgpu.solve(random_day(2), backend="cuda", iterations=50).moves

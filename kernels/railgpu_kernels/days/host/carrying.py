@@ -135,7 +135,10 @@ def _note_step(window: Window, stacks: Stacks, request: Request, origin: Whereab
     tally = stacks.tally[0]
     pick = pick_for(request, origin, place.x)
     crane = crane_for(window, pick, place.x, request.crane)
-    if tally.step_count == min(MOST_STEPS, window.day.most_legs - tally.size) or crane == NONE:
+    room = window.day.most_legs - tally.size
+    if origin.y != NONE:
+        room -= window.day.job_count  # A train must always be able to leave.
+    if tally.step_count >= min(MOST_STEPS, room) or crane == NONE:
         return False
     container = stacks.containers[request.job]
     step = stacks.steps[tally.step_count]
