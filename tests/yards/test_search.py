@@ -123,8 +123,16 @@ def test_cranes_that_stand_closer_than_a_container_is_long_take_turns_on_its_bay
         opening = [unit for unit in day.containers if unit.origin.at != "storage"]
         kinds = {name: kind.replace(rows=None) for name, kind in day.kinds.items()}
         narrow = day.replace(gap=1, storage={"A": row}, kinds=kinds, containers=opening, handling=600)
-        assert encode_day(narrow.problem).arrays.overhang > 0
+        assert (arrays := encode_day(narrow.problem).arrays).overhang > arrays.gap
         assert railgpu.check(narrow, railgpu.solve(narrow, chains=2, iterations=3000)) == []
+
+
+@pytest.mark.parametrize("seed", [1260, 3613])
+def test_no_move_sets_off_for_a_spot_before_the_move_that_clears_it(seed):
+    day = random_yard(seed)
+    plan = railgpu.solve(day, chains=2, iterations=600, seed=seed)
+    for move in plan.moves:
+        assert Objective.of(railgpu.replan(day, plan, move.start + 0.001, method="rule")) <= Objective.of(plan)
 
 
 def test_what_lies_on_a_trains_load_is_lifted_aside_in_time():

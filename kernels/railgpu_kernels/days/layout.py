@@ -127,7 +127,7 @@ class DayArrays(NamedTuple):
     gap: int  # The least distance between two cranes.
     road: int  # Its y.
     longest_trip: int
-    overhang: int  # How far apart two spots can be that share a bay. It is 0 if that is less than the gap.
+    overhang: int  # Two spots that share a bay are less than this apart.
     reserve: int
     crane_weight: int  # The cost of a millisecond in which a crane works or travels.
     makespan_weight: int

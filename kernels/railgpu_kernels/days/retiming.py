@@ -121,7 +121,7 @@ def _may_meet(window: Window, leg: Row, other: Row) -> bool:
     """Tell whether the two legs are on one crane, or need some of the same track or bays."""
     if leg.crane == NONE or other.crane == NONE:
         return False
-    if window.day.overhang and may_share_bays(window, leg, other):
+    if may_share_bays(window, leg, other):
         return True
     room = (int64(leg.crane) - other.crane) * window.day.gap
     if room > 0:

@@ -3,7 +3,8 @@
     start = max(its release, the ends of its predecessors, its crane's arrival, when the other cranes are clear)
 
 Two cranes that touch the same bays are in each other's way, and so the stacks change in the order of the list. Only
-where the gap is less than a container's length does that need a rule of its own.
+where the gap is less than a container's length does one have to wait for the other's end. But it never starts before
+the other, or a replan could find it under way to a spot that nobody has begun to clear.
 
 It is then put off as far as the breaks of all cranes demand.
 
@@ -62,7 +63,7 @@ def time_leg(window: Window, work: WindowWork, leg: Row) -> LegTimes:
         return LegTimes(start, duration, 0, NONE)
     before = leg_of(work, leg.previous)
     start = max(start, before.end + empty_trip(before, leg))
-    if window.day.overhang:
+    if leg.pick_spot != NONE or leg.drop_spot != NONE:
         start = _after_legs_on_its_bays(window, work, leg, start)
     start = _after_other_cranes(window, work, leg, start)
     lift = Lift(int64(leg.pick), int64(leg.pick_y), int64(leg.drop), int64(leg.drop_y), duration, picking_time(move))
@@ -76,7 +77,7 @@ def _after_legs_on_its_bays(window: Window, work: WindowWork, leg: Row, start: i
         while number != NONE and leg_of(work, number).end > start:
             earlier = leg_of(work, number)
             if may_share_bays(window, leg, earlier):
-                start = int64(earlier.end)
+                start = max(start, int64(earlier.end if window.day.overhang > window.day.gap else earlier.start))
             number = int64(earlier.previous)
     return start
 

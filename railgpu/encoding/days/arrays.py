@@ -191,7 +191,7 @@ def _break_table(problem: DayProblem, scale: Scale) -> Array:
     for index, (crane, pause) in reversed(list(enumerate(listed))):
         own = breaks[index]
         own["start"] = pause.start
-        own["end"] = pause.end
+        own["end"] = max(pause.end, pause.start + 1)  # A move that starts with a break could be taken to come first.
         own["crane"] = crane
         own["x"] = scale.along(pause.x)
         own["next"] = next_of_crane.get(crane, NONE)

@@ -85,10 +85,7 @@ class Spots:
     def overhang(self) -> int:
         """Return `DayArrays.overhang`. Rounding can put two spots a metre further apart."""
         lengths = (span * self._yard.rows[row].bay_length for row, span in self._widest.items())
-        metres = int(max(lengths, default=-1)) + 2
-        if len(self._problem.cranes) == 1 or metres <= self._problem.spacing:
-            return 0
-        return metres * self._problem.gantry_time
+        return (int(max(lengths, default=0)) + 2) * self._problem.gantry_time
 
     def number_of(self, kind: str | None, row: str, bay: int | None) -> int:
         """Return NONE if there is no such spot."""
