@@ -94,7 +94,8 @@ class _DayEncoding(Encoding):
             kind = "" if transfer.kind is None else f", of the kind {shown(transfer.kind)}"
             message = (
                 f"the yard is too full: from {self._problem.clock.rounded(error.time / 1000)} on, no place can be found"
-                f" for {shown(transfer.id)}{kind}; add bays or tiers for it where its cranes reach, or send others away sooner"
+                f" for {shown(transfer.id)}{kind}; add bays or tiers for it where its cranes reach,"
+                " or send others away sooner"
             )
             raise error_for([InputPlace("storage", "storage").problem(message, transfer.kind)]) from None
 

@@ -92,7 +92,7 @@ def fewest_digs(stacks, tiers):
 
     queue = deque([(emptied(list(map(tuple, stacks))), 0)])
     seen = set()
-    while any((state := queue[0][0])):
+    while any(state := queue[0][0]):
         digs = queue.popleft()[1]
         for one in range(len(state)):
             for other in range(len(state)):
