@@ -7,17 +7,19 @@ INSTALL := $(BIN)/pip install --quiet $(PIP_ARGS) --editable
 add_gpu_extra = extra=$$($(BIN)/python -m railgpu.backends.cuda.probe $(1)) && \
     { [ -z "$$extra" ] || $(MAKE) --silent $(VENV)/$$extra-installed; }
 
-.PHONY: run test pytest test-cuda13 test-oldest format schemas docs bench gpu-kit gpu-report reproduce for-users for-developers
+.PHONY: run test lint pytest test-cuda13 test-oldest format schemas docs bench gpu-kit gpu-report reproduce for-users for-developers
 
 run: for-users
 	$(BIN)/railgpu solve $(ARGS)
 
-test: for-developers
+test: lint
+	@$(MAKE) --no-print-directory pytest
+
+lint: for-developers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	@$(MAKE) --no-print-directory pytest
 
 # In their own order, the long GPU tests do not come last and leave a core idle.
 pytest: for-developers
@@ -26,12 +28,12 @@ pytest: for-developers
 # These two test other ends of the allowed versions, each in a new environment. PYTHON chooses the interpreter.
 test-cuda13:
 	rm -rf .venv-cuda13
-	EVERY_KERNEL=1 $(MAKE) .venv-cuda13/gpu13-installed pytest VENV=.venv-cuda13
+	EVERY_TEST=1 $(MAKE) .venv-cuda13/gpu13-installed pytest VENV=.venv-cuda13
 
 test-oldest:
 	rm -rf .venv-oldest && mkdir .venv-oldest
 	sed -n 's/.*"\([a-z][a-z0-9-]*\)[][a-z0-9]*>=\([0-9.]*\).*/\1==\2/p' pyproject.toml | sort -u > .venv-oldest/pins.txt
-	EVERY_KERNEL=1 $(MAKE) pytest VENV=.venv-oldest PIP_ARGS="--constraint .venv-oldest/pins.txt"
+	EVERY_TEST=1 $(MAKE) pytest VENV=.venv-oldest PIP_ARGS="--constraint .venv-oldest/pins.txt"
 
 format: for-developers
 	$(BIN)/ruff format .

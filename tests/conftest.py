@@ -1,5 +1,6 @@
 import json
 import logging
+import os
 import signal
 import sys
 from typing import NamedTuple
@@ -16,6 +17,12 @@ hypothesis.settings.load_profile("seeded")
 
 # A shell starts background jobs with Ctrl-C ignored, and the tests of it and their subprocesses would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_modifyitems(config, items):
+    if not os.environ.get("EVERY_TEST"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
 
 
 class Printed(NamedTuple):

@@ -14,7 +14,7 @@ from tools.reference import reference
 
 def test_one_name_means_one_instance():
     instances = [case.instance for path in SUITES.glob("*.jsonl") for case in read_suite(path)]
-    assert len(instances) == 122
+    assert len(instances) == 128
     instances += [*railgpu.table_set(), *railgpu.tuning_set(), railgpu.example()]
     instances += [railgpu.generate_terminal(), railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay()]
     assert [name for name, count in Counter(each.name for each in instances).items() if count > 1] == []

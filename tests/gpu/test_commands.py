@@ -50,6 +50,7 @@ def test_a_named_device_is_the_only_one_opened(host, solve):
     assert list(host.openers()) == [1]
 
 
+@pytest.mark.slow
 def test_one_process_can_use_two_devices_in_turn(host):
     script = """
 import railgpu
@@ -91,6 +92,7 @@ def test_auto_opens_no_gpu_for_a_plan_that_the_cpu_proves_at_once(host, solve, o
     assert complaints(done) == ["Using the CPU: it proves this plan optimal sooner than a GPU can be opened."]
 
 
+@pytest.mark.slow
 def test_a_gpu_that_is_asked_for_is_used_even_for_such_a_plan(solve):
     assert json.loads(solve("--backend", "cuda", instance=EASY).stdout)["run"]["backend"] == "cuda"
 
@@ -133,6 +135,7 @@ if __name__ == "__main__":
 """
 
 
+@pytest.mark.slow
 def test_dask_workers_on_one_host_share_out_its_gpus(host, tmp_path):
     (tmp_path / "script.py").write_text(ON_A_CLUSTER)
     environment = host.environment(gpus=2, multiprocessors=2)

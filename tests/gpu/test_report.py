@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 
+import pytest
+
 from bench.gpu_report.__main__ import run_section
 from bench.gpu_report.sections import SECTIONS
 from railgpu.backends.cuda.shapes import EVERY_SHAPE
@@ -37,6 +39,7 @@ def test_the_whole_report_needs_one_gpu_and_no_other_extra(host, tmp_path):
     assert list(host.openers()) == [1]
 
 
+@pytest.mark.slow
 def test_it_goes_on_past_a_gpu_that_is_wrong_in_every_section(host, tmp_path):
     done = report(tmp_path / "report.txt", host.environment(gpus=0))
     assert done.returncode == 1 and done.stdout.count("FAILED: this section") == len(SECTIONS)

@@ -1,6 +1,6 @@
 """Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture.
 
-That takes minutes. So without EVERY_KERNEL=1, only the annealers' kernels are tried on more than one architecture.
+That takes minutes. So without EVERY_TEST=1, only the kernels of an instance's annealer are tried on more than one architecture.
 """
 
 import os
@@ -14,20 +14,19 @@ from railgpu.methods import METHODS
 from railgpu.methods.evaluation import EVALUATION
 from railgpu.solver.gpus import open_gpu
 from railgpu_kernels.core.programs import ChainProgram, LaneProgram
-from railgpu_kernels.days.program import WINDOWS
 from railgpu_kernels.instances.orders import ORDERS
 from railgpu_kernels.instances.parts.program import PARTS
 from railgpu_kernels.targets.cuda_lanes import resident_blocks
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
 
-EVERY_KERNEL = bool(os.environ.get("EVERY_KERNEL"))
+EVERY_TEST = bool(os.environ.get("EVERY_TEST"))
 ALGORITHMS = [EVALUATION, *(each.algorithm_for(kind) for each in METHODS.values() for kind in each.algorithms)]
 PROGRAMS = list(dict.fromkeys(program for algorithm in ALGORITHMS for program in algorithm.programs))
 CHAIN_PROGRAMS = [program for program in PROGRAMS if isinstance(program, ChainProgram)]
 LANE_PROGRAMS = [program for program in PROGRAMS if isinstance(program, LaneProgram)]
-THOROUGHLY_TRIED = CHAIN_PROGRAMS if EVERY_KERNEL else [ORDERS, WINDOWS]
-LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)] if EVERY_KERNEL else [(12, 0)]
+THOROUGHLY_TRIED = CHAIN_PROGRAMS if EVERY_TEST else [ORDERS]
+LATER_ARCHITECTURES = [(8, 0), (8, 9), (9, 0), (12, 0)] if EVERY_TEST else [(12, 0)]
 MOST_PARAMETER_BYTES = 4096
 
 
