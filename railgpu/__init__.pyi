@@ -18,6 +18,8 @@ from .checking.instances.figures import Figures as Figures
 from .checking.instances.figures import Hold as Hold
 from .checking.missed import MissedTime as MissedTime
 from .checking.violation import Violation as Violation
+from .dispatching.dispatcher import Dispatcher as Dispatcher
+from .dispatching.orders import Order as Order
 from .errors import BackendError as BackendError
 from .errors import InputError as InputError
 from .errors import InputProblem as InputProblem
@@ -41,6 +43,7 @@ from .model.day_schedule import DayMove as DayMove
 from .model.day_schedule import DaySchedule as DaySchedule
 from .model.day_schedule import Point as Point
 from .model.days.day import Day as Day
+from .model.days.noise import Noise as Noise
 from .model.days.parts import BayRow as BayRow
 from .model.days.parts import Break as Break
 from .model.days.parts import DayCrane as DayCrane
@@ -66,6 +69,12 @@ from .reports.inspecting import missed_times as missed_times
 from .reports.outputs import closing_stock as closing_stock
 from .reports.outputs import report as report
 from .search.listeners import Progress as Progress
+from .simulation.results import Outlook as Outlook
+from .simulation.results import TrainChances as TrainChances
+from .simulation.results import TruckMinutes as TruckMinutes
+from .simulation.simulating import SimulationProgress as SimulationProgress
+from .simulation.simulating import simulate as simulate
+from .simulation.simulation import Simulation as Simulation
 from .solver.day_pricing import PricedPlan as PricedPlan
 from .solver.options import Options as Options
 from .solver.pricing import Prices as Prices

@@ -12,7 +12,7 @@ import typer
 import railgpu
 from railgpu.support import garbage, interrupts
 from railgpu_cli import console, streams
-from railgpu_cli.commands import batch, bench, check, convert, devices, generate, replan, report, solve, tune
+from railgpu_cli.commands import batch, bench, check, convert, devices, generate, replan, report, simulate, solve, tune
 
 app = typer.Typer(
     help="Schedules the gantry cranes of a rail container terminal. Try `railgpu solve`.",
@@ -22,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
 )
-for module in (solve, check, report, replan, convert, generate, batch, tune, bench, devices):
+for module in (solve, check, report, replan, simulate, convert, generate, batch, tune, bench, devices):
     app.command()(getattr(module, module.__name__.rpartition(".")[2]))
 
 

@@ -43,9 +43,10 @@ def _of_day(day: railgpu.Day, schedule: Any) -> list[str]:
     late = [f"{truck.container}'s truck is {duration(truck.late)} late" for truck in key.trucks if truck.late]
     late[MOST_LATE:] = [f"and {len(late) - MOST_LATE:,} more trucks"] * (len(late) > MOST_LATE)
     head = [("Day", f"{day.name}: {day.size_in_words}"), *(("Held", each) for each in key.delays(day))]
+    waits = _labelled("Long waits", key.long_waits(day))
     trains = [table(tables.train_table(day, key, rule_key))] if key.trains else []
     return [
-        table([*head, *(("Late", each) for each in late), *tables.storage_notes(day, key)], left=2),
+        table([*head, *(("Late", each) for each in late), *waits, *tables.storage_notes(day, key)], left=2),
         table(tables.comparison(day, plans)),
         *trains,
         table(tables.crane_table(key)),
@@ -123,11 +124,15 @@ def change_summary(changes: railgpu.Changes) -> str:
         f"train {name}: " + (f"{span(-margin)} late" if margin < 0 else f"{span(margin)} to spare")
         for name, margin in changes.at_risk.items()
     ]
+    trucks = [
+        f"the truck for {name} drives from {old} m to {new} m" for name, (old, new) in changes.moved_trucks.items()
+    ]
     total = ("Cost", "{:,.0f} -> {:,.0f}".format(*changes.cost)) if changes.cost else None
     rows = [
         total or ("Makespan", " -> ".join(map(duration, changes.makespan))),
         ("Lateness", " -> ".join(map(duration, changes.lateness))),
         *_labelled("At risk", risks or ["no train"]),
+        *_labelled("Tell the gate", trucks),
         *_labelled("Added", [", ".join(changes.added)]),
         *_labelled("Cancelled", [", ".join(changes.cancelled)]),
         *_labelled("Next moves", nexts or ["as before"]),

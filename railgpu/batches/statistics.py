@@ -30,12 +30,7 @@ class Line(NamedTuple):
     @property
     def interval(self) -> tuple[float, float] | None:
         """The 95% confidence interval of `mean`, by Student's t. It needs two runs."""
-        if self.runs < 2:
-            return None
-        from scipy.special import stdtrit
-
-        half = float(stdtrit(self.runs - 1, 0.975)) * self.deviation / sqrt(self.runs)
-        return self.mean - half, self.mean + half
+        return interval_of_mean(self.mean, self.deviation, self.runs) if self.runs > 1 else None
 
     @property
     def results(self) -> Sequence[Result]:
@@ -83,6 +78,14 @@ class Summary(NamedTuple):
 
     lines: list[Line]
     methods: list[MethodLine]
+
+
+def interval_of_mean(mean: float, deviation: float, count: int) -> tuple[float, float]:
+    """Return the 95% confidence interval of the mean of two or more values, by Student's t."""
+    from scipy.special import stdtrit
+
+    half = float(stdtrit(count - 1, 0.975)) * deviation / sqrt(count)
+    return mean - half, mean + half
 
 
 def percent_above(value: float, reference: float | None) -> float | None:

@@ -25,6 +25,9 @@ class Task(NamedTuple):
     start_from: Schedule | None
     runs_per_gpu: int = 1  # at once, this one included
     peers: Peers = Peers()  # on a cluster, where only the worker can count its GPUs
+    instead: Callable[[Callable[[], None]], object] | None = (
+        None  # other work than a solve; it is given a pulse to call
+    )
 
 
 class Outcome(NamedTuple):
@@ -33,19 +36,27 @@ class Outcome(NamedTuple):
     error: str = ""
     may_pass: bool = False  # the fault was the worker's or the machine's, so another try may succeed
     counts: bool = True  # as one of its tries
+    value: object = None  # of a task's other work
 
 
 def perform(task: Task, pulse: Callable[[], object], is_cancelled: Callable[[], bool] = never) -> Outcome:
     """Solve a task, and call `pulse` now and then to show that the search is alive."""
     last = 0.0
 
-    def on_progress(_: object) -> None:
+    def on_progress(_: object = None) -> None:
         nonlocal last
         if time.monotonic() - last > PULSE_SECONDS:
             last = time.monotonic()
             pulse()
 
+    def go_on() -> None:
+        if is_cancelled():
+            raise BackendError("the run was cancelled")
+        on_progress()
+
     try:
+        if task.instead:
+            return Outcome(task.number, None, value=task.instead(go_on))
         listeners = Listeners(on_progress, is_cancelled=is_cancelled)
         sharing = Sharing(runs_per_gpu=task.runs_per_gpu, peers=task.peers)
         schedule = solve_with(task.instance, task.options, task.start_from, listeners, sharing)

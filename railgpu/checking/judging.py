@@ -1,6 +1,7 @@
 """The same questions about either kind of scenario, each answered by that kind's own code."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from railgpu.checking.days import deadlines as day_deadlines
@@ -15,6 +16,7 @@ from railgpu.model.days.day import Day
 from railgpu.model.scenario import Scenario
 from railgpu.model.schedule import Schedule
 from railgpu.support.faults import notice
+from railgpu.support.text import shown
 
 AnySchedule = TypeVar("AnySchedule", bound=Schedule)
 
@@ -62,9 +64,19 @@ def figures(scenario: Scenario, schedule: Schedule) -> Any:
     return _JUDGES[scenario.kind].figures(scenario, schedule)
 
 
-def warn_of_unused_fields(scenario: Scenario) -> None:
-    if isinstance(scenario, Day) and scenario.reserve and not scenario.weights.reserve:
+def warn_of_doubts(scenario: Scenario) -> None:
+    """Warn of what a day allows, but may not be meant."""
+    if not isinstance(scenario, Day):
+        return
+    if scenario.reserve and not scenario.weights.reserve:
         notice("The objective leaves out the reserve, so trains may be finished within it; add reserve=300 to it")
+    show = scenario.clock.show
+    for first, second in pairwise(sorted(scenario.trains, key=lambda train: (train.track, train.arrival))):
+        if first.track == second.track and first.departure is not None and second.arrival < first.departure:
+            notice(
+                f"Train {shown(second.name)} comes at {show(second.arrival)}, but train {shown(first.name)} is on track"
+                f" {shown(first.track)} until {show(first.departure)}, so it has to wait; or give it another track"
+            )
 
 
 def missed_times(scenario: Scenario) -> list[MissedTime]:

@@ -37,6 +37,7 @@ COLUMNS = Columns(
     times=("start", "end"),
     numbers=("to_x",),
 )
+AMENDMENT_COLUMNS = replace(COLUMNS, required=("container",))
 
 
 class Report(NamedTuple):
@@ -66,13 +67,21 @@ class Report(NamedTuple):
         return self._replace(start=start, end=end) if start is not None and start <= latest and row.is_sound else self
 
 
-def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str | None = None) -> list[Report]:
-    """The rows that can be read; the others are noted in `faults`."""
+class DoneTable(NamedTuple):
+    reports: list[Report]
+    unmoved: dict[str, Row]  # The containers of which an amendment says that they have not been moved.
+
+
+def read_done(
+    done: AnyDone, scenario: Scenario, faults: Faults, encoding: str | None = None, is_amendment: bool = False
+) -> DoneTable:
+    """The rows that can be read; the others are noted in `faults`. An amendment's may name only a container."""
+    columns = AMENDMENT_COLUMNS if is_amendment else COLUMNS
     tables: list[tuple[list[Row], dict[str, TimeReader], str | None]]
     if isinstance(done, str | PathLike):
         tables = [
             (table.rows(faults), table.time_readers(scenario.clock), table.decimal_mark)
-            for table in read_tables(read_bytes(Path(done)), COLUMNS, encoding)
+            for table in read_tables(read_bytes(Path(done)), columns, encoding)
         ]
     else:
         reader = TimeReader(scenario.clock, trusts_numbers=True)
@@ -80,8 +89,18 @@ def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str |
     read_place = PlaceNames(scenario, Dialect()).place if isinstance(scenario, Day) else _is_storage
     has_bays = isinstance(scenario, Day) and bool(scenario.yard.rows)
     reports = []
+    unmoved = {}
     for rows, times, mark in tables:
         for row in (row for row in rows if not is_no_move(row)):
+            if row.cells.keys() <= {"container", "from", "status"} and "container" in row.cells:
+                name = row.read("container", partial(container_in, scenario), required=True)
+                if not is_amendment:
+                    row.fault("start", "the cell is empty; fill it in, or use --amend to say that it was not moved")
+                elif name in scenario.ids.exact:
+                    unmoved[name] = row
+                elif name is not None:
+                    row.note("container", ValueError(f"is not in the {scenario.kind}; correct it, or remove the row"))
+                continue
             fields: dict[str, Any] = {
                 "container": row.read("container", partial(container_in, scenario), required=True),
                 "crane": row.read("crane", read_whole, required=True),
@@ -94,7 +113,7 @@ def read_done(done: AnyDone, scenario: Scenario, faults: Faults, encoding: str |
             }
             if row.is_sound:
                 reports.append(Report(row=row, times=times, **fields))
-    return reports
+    return DoneTable(reports, unmoved)
 
 
 def _is_storage(cell: object) -> bool:
@@ -107,13 +126,13 @@ def _is_storage(cell: object) -> bool:
 def _rows_of(done: Iterable[Any], scenario: Scenario, faults: Faults) -> list[Row]:
     """From mappings, moves, or a data frame."""
     if not isinstance(items := plain(done), Iterable) or isinstance(items, Mapping):
-        raise InputError(f"done: a {type(done).__name__} is not a table; give a file's name, or a list of rows")
+        raise InputError(f"a {type(done).__name__} is not a table; give a file's name, or a list of rows")
     sheet = Sheet("")
     rows = []
     column_of = cache(lambda key: COLUMNS.names.get(heading_key(key)))
     for number, item in enumerate(items, 1):
         if not isinstance(fields := as_mapping(item), Mapping):
-            raise InputError(f"done, row {number}: a {type(item).__name__} is not a row; give a dict, or a Move")
+            raise InputError(f"row {number}: a {type(item).__name__} is not a row; give a dict, or a Move")
         cells = {column: plain(value) for key, value in fields.items() if (column := column_of(key))}
         if isinstance(point := cells.get("to"), Point | Mapping) and isinstance(scenario, Day):
             cells |= _in_words(scenario, Point(**as_mapping(point)))

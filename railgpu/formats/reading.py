@@ -154,6 +154,14 @@ def only_instance(scenario: AnyInstance, purpose: str) -> Instance:
     return known
 
 
+def only_day(scenario: AnyInstance, purpose: str) -> Day:
+    """`as_instance`, for what can be done only with a day."""
+    if not isinstance(known := as_instance(scenario), Day):
+        cure = "turn it into one with `railgpu convert --to day`"
+        raise InputError(f"{purpose} works on days, and {shown(known.name)} is an instance; {cure}")
+    return known
+
+
 def as_instance(instance: AnyInstance) -> Scenario:
     """Itself, or what its file holds."""
     if isinstance(instance, str | PathLike):

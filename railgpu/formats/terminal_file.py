@@ -38,8 +38,8 @@ class TerminalFile(NamedTuple):
 
 def read_terminal(content: bytes, encoding: str | None = None) -> TerminalFile:
     """`encoding` overrides the file's own."""
-    own = _ENCODING.search(content)
-    fields = _known(_parse(decoded(content, encoding or (own and own[1].decode()))))
+    fields = _known(parse_settings(content, encoding))
+    fields.pop("noise", None)  # Only a simulation reads it.
     dialect = Dialect.taken_from(fields, encoding)
     is_day = json_files.is_day(fields)
     for field, (length, speed) in () if is_day else MEASURES.items():
@@ -73,7 +73,10 @@ def to_toml(scenario: Scenario, with_containers: bool = True) -> str:
     return tomli_w.dumps(fields)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse_settings(content: bytes, encoding: str | None = None) -> dict[str, Any]:
+    """Return the fields of a TOML or JSON file as they are written. `encoding` overrides the file's own."""
+    own = _ENCODING.search(content)
+    text = decoded(content, encoding or (own and own[1].decode()))
     if text.lstrip().startswith("{"):
         return json_files.parse_object(text)
     parse = partial(tomllib.loads, parse_float=lambda digits: n if isfinite(n := float(digits)) else Stated(n))
@@ -89,7 +92,8 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _known(written_fields: dict[str, Any]) -> dict[str, Any]:
     of_instances = [*Instance.model_fields, *(name for pair in MEASURES.values() for name in pair)]
-    known = [*(Day.model_fields if json_files.is_day(written_fields) else of_instances), *Dialect._fields]
+    of_days = [*Day.model_fields, "noise"]
+    known = [*(of_days if json_files.is_day(written_fields) else of_instances), *Dialect._fields]
     fields: dict[str, Any] = {}
     for written, value in written_fields.items():
         if (field := field_name(written)) not in (*known, "$schema"):

@@ -52,6 +52,10 @@ class Run(Record):
     """Some of the best on the way: the seconds until each was found, its makespan or cost, and its lateness."""
     waiting_share: float | None = None
     """The share of `seconds`, from 0 to 1, in which the back end had no round to run and waited for the host."""
+    reported_until: float | None = None
+    """Of a replan: its facts up to this time were reported. Later ones are only assumed,"""
+    amended: tuple[str, ...] = ()
+    """unless they are of these containers."""
 
 
 class Schedule(Record):

@@ -85,19 +85,8 @@ class _DayEncoding(Encoding):
     def bound(self) -> int:
         return 0
 
-    @contextmanager
-    def explaining(self) -> Iterator[None]:
-        try:
-            yield
-        except NoRoomError as error:
-            transfer = self._problem.transfers[error.job]
-            kind = "" if transfer.kind is None else f", of the kind {shown(transfer.kind)}"
-            message = (
-                f"the yard is too full: from {self._problem.clock.rounded(error.time / 1000)} on, no place can be found"
-                f" for {shown(transfer.id)}{kind}; add bays or tiers for it where its cranes reach,"
-                " or send others away sooner"
-            )
-            raise error_for([InputPlace("storage", "storage").problem(message, transfer.kind)]) from None
+    def explaining(self) -> AbstractContextManager[None]:
+        return explaining_no_room(self._problem)
 
     def solution_of(self, moves: Sequence[Move]) -> Solution:
         legs = self._plan.mended(self._legs_like(moves))
@@ -128,6 +117,22 @@ class _DayEncoding(Encoding):
 
     def schedule_of(self, solution: Solution, bound: int) -> Schedule:
         return day_schedule_of(self._problem, self.encoded, solution)
+
+
+@contextmanager
+def explaining_no_room(problem: DayProblem) -> Iterator[None]:
+    """Turn a `NoRoomError` into a message for the user."""
+    try:
+        yield
+    except NoRoomError as error:
+        transfer = problem.transfers[error.job]
+        kind = "" if transfer.kind is None else f", of the kind {shown(transfer.kind)}"
+        message = (
+            f"the yard is too full: from {problem.clock.rounded(error.time / 1000)} on, no place can be found"
+            f" for {shown(transfer.id)}{kind}; add bays or tiers for it where its cranes reach,"
+            " or send others away sooner"
+        )
+        raise error_for([InputPlace("storage", "storage").problem(message, transfer.kind)]) from None
 
 
 _ENCODINGS: dict[str, Callable[[Any], Encoding]] = {"instance": _InstanceEncoding, "day": _DayEncoding}

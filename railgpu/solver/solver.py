@@ -73,6 +73,7 @@ class Solver:
         at: AnyTime,
         *,
         done: AnyDone | None = None,
+        amend: AnyDone | None = None,
         positions: Iterable[float] | str | None = None,
         freeze: int = 0,
         encoding: str | None = None,
@@ -83,7 +84,7 @@ class Solver:
     ) -> Schedule:
         """As `railgpu.replan`."""
         with self._running(on_progress, on_best) as listeners:
-            situation = Situation(schedule, at, done, positions, freeze, encoding)
+            situation = Situation(schedule, at, done, positions, freeze, encoding, amend)
             return replan_with(instance, situation, self._changed(changes), start_from, listeners, self._sharing)
 
     def cancel(self) -> None:

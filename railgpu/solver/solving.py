@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from railgpu.checking.judging import check, require_valid, warn_of_unused_fields
+from railgpu.checking.judging import check, require_valid, warn_of_doubts
 from railgpu.errors import InputError
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
 from railgpu.model.objective import Objective
@@ -74,7 +74,7 @@ def solve_with(
 ) -> Schedule:
     """`solve`, with its options checked."""
     instance = options.applied_to(as_instance(instance))
-    warn_of_unused_fields(instance)
+    warn_of_doubts(instance)
     start = None if start_from is None else as_schedule(start_from, instance, "start_from")
     start = start and start.model_copy(update={"state": None})  # a solve has no facts
     if violations := start and check(instance, start):

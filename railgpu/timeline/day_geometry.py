@@ -69,7 +69,11 @@ class DayGeometry(Geometry):
         return stops
 
     def handling_of(self, container: str) -> int:
-        return milliseconds(self.day.handling_of(self.units[container]))
+        return self._handlings[container]
+
+    @cached_property
+    def _handlings(self) -> dict[str, int]:
+        return {name: milliseconds(self.day.handling_of(unit)) for name, unit in self.units.items()}
 
     def earliest_start(self, stop: Stop, is_first: bool) -> int:
         unit = self.units[stop.container]

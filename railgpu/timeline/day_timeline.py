@@ -78,8 +78,16 @@ class DayTimeline(Timeline):
         return known
 
     def contacts_of(self, unit: Unit) -> tuple[Contact, Contact]:
-        journey = self.journeys[unit.id]
-        return Contact(unit.origin, journey[0]), Contact(unit.target, journey[-1])
+        return self._contacts[unit.id]
+
+    @cached_property
+    def _contacts(self) -> dict[str, tuple[Contact, Contact]]:
+        units = self.geometry.units
+        return {
+            name: (Contact(units[name].origin, journey[0]), Contact(units[name].target, journey[-1]))
+            for name, journey in self.journeys.items()
+            if journey
+        }
 
     def stop_of_errand(self, errand: Errand) -> Stop:
         """Return the move that serves the truck."""

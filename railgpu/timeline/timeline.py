@@ -49,6 +49,6 @@ class Timeline(ABC):
     def lateness_of(self, stop: Stop) -> int:
         """Return by how much the move is late."""
 
-    @property
+    @cached_property
     def lateness(self) -> int:
         return sum(map(self.lateness_of, self.moves))

@@ -13,6 +13,7 @@ import railgpu
 from railgpu.batches.cluster import ClusterPool, peers_of
 from railgpu.batches.tasks import Task
 from tests.support.batches import moves_in
+from tests.support.days import example
 from tests.support.instances import morning
 from tests.support.processes import started, wait_until
 
@@ -93,3 +94,9 @@ def test_workers_that_see_the_same_gpus_take_them_in_turn():
     assert [peers[worker].by_preference([0, 1]) for worker in "acdb"] == [[0, 1], [1, 0], [0, 1], [0, 1]]
     assert [peers[worker].runs_on_own(2) for worker in ("a", "c", "d", "b", "pinned")] == [5, 2, 5, 8, 3]
     assert peers["c"].runs_on_own(1) == 7
+
+
+def test_a_simulation_gives_the_same_results_on_a_cluster(cluster):
+    address, add_workers = cluster
+    add_workers(1)
+    assert railgpu.simulate(example(), runs=2, scheduler=address) == railgpu.simulate(example(), runs=2, workers=1)

@@ -58,7 +58,7 @@ def test_what_if_there_were_more_cranes():
         ({"containers": [at(A, "to", after=["Z"])]}, "'Z' is not a container"),
         ({"containers": [at(A, "from", after=["C"]), at(C, "from", after=["A"])]}, "no schedule can deliver it"),
         ({"containers": [C | {"from": D["to"], "to": A["from"]}]}, "only after train '41850' leaves"),
-        ({"trains": [FIRST, SECOND, THIRD | {"arrival": 1100}]}, "train '41850' is on track '1' until 1200 s"),
+        ({"trains": [FIRST, SECOND, THIRD | {"arrival": 0}]}, "train '41850' is on track '1', as it comes then too"),
         ({"trains": [FIRST, SECOND, THIRD, FIRST | {"name": "a"}]}, "names a storage row"),
         ({"trains": [FIRST | {"track": "3"}]}, "track: '3' is not a track"),
         ({"trains": [FIRST] * 1001}, "limit of 1,000"),

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import railgpu
-from bench.noise.playing import play
 from railgpu.solver.replanning.retiming import Retimer
 from railgpu.solver.replanning.steadying import steadied
 from tests.support.days import EXAMPLE, example, schedule_of
@@ -39,14 +38,14 @@ def row_of_unloads(wagons, **changes):
         ("overrun", "overrun1s", "06:05", [("X1", 1, 10, 109), ("X2", 1, 310, 410)]),
         ("cancelparked", "cancelparked", "06:10", [("OUT1", 1, 0, 95), ("OUT1", 1, 600, 695)]),
         ("breakdown", "breakdown", "06:05", [("X1", 2, 10, 110), ("X2", 2, 3610, 3710)]),
-        ("noshow", "noshow", "06:05", [("X1", 1, 270, 370), ("X2", 1, 379, 479)]),
+        ("noshow", "noshow", "06:05", [("X2", 1, 310, 410), ("X1", 1, 1800, 1900)]),
     ],
 )
 def test_the_past_stands_and_every_output_is_accepted(cli, name, plan, at, expected):
     day, outputs = CASES / f"{name}.csv", ["new.json", "new.csv", "new.xlsx", "new.html", "new.svg"]
     options = ["--at", at, "--iterations", 100, *(f"-o{output}" for output in outputs)]
     printed = cli("replan", day, CASES / f"{plan}.plan.csv", *options)
-    assert (printed.status, "looks unlikely" in printed.err, "--done" in printed.err) == (0, *[name == "noshow"] * 2)
+    assert (printed.status, "did not happen" in printed.err) == (0, name == "noshow")
     assert json.loads(Path("new.json").read_text())["format"] == f"railgpu-schedule/{1 + (name == 'cancelparked')}"
     for output in outputs[:3]:
         assert (rows(railgpu.read_schedule(output, day)), cli("check", day, output).status) == (expected, 0)
@@ -116,8 +115,9 @@ def test_a_solve_that_starts_from_a_replan_takes_none_of_its_facts():
 
 
 def test_a_moved_container_cannot_be_cancelled():
-    with pytest.raises(railgpu.InputError, match=r"'A' is not in the instance.*--done"):
-        railgpu.replan(morning(containers=MORNING["containers"][1:]), morning_schedule(), 80)
+    with pytest.raises(railgpu.InputError, match="'A' is not in the instance, but has been moved"):
+        done = [move for move in morning_schedule().moves if move.start < 80]
+        railgpu.replan(morning(containers=MORNING["containers"][1:]), morning_schedule(), 80, done=done)
 
 
 def test_a_cancelled_train_does_not_keep_the_old_work_list_from_being_read(tmp_path):
@@ -224,10 +224,3 @@ def test_steadying_takes_back_what_gains_nothing():
     old = list(railgpu.solve(instance, iterations=0).moves)
     other = [move.replace(start=like.start, end=like.end) for move, like in zip(old, reversed(old), strict=True)]
     assert steadied(Retimer(instance.problem), old, other) == old
-
-
-def test_a_day_with_noise_is_played_out_and_what_was_carried_out_is_valid():
-    """`play` raises if it is not."""
-    day = railgpu.generate_day(cranes=2, tracks=2, trains=2, containers=30)
-    outcomes = [play(day, 0, method, 500) for method in ("anneal", "rule")]
-    assert all(outcome.replans > 30 and outcome.truck_mean > 45 for outcome in outcomes)

@@ -97,3 +97,8 @@ def test_the_generator_makes_the_same_day_without_stock_and_a_yard_that_does_not
     assert (one.size_in_words, one.reserve) == ("288 containers to move, 50 in stock, 3 cranes, 4 trains", 900)
     assert any(len(visit) == 2 for visit in one.visits)
     assert railgpu.generate_day(trains=4).format == "railgpu-day/1"
+
+
+def test_the_terms_of_a_yard_do_not_make_a_day_of_the_largest_size_too_long():
+    day = railgpu.generate_day(cranes=6, tracks=9, trains=278, containers=20_000)
+    assert (len(day.containers), day.weights.reserve) == (20_000, 300)

@@ -42,6 +42,11 @@ def test_a_trucks_next_errand_waits_for_the_one_that_was_done():
     assert next(move.start for move in new.moves if move.container == "P") == 600
 
 
+def test_stock_that_was_put_on_a_wagon_is_fetched_back():
+    new = replanned(yard(), DIG | {"to": "41850", "to_wagon": 3})
+    assert [move.target.row for move in new.moves if move.container == "Q"] == ["1", "A"]
+
+
 def test_an_x_stands_for_the_nearest_bay_with_a_warning(caplog):
     assert replanned(yard(), DIG | {"to": "A", "to_x": 41}).moves[0].target.bay == 6
     assert "is taken to mean bay 6" in caplog.text

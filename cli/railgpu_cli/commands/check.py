@@ -25,12 +25,12 @@ def check(
     objective: options.Objective = None,
 ) -> None:
     """Validate an instance, or a schedule against it. Exits with 1 if a rule is broken."""
-    from railgpu.checking.judging import warn_of_unused_fields
+    from railgpu.checking.judging import warn_of_doubts
 
     problem = railgpu.Options(cranes=cranes, objective=objective).applied_to(
         railgpu.read(instance, terminal, encoding=encoding, stock=stock)
     )
-    warn_of_unused_fields(problem)
+    warn_of_doubts(problem)
     missed = railgpu.missed_times(problem)
     for time in missed[:MOST_WARNINGS]:
         console.tell(f"Warning: {time}.")

@@ -23,6 +23,10 @@ def replan(
         Path | None,
         Option(metavar="FILE", help="What really happened: container, crane, start and end. Default: as planned."),
     ] = None,
+    amend: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="The same, for only the containers that did not go as planned."),
+    ] = None,
     positions: Annotated[
         str | None, Option(metavar="X,X,…", help="Where the cranes are now, in metres or wagons. Default: as planned.")
     ] = None,
@@ -41,11 +45,17 @@ def replan(
 
     chosen = railgpu.Options(cranes=cranes, **search)
     loaded = chosen.applied_to(railgpu.read(instance, terminal, encoding=encoding, stock=stock))
-    situation: dict[str, Any] = {"done": done, "positions": positions, "freeze": freeze, "encoding": encoding}
+    situation: dict[str, Any] = {
+        "done": done,
+        "amend": amend,
+        "positions": positions,
+        "freeze": freeze,
+        "encoding": encoding,
+    }
     old = railgpu.read_schedule(schedule, loaded, encoding=encoding)
-    options.require_outputs(output or [], instance, terminal, schedule, done, stock)
+    options.require_outputs(output or [], instance, terminal, schedule, done, amend, stock)
     options.require_closing_stock(
-        closing_stock, loaded, [*files_of(instance, terminal), schedule, done, stock, *(output or [])]
+        closing_stock, loaded, [*files_of(instance, terminal), schedule, done, amend, stock, *(output or [])]
     )
     with search_bar(chosen.seconds_for(loaded.problem), chosen.iterations) as on_progress:
         new = railgpu.replan(loaded, old, at, on_progress=on_progress, **situation, **search)

@@ -1,11 +1,13 @@
-"""Says in words why a train is late."""
+"""Says in words why a train is late, and why a truck waits."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from railgpu.model.days.parts import Train
+from railgpu.model.days.visits import Visit
 from railgpu.model.fields import milliseconds
-from railgpu.support.text import printable
+from railgpu.support.text import counted, printable
+from railgpu.timeline.day_geometry import ROAD
 from railgpu.timeline.day_timeline import DayTimeline
 from railgpu.timeline.digs import Dig
 from railgpu.timeline.stops import Stop
@@ -32,6 +34,49 @@ def cause_of_delay(timeline: DayTimeline, train: Train, last: Stop | None, digs:
     if latest and latest.until > 0 and last.start - latest.until < SOON:
         return latest.words
     return f"the cranes have too much to do; its last container is {printable(last.container)}"
+
+
+class TruckWait(NamedTuple):
+    """The time in which a truck stands ready for one of its errands, and the move that ends it."""
+
+    since: int
+    stop: Stop
+
+    @property
+    def length(self) -> int:
+        return self.stop.start - self.since
+
+
+def longest_wait_of(timeline: DayTimeline, visit: Visit) -> TruckWait:
+    """The truck comes by itself."""
+    since = timeline.geometry.arrival(visit[0].place_in(timeline.day.units))
+    waits = []
+    for stop in map(timeline.stop_of_errand, visit):
+        waits.append(TruckWait(since, stop))
+        since = stop.end + milliseconds(timeline.day.driving)
+    return max(waits, key=lambda wait: wait.length)
+
+
+def cause_of_wait(timeline: DayTimeline, wait: TruckWait, digs: list[Dig]) -> str:
+    """Name the last thing that kept the move from being made, or else what its crane did in the meantime."""
+    since, stop = wait
+    reasons = [*_waits_of(timeline, stop), *_burials(timeline, stop, digs)]
+    journey = timeline.journeys[stop.container]
+    for earlier in journey[: journey.index(stop)][-1:]:
+        words = f"{printable(stop.container)} is brought to storage first, until {_at(timeline, earlier.end)}"
+        reasons.append(_Reason(earlier.end, words))
+    # What was over in the first half of the wait does not explain it.
+    decisive = [reason for reason in reasons if since + wait.length // 2 < reason.until <= stop.start]
+    if decisive:
+        return max(decisive, key=lambda reason: reason.until).words
+    meanwhile = [other for other in timeline.moves if other.end > since and other.start < stop.start]
+    own = [other for other in meanwhile if other.crane == stop.crane]
+    for_trucks = sum(ROAD in (other.move.origin.row, other.move.target.row) for other in own)
+    if own:
+        return f"crane {stop.crane + 1} makes {counted(len(own), 'other move')} first, {for_trucks} of them for trucks"
+    if meanwhile:
+        return f"crane {stop.crane + 1} has to come over, or to give way to another"
+    return f"crane {stop.crane + 1} gets to it only at {_at(timeline, stop.start)}"
 
 
 def _at(timeline: DayTimeline, time: int) -> str:

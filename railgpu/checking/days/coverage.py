@@ -12,30 +12,27 @@ LATEST = 10**12  # seconds: beyond it, the search for interference would overflo
 
 def coverage(geometry: DayGeometry, moves: Sequence[DayMove]) -> Iterator[Violation]:
     """Yield what keeps the moves from having a timeline."""
-    cranes = geometry.crane_count
     moved = {move.container for move in moves}
     for unit in geometry.units.values():
         if unit.id not in moved and unit.target.at != "stay":
             yield Violation("journey", f"{shown(unit.id)} is never moved", (unit.id,))
     for move in moves:
-        name = shown(move.container)
-        if move.container not in geometry.units:
-            yield Violation("journey", f"{name} is not in the day", (move.container,))
-        if not 1 <= move.crane <= cranes:
-            yield Violation(
-                "crane", f"{name} is on crane {shown(move.crane)}, but the cranes are 1 to {cranes}", (move.container,)
-            )
-        for point in (move.origin, move.target):
-            if point.row not in geometry.y:
-                yield Violation(
-                    "row", f"{name} touches the row {shown(point.row)}, which is not in the day", (move.container,)
-                )
-            elif point.row in geometry.day.yard.rows and point.bay is None:
-                yield Violation("row", f"{name} touches the row {shown(point.row)}, but in no bay", (move.container,))
-            elif point.row not in geometry.day.yard.rows and (point.bay, point.tier) != (None, None):
-                message = f"{name} has a bay or a tier in the row {shown(point.row)}, which has none"
-                yield Violation("row", message, (move.container,))
-        if max(abs(move.start), abs(move.end)) > LATEST:
-            yield Violation(
-                "time", f"{name} is moved at {decimal(move.start)} s, which is no time of a day", (move.container,)
-            )
+        for rule, complaint in _faults_of(geometry, move):
+            yield Violation(rule, f"{shown(move.container)} {complaint}", (move.container,))
+
+
+def _faults_of(geometry: DayGeometry, move: DayMove) -> Iterator[tuple[str, str]]:
+    rows_of_bays = geometry.day.yard.rows
+    if move.container not in geometry.units:
+        yield "journey", "is not in the day"
+    if not 1 <= move.crane <= geometry.crane_count:
+        yield "crane", f"is on crane {shown(move.crane)}, but the cranes are 1 to {geometry.crane_count}"
+    for point in (move.origin, move.target):
+        if point.row not in geometry.y:
+            yield "row", f"touches the row {shown(point.row)}, which is not in the day"
+        elif point.row in rows_of_bays and point.bay is None:
+            yield "row", f"touches the row {shown(point.row)}, but in no bay"
+        elif point.row not in rows_of_bays and (point.bay, point.tier) != (None, None):
+            yield "row", f"has a bay or a tier in the row {shown(point.row)}, which has none"
+    if max(abs(move.start), abs(move.end)) > LATEST:
+        yield "time", f"is moved at {decimal(move.start)} s, which is no time of a day"

@@ -7,11 +7,12 @@ from itertools import pairwise
 from math import ceil
 from statistics import fmean
 
-from railgpu.checking.days.causes import cause_of_delay
+from railgpu.checking.days.causes import cause_of_delay, cause_of_wait, longest_wait_of
 from railgpu.checking.days.storage import Pile, YardFill, tallest_pile, yard_fills
 from railgpu.checking.days.totals import totals_of
 from railgpu.model.days.day import Day
 from railgpu.model.days.parts import Train
+from railgpu.model.days.visits import Errand
 from railgpu.model.fields import milliseconds, seconds
 from railgpu.model.schedule import Schedule
 from railgpu.support.text import duration, printable
@@ -21,6 +22,8 @@ from railgpu.timeline.stops import Stop
 
 HOUR = 3_600_000
 MOST_HOURS = 1000
+MOST_LONG_WAITS = 5
+LONG_WAIT = 120_000  # A truck that stands for less is not worth a word.
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,7 @@ class TruckVisit:
     time: float | None
     late: float
     truck: str | None = None  # its name
+    cause: str = ""  # of its wait, if that is among the longest
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,15 @@ class DayFigures:
         trains = (train for train in self.trains if (train.done or train.there) > time)
         return {t.name: round(t.departure - (t.done or t.there), 3) for t in trains if t.departure is not None}
 
+    def long_waits(self, day: Day) -> list[str]:
+        """A sentence for each of the five trucks that take longest, of those that stand idle for over two minutes."""
+        slow = sorted((truck for truck in self.trucks if truck.cause), key=lambda truck: -(truck.time or 0))
+        return [
+            f"{printable(truck.container)}'s truck takes {(truck.time or 0) / 60:.1f} min from"
+            f" {day.clock.brief(truck.arrival or 0)}: {truck.cause}"
+            for truck in slow
+        ]
+
     def delays(self, day: Day) -> list[str]:
         """A sentence for each train that is held past its departure."""
         return [
@@ -104,8 +117,8 @@ class DayFigures:
 
 def day_figures(day: Day, schedule: Schedule) -> DayFigures:
     timeline = DayTimeline(day, schedule)
-    trucks = sorted(_trucks(timeline), key=_by_arrival)
     digs = digs_of(timeline)
+    trucks = sorted(_trucks(timeline, _causes_of_long_waits(timeline, digs)), key=_by_arrival)
     trains = tuple(_train(timeline, train, digs) for train in sorted(day.trains, key=lambda train: train.arrival))
     times = sorted(truck.time for truck in trucks if truck.time is not None)
     return DayFigures(
@@ -130,7 +143,18 @@ def _by_arrival(visit: TruckVisit) -> tuple[float, float]:
     return visit.start if visit.arrival is None else visit.arrival, visit.start
 
 
-def _trucks(timeline: DayTimeline) -> Iterator[TruckVisit]:
+def _causes_of_long_waits(timeline: DayTimeline, digs: list[Dig]) -> dict[Errand, str]:
+    """Return them by the last errands of their visits."""
+    slow = []
+    for visit in timeline.day.visits:
+        arrival = visit[0].place_in(timeline.day.units).arrival
+        if arrival is not None and (wait := longest_wait_of(timeline, visit)).length > LONG_WAIT:
+            slow.append((timeline.stop_of_errand(visit[-1]).end - milliseconds(arrival), visit[-1], wait))
+    longest = sorted(slow, key=lambda each: -each[0])[:MOST_LONG_WAITS]
+    return {errand: cause_of_wait(timeline, wait, digs) for _, errand, wait in longest}
+
+
+def _trucks(timeline: DayTimeline, causes: dict[Errand, str]) -> Iterator[TruckVisit]:
     units = timeline.day.units
     for visit in timeline.day.visits:
         for errand in visit:
@@ -150,6 +174,7 @@ def _trucks(timeline: DayTimeline) -> Iterator[TruckVisit]:
                 time=time,
                 late=seconds(timeline.geometry.lateness(place, stop)),
                 truck=place.truck,
+                cause=causes.get(errand, ""),
             )
 
 

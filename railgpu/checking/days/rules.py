@@ -7,7 +7,7 @@ from itertools import pairwise
 from railgpu.checking.days.coverage import coverage
 from railgpu.checking.days.interference import clashes
 from railgpu.checking.days.stacks import stack_violations
-from railgpu.checking.days.totals import totals_of
+from railgpu.checking.days.totals import DayTotals, timeline_and_totals
 from railgpu.checking.violation import Violation, is_misstated, misplaced
 from railgpu.model.day_schedule import DaySchedule, Point
 from railgpu.model.days.day import Day
@@ -29,7 +29,7 @@ def violations(day: Day, schedule: DaySchedule) -> list[Violation]:
         *misplaced(schedule.state, len(day.cranes), geometry.rails, rows),
     ]:
         return found
-    timeline = DayTimeline(day, schedule)
+    timeline, totals = timeline_and_totals(day, schedule)
     checker = _DayChecker(timeline)
     in_driving = [*checker.single_moves(), *checker.travel()]
     return [
@@ -39,7 +39,7 @@ def violations(day: Day, schedule: DaySchedule) -> list[Violation]:
         *checker.visits(),
         *stack_violations(timeline),
         *(in_driving or checker.interference()),  # Interference has a meaning only for routes that can be driven.
-        *checker.totals(schedule),
+        *checker.totals(schedule, totals),
     ]
 
 
@@ -191,8 +191,7 @@ class _DayChecker:
                 message = f"and {self._named(high)}: {reason} around {self._at(max(0, time))}"
                 yield self._broken("interference", low, message, high)
 
-    def totals(self, schedule: DaySchedule) -> Violations:
-        totals = totals_of(self._timeline)
+    def totals(self, schedule: DaySchedule, totals: DayTotals) -> Violations:
         cost = totals.cost
         # Release 0.2 let a fact that came early lower the cost, and its replans stay valid.
         is_older = schedule.run is not None and schedule.run.version.startswith("0.2.")

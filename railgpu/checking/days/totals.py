@@ -1,6 +1,9 @@
 """Works out a day's cost, term by term, from the table in `railgpu.model.days.terms`."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,6 +17,8 @@ from railgpu.model.state import State
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.day_timeline import DayTimeline
 from railgpu.timeline.stacking import stacks_after
+
+MOST_REMEMBERED = 2
 
 
 class DayTotals(NamedTuple):
@@ -85,12 +90,44 @@ def _crane_time(timeline: DayTimeline) -> int:
     return total
 
 
+class _Reading(NamedTuple):
+    schedule: DaySchedule
+    timeline: DayTimeline
+    totals: DayTotals
+
+
+_readings: ContextVar[deque[_Reading] | None] = ContextVar("readings", default=None)
+
+
+@contextmanager
+def remembering() -> Iterator[None]:
+    """In the block, the last schedules that were totalled are not gone through again when they are checked."""
+    token = _readings.set(deque(maxlen=MOST_REMEMBERED))
+    try:
+        yield
+    finally:
+        _readings.reset(token)
+
+
+def timeline_and_totals(day: Day, schedule: DaySchedule) -> tuple[DayTimeline, DayTotals]:
+    """The schedule's moves have to be the day's. What it states of its totals makes no difference."""
+    readings = _readings.get()
+    for known, timeline, totals in readings or ():
+        if timeline.day is day and known.moves is schedule.moves and known.state is schedule.state:
+            return timeline, totals
+    timeline = DayTimeline(day, schedule)
+    totals = totals_of(timeline)
+    if readings is not None:
+        readings.append(_Reading(schedule, timeline, totals))
+    return timeline, totals
+
+
 def totalled(day: Day, moves: Sequence[DayMove], state: State | None = None) -> DaySchedule:
     """Return the schedule of these moves, with the totals that they give. If they are not the day's, it has no cost."""
     makespan = max((move.end for move in moves), default=0)
     schedule = DaySchedule(instance=day.name, makespan=makespan, cost=0, moves=tuple(moves), state=state)
     if any(coverage(DayGeometry(day), moves)):
         return schedule
-    timeline = DayTimeline(day, schedule)
-    totals = {"makespan": timeline.makespan, "lateness": timeline.lateness, "cost": totals_of(timeline).cost}
+    timeline, own = timeline_and_totals(day, schedule)
+    totals = {"makespan": timeline.makespan, "lateness": timeline.lateness, "cost": own.cost}
     return schedule.model_copy(update={name: seconds(total) for name, total in totals.items()})

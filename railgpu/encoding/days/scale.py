@@ -21,6 +21,13 @@ class Scale(NamedTuple):
     def across(self, y: int) -> int:
         return (y - self.lowest_y) * self.trolley_time
 
+    def x_of(self, place: int) -> int:
+        """Return the metres of a place along the rails."""
+        return place // self.gantry_time + self.lowest_x
+
+    def y_of(self, place: int) -> int:
+        return place // self.trolley_time + self.lowest_y
+
 
 def scale_of(problem: DayProblem) -> Scale:
     lowest_y = min(row.y for row in problem.rows)

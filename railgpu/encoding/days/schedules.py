@@ -19,7 +19,7 @@ def day_schedule_of(problem: DayProblem, day: EncodedDay, solution: Solution) ->
 
     @cache
     def point(row: int, place: int, spot: int, tier: int) -> Point:
-        x = place // day.arrays.metre + day.scale.lowest_x
+        x = day.scale.x_of(place)
         if spot == NONE:
             return Point.model_construct(row=problem.rows[row].name, x=x)
         own = day.spots.by_number[spot]

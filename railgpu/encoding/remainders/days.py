@@ -1,12 +1,13 @@
 """What is left of a day."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from railgpu.checking.days.totals import totalled
 from railgpu.encoding.remainders.remainder import Remainder
+from railgpu.encoding.remainders.trucks import WaitingTrucks, ends_in_slots
 from railgpu.errors import InputError
 from railgpu.model.day_schedule import DayMove, DaySchedule
 from railgpu.model.days.day import Day
@@ -18,6 +19,7 @@ from railgpu.support.text import shown
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.outset import outset
 from railgpu.timeline.stacking import events_of, stacks_after
+from railgpu.timeline.stands import served_errands
 from railgpu.timeline.stops import Stop, journeys_of
 
 
@@ -27,14 +29,41 @@ class DayRemainder(Remainder):
 
     @cached_property
     def problem(self) -> DayProblem:
-        return self.after([], self._cranes())
+        return self.after([], self._present_cranes)
+
+    @cached_property
+    def _present_cranes(self) -> tuple[Gantry, ...]:
+        return self._cranes()
+
+    @cached_property
+    def _truck_ends(self) -> dict[Errand, End]:
+        """The errands whose times or stands the moment changes."""
+        day = self.scenario
+        now = milliseconds(self.state.at)
+        served = served_errands(self.facts)
+        begun = {
+            visit for visit in day.visits if any((day.containers[n].id, fetches) in served for n, fetches in visit)
+        }
+        waiting = WaitingTrucks(day, self.facts, self.ahead, self._present_cranes, now)
+        last_replan = milliseconds(self.last_state.at) if self.last_state else None
+        return dict(ends_in_slots(day, begun, now)) | dict(waiting.ends(last_replan))
+
+    def allows(self, future: Sequence[DayMove]) -> bool:
+        journeys = journeys_of(future) if self._truck_ends else {}
+        for errand, end in self._truck_ends.items():
+            if own := journeys.get(self.scenario.containers[errand.container].id):
+                move = own[-1] if errand.fetches else own[0]
+                x = move.target.x if errand.fetches else move.origin.x
+                if milliseconds(move.start) < end.release or end.x not in (None, x):
+                    return False
+        return True
 
     @cached_property
     def _geometry(self) -> DayGeometry:
         return DayGeometry(self.scenario)
 
     def after(self, moves: Sequence[DayMove], cranes: tuple[Gantry, ...]) -> DayProblem:
-        rest = _Rest(self._geometry, [*self.facts, *moves], self.state.at)
+        rest = _Rest(self._geometry, [*self.facts, *moves], self.state.at, self._truck_ends)
         return replace(self.scenario.problem, cranes=cranes, trains=rest.trains(), transfers=rest.transfers())
 
     def whole(self, future: Sequence[DayMove]) -> DaySchedule:
@@ -80,8 +109,11 @@ class _Rest:
     A container that has been delivered to a row of bays is stock from then on.
     """
 
-    def __init__(self, geometry: DayGeometry, past: Sequence[DayMove], now: float) -> None:
+    def __init__(
+        self, geometry: DayGeometry, past: Sequence[DayMove], now: float, truck_ends: Mapping[Errand, End]
+    ) -> None:
         self._geometry = geometry
+        self._truck_ends = truck_ends
         self._problem = geometry.day.problem
         self._rows = {row.name: index for index, row in enumerate(self._problem.rows)}
         self._past = {self._problem.index_of[name]: own for name, own in journeys_of(past).items()}
@@ -91,7 +123,7 @@ class _Rest:
         self._delivered = {
             index for index, last in last_moves.items() if geometry.delivers(last) or geometry.has_gone(last, now)
         }
-        self._delivered |= {index for index, transfer in enumerate(transfers) if transfer.is_stock}
+        self._delivered |= {index for index, transfer in enumerate(transfers) if transfer.is_stock} - self._past.keys()
         self._delivered -= self._in_the_way()
         while early := self._stored_too_early():
             self._delivered -= early
@@ -150,20 +182,21 @@ class _Rest:
         if index in self._past:
             origin = self._where_it_lies(transfer, self._past[index][-1])
         else:
-            origin = self._after_errand(transfer.origin)
+            origin = self._after_errand(self._truck_ends.get(Errand(index, False), transfer.origin))
         if transfer.id in self._stacks.spots:
             origin = origin._replace(tier=self._stacks.tier_of(transfer.id))
         if index in self._delivered:
             target = transfer.target._replace(after=())
             return transfer._replace(origin=origin, target=target, is_stock=True, is_pinned=index in self._awaited)
         origin = _released_after(origin, self._first_moves(origin.after))._replace(after=self._not_begun(origin.after))
-        target = self._after_errand(transfer.target)
+        target = self._after_errand(self._truck_ends.get(Errand(index, True), transfer.target))
         delivered = [self._past[other][-1] for other in target.after if other in self._delivered]
         undelivered = tuple(self._new_index[other] for other in target.after if other not in self._delivered)
         target = _released_after(target, self._first_moves(transfer.blockers) + delivered)._replace(after=undelivered)
         in_its_place = (other for other, place in self._astray.items() if place == (target.row, target.x))
         blockers = (*self._not_begun(transfer.blockers), *(self._new_index[n] for n in in_its_place if n != index))
-        return transfer._replace(origin=origin, target=target, blockers=blockers)
+        # Stock that gets here was put on a wagon by mistake, and has to be fetched back.
+        return transfer._replace(origin=origin, target=target, blockers=blockers, is_stock=False)
 
     def _after_errand(self, end: End) -> End:
         if end.previous_errand is None:

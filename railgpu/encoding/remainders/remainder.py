@@ -22,6 +22,8 @@ class Remainder(ABC):
     facts: Sequence[Any]
     state: State
     headings: Sequence[Coordinates | None] = ()  # Where each crane was going, if anywhere.
+    ahead: Sequence[Any] = ()  # The old plan's moves that have not been made.
+    last_state: State | None = None  # The old plan's.
 
     @cached_property
     def problem(self) -> Problem:
@@ -38,6 +40,10 @@ class Remainder(ABC):
     @abstractmethod
     def drop_of(self, move: Any) -> GridPlace:
         """Return where a move of the remaining problem leaves its crane."""
+
+    def allows(self, future: Sequence[Any]) -> bool:
+        """Tell whether those moves keep what a replan demands beyond the rules."""
+        return True
 
     def earlier_on_same_bays(self, moves: Sequence[Any], chosen: Sequence[Any]) -> list[Any]:
         """Return those of the moves that touch a bay before one of the chosen does."""

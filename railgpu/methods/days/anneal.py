@@ -18,7 +18,7 @@ from railgpu.methods.days.cutting import Cut, Cutter
 from railgpu.methods.days.parameters import HUB, LONG, PARAMETERS, SMALL, USUAL, PlanClass, RoundKind
 from railgpu.methods.days.plan import compile_day_plan
 from railgpu.methods.days.rule import first_plan
-from railgpu.methods.days.scales import scales_for
+from railgpu.methods.days.scales import Scales, scales_for
 from railgpu.search.running import Search
 from railgpu_kernels.core.lanes import WARP
 from railgpu_kernels.core.random import LOW_31_BITS
@@ -35,6 +35,26 @@ def run(search: Search, chains: Chains, setup: Setup) -> None:
     search.proved = not search.day.container_count and not search.day.arrays.opening_count
     while search.day.container_count and not search.is_over():
         annealer.run_round()
+
+
+def one_chain_settings(
+    scales: Scales, seed: int, turns: int, turn_steps: int, hot: int, cold: int = PARAMETERS.cold
+) -> WindowRound:
+    """Return those of a round in which one chain has a turn on each of so many windows."""
+    return WindowRound(
+        seed=seed & LOW_31_BITS,
+        delay_costs=scales.delay_costs,
+        hot=scales.temperature * hot // 1000,
+        cold=scales.temperature * cold // 1000,
+        noise=scales.noise,
+        shakes=0,
+        window_count=turns,
+        chains=1,
+        turns_per_chain=turns,
+        turn_steps=turn_steps,
+        most_copies=most_copies(1),
+        group_size=1,
+    )
 
 
 class _Annealer:
@@ -162,17 +182,9 @@ class _Annealer:
 
     def _settings(self, cut: Cut, turns_per_chain: int, turn_steps: int, hot: int, cold: int) -> WindowRound:
         scales = scales_for(self._search.day, self._plan.solution, self._rounds)
-        return WindowRound(
-            seed=self._seed & LOW_31_BITS,
-            delay_costs=scales.delay_costs,
-            hot=scales.temperature * hot // 1000,
-            cold=scales.temperature * cold // 1000,
-            noise=scales.noise,
-            shakes=0,
+        return one_chain_settings(scales, self._seed, turns_per_chain, turn_steps, hot, cold)._replace(
             window_count=len(cut.windows),
             chains=self._active_chains,
-            turns_per_chain=turns_per_chain,
-            turn_steps=turn_steps,
             most_copies=most_copies(self._setup.chains),
             group_size=WARP if self._has_many_chains else 1,
         )

@@ -69,6 +69,10 @@ class Cutter:
             firsts = np.arange(count) * (needed * focus - 1) // count - offset
         return self._cut(firsts, focus, margin, margin)
 
+    def at_the_front(self, count: int, focus: int, margin: int) -> Cut:
+        """Cut up to so many windows, whose foci follow each other from the plan's first leg on."""
+        return self._cut(np.arange(0, min(count * focus, self.leg_count), focus), focus, margin, margin)
+
     def anywhere(self, focus: int, seed: int) -> Cut:
         """Cut one window, as large as it can be."""
         first = seed % (self.leg_count - focus + 1)

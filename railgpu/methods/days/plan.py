@@ -52,12 +52,22 @@ class DayPlan:
         stays = self._stays[: max(1, self._first_stays[-1])]
         return WindowInputs(self.legs, self._event_positions, stays, self._first_stays, windows, edges)
 
-    def make_by_rule(self, agenda: Agenda, packing: Packing) -> Solution | None:
-        """Return None if the yard is too full."""
+    def go_on_with(self, day: DayArrays, crane_starts: Array) -> None:
+        """Take the arrays of what is left of the same day. A plan has to be made or loaded for them."""
+        self._day = day
+        self._crane_starts = crane_starts
+
+    def begin_by_rule(self, agenda: Agenda, packing: Packing) -> Array | None:
+        """Return the legs that the rule decides on before the agenda's `until`, or None if the yard is too full."""
         stacks = allocate_stacks(self._day, packing)
         if not cpu.on_host(plan_by_rule)(self._empty_window(), self._work, stacks, agenda):
             return None
-        return self._store(int(stacks.tally["size"][0]))
+        return self._work.legs[: stacks.tally["size"][0]].copy()
+
+    def make_by_rule(self, agenda: Agenda, packing: Packing) -> Solution | None:
+        """Return None if the yard is too full."""
+        legs = self.begin_by_rule(agenda, packing)
+        return None if legs is None else self._store(len(legs))
 
     def mended(self, legs: Array, drops_idle_digs: bool = False) -> Array | None:
         """Return legs like these that the stacks allow, or None if the yard is too full for that."""

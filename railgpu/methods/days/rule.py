@@ -57,7 +57,7 @@ def first_plan(search: Search, setup: Setup) -> DayPlan:
 def planned_by_rule(day: EncodedDay) -> DayPlan:
     """If the yard runs out of room, the rule tries again: more sparingly, and at last with spots chosen at random."""
     plan = DayPlan(day.arrays, day.crane_starts)
-    agenda_with = partial(new_agenda, day.arrays, day.crane_starts["end"], _borders(day), move_time(day))
+    agenda_with = partial(new_agenda, day.arrays, day.crane_starts["end"], borders(day), move_time(day))
     first = agenda_with(Restraint())
     best = plan.make_by_rule(first, Packing())
     if best and not (best.score.lateness and first.notes["was_short"][0]):
@@ -118,7 +118,7 @@ def move_time(day: EncodedDay) -> int:
     return max(1, int(durations.sum()) // max(1, len(moves)))
 
 
-def _borders(day: EncodedDay) -> Array:
+def borders(day: EncodedDay) -> Array:
     """Return the highest place of each crane's zone. The zones have equally many moves."""
     moves = day.direct_moves
     picks = moves["pick"].astype(np.int64)

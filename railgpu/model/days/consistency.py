@@ -72,11 +72,10 @@ def _tracks(day: "Day") -> Problems:
     show = day.clock.show
     in_turn = sorted(enumerate(day.trains), key=lambda each: (each[1].track, each[1].arrival))
     for (_, first), (number, second) in pairwise(in_turn):
-        if first.track == second.track and (first.arrival == second.arrival or second.arrival < (first.departure or 0)):
-            until = "" if first.departure is None else f" until {show(first.departure)}"
+        if first.track == second.track and first.arrival == second.arrival:
             message = (
-                f"at {show(second.arrival)} train {shown(first.name)} is on track {shown(first.track)}{until};"
-                " change a time, or a track"
+                f"at {show(second.arrival)} train {shown(first.name)} is on track {shown(first.track)}, as it comes"
+                " then too; change a time, or a track"
             )
             yield _of_train(number, second.name, "arrival").problem(message, second.arrival)
 

@@ -1,6 +1,6 @@
 """The day: trains come and go, containers move between trains, trucks and storage, and drivers take breaks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
 from functools import cached_property
 from os import PathLike
@@ -119,7 +119,7 @@ class Day(Record):
     @cached_property
     def problem(self) -> DayProblem:
         """What the day lowers to, for railgpu's own use."""
-        return lower(self)
+        return lower(self, self.units)
 
     @cached_property
     def yard(self) -> Yard:
@@ -142,7 +142,11 @@ class Day(Record):
 
         The trucks of each slot are spread over it, the cut-off is applied, and a given bay has its x.
         """
-        units = sent_to_storage(self._expected, self.left_behind) if self.left_behind else self._expected
+        return self.units_leaving_behind(self.left_behind)
+
+    def units_leaving_behind(self, ids: Sequence[str]) -> tuple[Unit, ...]:
+        """Return `units` as they would be if just those containers missed the cut-off, for railgpu's own use."""
+        units = sent_to_storage(self._expected, ids) if ids else self._expected
         return tuple(map(self.yard.with_x_of_bays, units))
 
     @cached_property

@@ -34,10 +34,17 @@ def _size(day: "Day") -> Problems:
     for field in (field for field, trip in trips.items() if trip > MAX_SECONDS * 1000):
         complaint = "makes a trip across the terminal longer than 14 days; give it in metres a minute"
         yield InputPlace(field, field).complaint(getattr(day, field), complaint)
-    lifts = sum(transfer.handling + problem.driving + 3 * max(trips.values()) for transfer in problem.transfers)
+    lifts = sum(transfer.handling + 3 * max(trips.values()) for transfer in problem.transfers)
+    drives = problem.driving * sum(len(visit) - 1 for visit in day.visits)
     horizon = 2 * MAX_SECONDS * 1000 + (len(day.cranes) + 1) * lifts + len(problem.trains) * problem.shunting
-    weight = 2 + sum(problem.weights.values())
-    if horizon * weight * (len(problem.transfers) + 1) > MOST_COST:
+    horizon += drives
+    # A container is in at most two reserves, and is buried at most once, however long the day lasts.
+    reserve_weight = problem.weights["reserve"]
+    digging_weight = problem.weights["digging"]
+    weight = 2 + sum(problem.weights.values()) - reserve_weight - digging_weight
+    most_for_one = horizon * weight + 2 * problem.reserve * reserve_weight
+    burying = digging_weight * sum(transfer.handling for transfer in problem.transfers) if day.yard.rows else 0
+    if most_for_one * (len(problem.transfers) + 1) + burying > MOST_COST:
         yield InputPlace("handling", "handling").problem(
             "the work would take years; give times in seconds", day.handling
         )

@@ -1,11 +1,11 @@
 """From a day to its problem."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 from typing import TYPE_CHECKING
 
-from railgpu.model.days.parts import DayCrane, Train, y_of
+from railgpu.model.days.parts import DayCrane, Train, Unit, y_of
 from railgpu.model.days.parts import Place as DayPlace
 from railgpu.model.days.problem import ROAD_ROW, DayProblem, End, TrainStay, Transfer, YardRow
 from railgpu.model.days.visits import Errand
@@ -34,8 +34,8 @@ def wagon_ends(train: Train) -> list[int]:
     return list(accumulate((step * round(length * 1000) for length in train.lengths), initial=round(train.head * 1000)))
 
 
-def lower(day: "Day") -> DayProblem:
-    """Every name in the day must be unique and known."""
+def lower(day: "Day", units: Sequence[Unit]) -> DayProblem:
+    """`units` are its containers as the rules read them. Every name in the day must be unique and known."""
     road = metre(day.road)
     gap = metre(day.gap)
     cranes = []
@@ -54,7 +54,7 @@ def lower(day: "Day") -> DayProblem:
         cranes=narrowed(cranes, gap),
         rows=tuple(rows),
         trains=tuple(_train_stays(day)),
-        transfers=tuple(_Transfers(day, rows)),
+        transfers=tuple(_Transfers(day, units, rows)),
         shunting=milliseconds(day.shunting),
         reserve=milliseconds(day.reserve),
         driving=milliseconds(day.driving),
@@ -103,8 +103,9 @@ def on_wagons(day: "Day") -> dict[tuple[str | None, int | None], list[int]]:
 
 
 class _Transfers:
-    def __init__(self, day: "Day", rows: list[YardRow]) -> None:
+    def __init__(self, day: "Day", units: Sequence[Unit], rows: list[YardRow]) -> None:
         self._day = day
+        self._units = units
         self._rows = {row.name: index for index, row in enumerate(rows)}
         self._trains = {train.name: index for index, train in enumerate(day.trains)}
         self._ids = {container.id: index for index, container in enumerate(day.containers)}
@@ -114,7 +115,7 @@ class _Transfers:
         self._last_errands = {visit[-1] for visit in day.visits}
 
     def __iter__(self) -> Iterator[Transfer]:
-        for index, unit in enumerate(self._day.units):
+        for index, unit in enumerate(self._units):
             yield Transfer(
                 id=unit.id,
                 handling=milliseconds(self._day.handling_of(unit)),
@@ -128,7 +129,7 @@ class _Transfers:
 
     def _blockers(self, index: int) -> Iterator[int]:
         """Yield the others that come on its target's wagon, unless both name their slots and those differ."""
-        target = self._day.units[index].target
+        target = self._units[index].target
         for other in self._aboard.get((target.train, target.wagon), ()):
             slots = self._day.containers[other].origin.slots
             is_beside = target.slots and slots and set(slots).isdisjoint(target.slots)

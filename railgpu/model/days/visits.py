@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
 from railgpu.model.days.parts import Place, Unit
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from railgpu.model.days.day import Day
 
 ANYWHERE_IN_STORAGE = Place(at="storage")
+OVERDUE = 300_000  # Milliseconds. A truck whose slot is over is expected in so long.
 
 
 class Errand(NamedTuple):
@@ -22,6 +24,10 @@ class Errand(NamedTuple):
     def place_in(self, units: Sequence[Unit]) -> Place:
         unit = units[self.container]
         return unit.target if self.fetches else unit.origin
+
+    def with_place(self, unit: Unit, place: Place) -> Unit:
+        """Return the container with another place for this errand."""
+        return unit.model_copy(update={"target" if self.fetches else "origin": place})
 
 
 Visit = tuple[Errand, ...]  # In their turn: what the truck brings, and then what it fetches.
@@ -37,21 +43,30 @@ def visits_of(units: Sequence[Unit]) -> list[Visit]:
     return [tuple(sorted(errands, key=lambda errand: errand.fetches)) for errands in by_truck.values()]
 
 
-def with_expected_arrivals(units: Sequence[Unit], visits: Sequence[Visit]) -> list[Unit]:
-    """Return the containers with the trucks of each booked slot spread evenly over it."""
-    by_slot = defaultdict[tuple[int, int], list[Visit]](list)
+def shares_of_slots(units: Sequence[Unit], visits: Sequence[Visit]) -> dict[Visit, Fraction]:
+    """Spread the visits of each booked slot evenly over it. Return after which share of it each one is expected."""
+    by_slot = defaultdict[tuple[float, float], list[Visit]](list)
     for visit in visits:
         place = visit[0].place_in(units)
         if place.arrival is not None and place.until is not None:
-            by_slot[milliseconds(place.arrival), milliseconds(place.until)].append(visit)
+            by_slot[place.arrival, place.until].append(visit)
+    return {
+        visit: Fraction(2 * number + 1, 2 * len(booked))
+        for booked in by_slot.values()
+        for number, visit in enumerate(booked)
+    }
+
+
+def with_expected_arrivals(units: Sequence[Unit], visits: Sequence[Visit]) -> list[Unit]:
+    """Return the containers with the trucks of each booked slot spread evenly over it."""
     expected = list(units)
-    for (opens, closes), booked in by_slot.items():
-        for number, visit in enumerate(booked):
-            arrival = seconds(opens + (2 * number + 1) * (closes - opens) // (2 * len(booked)))
-            for errand in visit:
-                place = errand.place_in(units).model_copy(update={"arrival": arrival})
-                end = "target" if errand.fetches else "origin"
-                expected[errand.container] = units[errand.container].model_copy(update={end: place})
+    for visit, share in shares_of_slots(units, visits).items():
+        slot = visit[0].place_in(units)
+        opens = milliseconds(slot.arrival or 0)
+        arrival = seconds(opens + int(share * (milliseconds(slot.until or 0) - opens)))
+        for errand in visit:
+            place = errand.place_in(units).model_copy(update={"arrival": arrival})
+            expected[errand.container] = errand.with_place(expected[errand.container], place)
     return expected
 
 

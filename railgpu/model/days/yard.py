@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 from railgpu.model.days.parts import BayRow, Kind, Unit
@@ -45,10 +46,17 @@ class Yard:
         return millimetres(self.rows[row].bay_length if kind is None else self.kinds[kind].length)
 
     def span_of(self, kind: str | None, row: str) -> int:
-        return -(-self.length_of(kind, row) // millimetres(self.rows[row].bay_length))
+        return self._spans[kind, row]
+
+    @cached_property
+    def _spans(self) -> dict[tuple[str | None, str], int]:
+        pairs = product((None, *self.kinds), self.rows)
+        return {
+            (kind, row): -(-self.length_of(kind, row) // millimetres(self.rows[row].bay_length)) for kind, row in pairs
+        }
 
     def spot(self, kind: str | None, row: str, bay: int) -> Spot:
-        return Spot(row, bay, self.span_of(kind, row))
+        return Spot(row, bay, self._spans[kind, row])
 
     def spots(self, kind: str | None, row: str) -> Iterator[Spot]:
         """Yield all that lie within the row, whether or not the kind may use it."""

@@ -41,6 +41,7 @@ def page(day: Day, schedule: DaySchedule) -> str:
         cranes=tables.crane_table(key),
         hours=tables.hour_table(day, key),
         trucks=tables.truck_table(day, key),
+        long_waits=key.long_waits(day),
         work_lists=driver_lists(work_list),
         replanned=schedule.state and day.clock.brief(schedule.state.at),
         run=schedule.run,

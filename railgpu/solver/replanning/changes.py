@@ -9,7 +9,9 @@ from railgpu.checking.judging import check, figures
 from railgpu.formats.reading import AnySchedule, as_schedule
 from railgpu.model.day_schedule import DaySchedule
 from railgpu.model.days.day import Day
+from railgpu.model.fields import milliseconds
 from railgpu.model.schedule import Move, Schedule
+from railgpu.timeline.stands import stands_of
 from railgpu.timeline.stops import journeys_of
 
 NEXT_MOVES = 3
@@ -22,7 +24,8 @@ class Changes:
 
     `other_crane` has the containers whose next move is another crane's, the soonest first. `next_moves` has the cranes
     whose next three containers differ. `at_risk` has the margin, in seconds, of each train that is not done yet and has
-    less than ten minutes to spare; that takes a new schedule which knows its instance.
+    less than ten minutes to spare; that takes a new schedule which knows its instance. So does `moved_trucks`, which
+    has the x of each waiting truck that has to drive to another stand, by its container.
     """
 
     makespan: tuple[float, float]
@@ -33,6 +36,7 @@ class Changes:
     cost: tuple[float, float] | None = None
     next_moves: dict[int, tuple[tuple[str, ...], tuple[str, ...]]] = field(default_factory=dict)
     at_risk: dict[str, float] = field(default_factory=dict)
+    moved_trucks: dict[str, tuple[int, int]] = field(default_factory=dict)
 
 
 def changes(old: AnySchedule, new: AnySchedule) -> Changes:
@@ -73,6 +77,7 @@ def changes(old: AnySchedule, new: AnySchedule) -> Changes:
             if old_next[crane] != new_next[crane]
         },
         at_risk=_at_risk(new),
+        moved_trucks=_moved_trucks(new, facts, old_ahead, new_ahead) if old.kind == new.kind else {},
     )
 
 
@@ -93,6 +98,17 @@ def _next_moves(moves: Iterable[Move]) -> dict[int, tuple[str, ...]]:
     for move in moves:
         firsts[move.crane] = (*firsts[move.crane], move.container)[:NEXT_MOVES]
     return firsts
+
+
+def _moved_trucks(
+    new: Schedule, facts: Sequence[Any], old_ahead: Sequence[Any], new_ahead: Sequence[Any]
+) -> dict[str, tuple[int, int]]:
+    day = new._instance
+    if not isinstance(day, Day) or new.state is None:
+        return {}
+    before, after = (stands_of(day, facts, ahead, milliseconds(new.state.at)) for ahead in (old_ahead, new_ahead))
+    moved = (errand for errand in before if errand in after and before[errand].x != after[errand].x)
+    return {day.containers[errand.container].id: (before[errand].x, after[errand].x) for errand in moved}
 
 
 def _at_risk(schedule: Schedule) -> dict[str, float]:

@@ -12,10 +12,10 @@ from railgpu.model.days.parts import Place
 from railgpu.model.schedule import Schedule
 from railgpu.model.state import State
 from railgpu.solver.replanning.day_reports import ReportedMoves
-from railgpu.solver.replanning.past import Complaint, Past, Rails
-from railgpu.solver.replanning.plausibility import MANY_HOURS, note_early
+from railgpu.solver.replanning.losses import DayLosses, Losses
+from railgpu.solver.replanning.past import Complaint, Obstacle, Past, Rails
+from railgpu.solver.replanning.plausibility import MANY_HOURS, note_blocked, note_early
 from railgpu.solver.replanning.under_way import with_time_to_end
-from railgpu.support.faults import Doubt
 from railgpu.support.text import shown
 from railgpu.timeline.day_geometry import DayGeometry
 from railgpu.timeline.outset import outset
@@ -25,9 +25,8 @@ from railgpu.timeline.stops import LONG_AGO, Coordinates, Stop, journeys_of
 EARLY = 600  # Seconds. By so much a timetable may be out, without anyone correcting it.
 
 
-def _note_blocked(report: Report, name: str) -> None:
-    complaint = f"is moved while {shown(name)} is still in its way; add the move of that one, or check both"
-    report.row.note("container", Doubt(None, complaint, "blocked"))
+def _in_the_way(name: str) -> str:
+    return f"{shown(name)} is still in its way"
 
 
 class DayPast(Past):
@@ -44,40 +43,52 @@ class DayPast(Past):
     def rails(self) -> Rails:
         return Rails(*self.geometry.rails, unit="metres")
 
-    def reported_moves(self, old: Schedule, reports: Sequence[Report]) -> list[DayMove]:
+    def reported_moves(self, old: Schedule, reports: Sequence[Report], assumed: Sequence[DayMove]) -> list[DayMove]:
         return list(map(ReportedMoves(self.geometry, old).move_of, reports))
 
-    def note_unlikely(self, reports: Sequence[Report], moves: Sequence[DayMove]) -> None:
+    def note_unlikely(self, reports: Sequence[Report], moves: Sequence[DayMove], assumed: Sequence[DayMove]) -> None:
         problem = self.scenario.problem
-        journeys = journeys_of(moves)
+        journeys = journeys_of([*assumed, *moves])
         for report, move in zip(reports, moves, strict=True):
             unit = self.geometry.units[move.container]
+            booked = self.scenario.containers[problem.index_of[move.container]]  # A slot counts from its beginning.
             transfer = problem.transfers[problem.index_of[move.container]]
             in_the_way: list[int] = []
             if journeys[move.container][0] is move:
-                self._note_absent(report, unit.origin)
+                self._note_absent(report, booked.origin)
                 in_the_way += transfer.origin.after
             if self.geometry.delivers(move):
-                self._note_absent(report, unit.target)
+                self._note_absent(report, unit.target if booked.target.until is None else booked.target)
                 in_the_way += transfer.blockers
             for name in (problem.ids[index] for index in in_the_way):
                 if not journeys.get(name) or journeys[name][0].start > move.end:
-                    _note_blocked(report, name)
-        report_of = dict(zip(map(id, moves), reports, strict=True))
-        stacking = Stacking(self.geometry)
-        for event in stacking.play(moves):
-            if event.is_lift and event.move.container in stacking.stacks.spots:
-                for name in stacking.stacks.above(event.move.container)[:1]:
-                    _note_blocked(report_of[id(event.move)], name)
+                    note_blocked(report, _in_the_way(name))
 
-    def impossible_set_downs(self, facts: Sequence[DayMove]) -> Iterator[tuple[DayMove, str]]:
-        """Only the first is yielded, since all stacks are in doubt from then on. Any row of bays takes any kind."""
+    def obstacles(self, facts: Sequence[DayMove]) -> Iterator[Obstacle]:
+        """Any row of bays takes any kind."""
         stacking = Stacking(self.geometry)
         for event in stacking.play(facts):
-            spot = None if event.is_lift else stacking.spot_of(event)
-            if spot and (obstacle := stacking.stacks.obstacle(event.move.container, spot)):
-                yield event.move, f"is set down in bay {spot.bay} of row {shown(spot.row)}, but {obstacle}"
+            move = event.move
+            if event.is_lift:
+                for name in (
+                    stacking.stacks.above(move.container)[:1] if move.container in stacking.stacks.spots else ()
+                ):
+                    yield Obstacle(move, _in_the_way(name), is_lift=True)
+            elif (spot := stacking.spot_of(event)) and (obstacle := stacking.stacks.obstacle(move.container, spot)):
+                yield Obstacle(move, f"is set down in bay {spot.bay} of row {shown(spot.row)}, but {obstacle}", False)
                 return
+
+    def starts_at_its_place(self, move: DayMove) -> bool:
+        return self.geometry.is_at(move.origin, self.geometry.units[move.container].origin)
+
+    def arrival_for(self, move: DayMove, is_first: bool) -> int:
+        """A truck with a slot may have come as soon as that began."""
+        unit = self.scenario.containers[self.scenario.problem.index_of[move.container]]
+        pickup = self.geometry.arrival(unit.origin) if is_first else 0
+        return max(pickup, 0 if move.target.row in self.scenario.storage else self.geometry.arrival(unit.target))
+
+    def losses(self, old: Schedule) -> Losses:
+        return DayLosses(self.geometry)
 
     def _note_absent(self, report: Report, place: Place) -> None:
         """Note a move that touches a truck or a train before that has come."""

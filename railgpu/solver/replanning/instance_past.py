@@ -10,6 +10,7 @@ from railgpu.model.fields import seconds
 from railgpu.model.instance import Instance
 from railgpu.model.schedule import Move, Schedule
 from railgpu.model.state import State
+from railgpu.solver.replanning.losses import InstanceLosses, Losses
 from railgpu.solver.replanning.past import MOVED_AGAIN, Complaint, Past, Rails, timing_of
 from railgpu.solver.replanning.plausibility import note_early
 from railgpu.timeline.instance_geometry import InstanceGeometry
@@ -32,7 +33,7 @@ class InstancePast(Past):
         room = self.geometry.crane_count * max(1, self.geometry.spacing)
         return Rails(-room, self.scenario.wagons + room, "wagons")
 
-    def reported_moves(self, old: Schedule, reports: Sequence[Report]) -> list[Move]:
+    def reported_moves(self, old: Schedule, reports: Sequence[Report], assumed: Sequence[Move]) -> list[Move]:
         planned = journeys_of(old.moves)
         reported = defaultdict[str, list[Report]](list)
         for report in reports:
@@ -41,20 +42,25 @@ class InstancePast(Past):
             may_be_fetched = self.geometry.is_load(name) and own[0].to is not False
             for report in own[2 if may_be_fetched else 1 :]:
                 report.row.note("container", ValueError(MOVED_AGAIN))
-        is_parked = {name: self._was_parked(name, reported, planned) for name in list(reported)}
+        starts = {name: own[0].start for name, own in journeys_of(assumed).items()}
+        starts |= {name: own[0].start for name, own in reported.items()}
+        is_parked = {name: self._was_parked(own, starts, planned) for name, own in reported.items()}
         return self.geometry.with_rehandling([Move(**timing_of(report)) for report in reports], is_parked)
 
-    def _was_parked(self, name: str, reported: dict[str, list[Report]], planned: dict[str, list[Move]]) -> bool:
-        """Go by what its rows say, or else by whether its slot was free, or else by the old plan."""
-        own = reported[name]
+    def _was_parked(self, own: list[Report], starts: dict[str, float], planned: dict[str, list[Move]]) -> bool:
+        """Go by what its rows say, or else by whether its slot was free, or else by the old plan.
+
+        `starts` has that of each container's first move.
+        """
+        name = own[0].container
         if own[0].to is not None or len(own) > 1:
             return own[0].to is not False
         partner = self.geometry.partners.get(name, "")
         if partner in planned and len(planned.get(name, ())) < 2:
-            return partner not in reported or own[0].start < reported[partner][0].start
+            return partner not in starts or own[0].start < starts[partner]
         return name in planned and planned[name][0].rehandled
 
-    def note_unlikely(self, reports: Sequence[Report], moves: Sequence[Move]) -> None:
+    def note_unlikely(self, reports: Sequence[Report], moves: Sequence[Move], assumed: Sequence[Move]) -> None:
         for report, stop in zip(reports, self.geometry.stops_of(moves), strict=True):
             note_early(self.scenario, report, "its truck or train", seconds(self.geometry.earliest_start(stop)))
 
@@ -75,6 +81,17 @@ class InstancePast(Past):
             else:
                 is_parked[name] = first.rehandled
         return self.geometry.with_rehandling(moves, is_parked)
+
+    def joined(self, facts: list[Move]) -> list[Move]:
+        is_parked = {name: first.rehandled for name, (first, *_) in journeys_of(facts).items()}
+        return self.geometry.with_rehandling(facts, is_parked)
+
+    def arrival_for(self, move: Move, is_first: bool) -> int:
+        is_fetch = not is_first and self.geometry.is_load(move.container)
+        return self.geometry.earliest_start(self.geometry.stop_of(move, move.rehandled, is_fetch, is_fact=True))
+
+    def losses(self, old: Schedule) -> Losses:
+        return InstanceLosses(self.scenario.problem, old)
 
     def remainder(self, facts: Sequence[Move], state: State, headings: Sequence[Coordinates | None]) -> Remainder:
         return InstanceRemainder(self.scenario, facts, state, headings)

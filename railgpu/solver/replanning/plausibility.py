@@ -3,18 +3,47 @@
 A move is refused if believing it would leave a container behind. The others stand, with a warning.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from railgpu.formats.done import Report
 from railgpu.model.fields import seconds
+from railgpu.model.limits import MAX_SECONDS
 from railgpu.model.scenario import Scenario
-from railgpu.solver.replanning.past import Past
+from railgpu.model.schedule import Move
+from railgpu.solver.replanning.past import Complaint, Past
 from railgpu.support.faults import Doubt
+from railgpu.support.text import counted
 from railgpu.times.undated import LEEWAY
 
 # These are seconds.
 SLOPPY = 60  # Times are often logged to the minute.
 MANY_HOURS = LEEWAY.total_seconds()
+LONGEST = 2 * MAX_SECONDS
+
+
+def nonsense_in(past: Past, move: Move | Report, at: float) -> Iterator[Complaint]:
+    """Yield each field that makes no sense."""
+    scenario = past.scenario
+    show = scenario.clock.show
+    if move.container not in scenario.ids.exact:
+        cure = "correct it, or put that container back"
+        yield Complaint("container", f"is not in the {scenario.kind}, but has been moved; {cure}")
+    if not 1 <= move.crane <= past.geometry.crane_count:
+        cure = "correct it, or keep that crane and give it a break"
+        yield Complaint("crane", f"is not one of the {counted(past.geometry.crane_count, 'crane')}; {cure}")
+    if move.start > at:
+        yield Complaint("start", f"is after the replan's time, {show(at)}; remove the row, or replan from a later time")
+    elif move.start < -LONGEST:
+        yield Complaint("start", "is weeks before the start; correct it")
+    elif move.end is not None and move.end < move.start:
+        yield Complaint("end", f"is before its start, {show(move.start)}; correct one of the two")
+    elif move.end is not None and move.end > at + LONGEST:
+        yield Complaint("end", "is weeks ahead; correct it, or leave it empty")
+
+
+def note_blocked(report: Report, obstacle: str) -> None:
+    complaint = f"is moved while {obstacle}; add the move of that one, or check both"
+    report.row.note("container", Doubt(None, complaint, "blocked"))
 
 
 def note_repeats(past: Past, reports: Sequence[Report]) -> None:

@@ -1,11 +1,13 @@
 """`replan` itself: from the facts, through a search on what is left, to a checked schedule."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from railgpu.checking.judging import check, require_valid, warn_of_unused_fields
+from railgpu.checking.days.totals import remembering
+from railgpu.checking.judging import check, require_valid, warn_of_doubts
 from railgpu.encoding.remainders.remainder import Remainder
 from railgpu.formats.done import AnyDone
 from railgpu.formats.reading import AnyInstance, AnySchedule, as_instance, as_schedule
@@ -54,6 +56,7 @@ class Situation(NamedTuple):
     positions: Iterable[float] | str | None = None
     freeze: int = 0
     encoding: str | None = None
+    amend: AnyDone | None = None
 
 
 @showing_options
@@ -63,6 +66,7 @@ def replan(
     at: AnyTime,
     *,
     done: AnyDone | None = None,
+    amend: AnyDone | None = None,
     positions: Iterable[float] | str | None = None,
     freeze: int = 0,
     encoding: str | None = None,
@@ -80,17 +84,20 @@ def replan(
         at: Now, in seconds or as a clock time such as "09:40".
         done: What really happened: a table's file name, or its rows, each with `container`, `crane`, `start` and,
             unless it is under way, `end`; `to`, `to_x`, `to_bay` or `to_wagon` if it did not go as planned. By default,
-            the moves of `schedule` that start before `at`.
+            the moves of `schedule` that start before `at`, except those that `instance` now rules out.
+        amend: The same table, but only for the containers that it names. The rest of the past went as planned. A row
+            with nothing but a `container` says that it has not been moved.
         positions: Each crane's x, in metres or wagons. By default, where the facts and `schedule` put them.
         freeze: Each crane keeps so many of its next moves, where they are still possible.
-        encoding: That of `done`, if it is text that is not Unicode.
+        encoding: That of `done` or `amend`, if it is text that is not Unicode.
         start_from: The search starts from the rest of this, and not of `schedule`.
     """
-    situation = Situation(schedule, at, done, positions, freeze, encoding)
+    situation = Situation(schedule, at, done, positions, freeze, encoding, amend)
     return replan_with(instance, situation, Options.of(options), start_from, Listeners(on_progress, on_best))
 
 
 @rarely_collected()
+@remembering()
 def replan_with(
     instance: AnyInstance,
     situation: Situation,
@@ -101,7 +108,7 @@ def replan_with(
 ) -> Schedule:
     """`replan`, with the arguments of `solve_with`."""
     scenario = options.applied_to(as_instance(instance))
-    warn_of_unused_fields(scenario)
+    warn_of_doubts(scenario)
     old = as_schedule(situation.schedule, scenario)
     at = moment_of(scenario, situation.at, old.state)
     clock = Stopwatch()
@@ -109,15 +116,18 @@ def replan_with(
     require_whole("freeze", freeze, 0, MOST_FROZEN)
     past = DayPast(scenario) if isinstance(scenario, Day) else InstancePast(scenario)
     given = given_positions(past, situation.positions)
-    facts = facts_of(past, old, at, situation.done, situation.encoding)
+    facts, reported_until, amended = facts_of(past, old, at, situation.done, situation.amend, situation.encoding)
     ahead = still_ahead(old, facts)
     cranes = estimate_cranes(past, old, facts, ahead, at)
     remainder = past.remainder(facts, state_of(past, cranes, facts, at, given), [crane.heading for crane in cranes])
+    remainder = replace(remainder, ahead=ahead, last_state=old.state)
     start = old if start_from is None else as_schedule(start_from, scenario, "start_from")
     replanner = _Replanner(remainder, ahead, start, freeze, steadies=past.has_many_ties)
-    return or_else_the_start(
+    new = or_else_the_start(
         lambda: replanner.run(options, listeners, sharing, clock), scenario, replanner.unchanged, options
     )
+    run = new.run and new.run.model_copy(update={"reported_until": reported_until, "amended": amended})
+    return new.model_copy(update={"run": run})
 
 
 def moment_of(scenario: Scenario, at: AnyTime, last: State | None) -> float:
@@ -148,7 +158,7 @@ class _Replanner:
         self._start_moves = still_ahead(start, remainder.facts) if start.kind == self._scenario.kind else []
         # The facts with the rest of the start, unless a move of that should have begun. It may not be valid any more.
         self.unchanged = None
-        if not any(map(remainder.state.is_fact, self._start_moves)):
+        if not any(map(remainder.state.is_fact, self._start_moves)) and remainder.allows(self._start_moves):
             self.unchanged = remainder.whole(self._start_moves)
 
     @cached_property

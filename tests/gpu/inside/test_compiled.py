@@ -1,6 +1,7 @@
 """Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture.
 
-That takes minutes. So without EVERY_TEST=1, only the kernels of an instance's annealer are tried on more than one architecture.
+That takes minutes. So without EVERY_TEST=1, only the kernels of an instance's annealer are tried on more than
+one architecture.
 """
 
 import os

@@ -82,6 +82,8 @@ def plan_by_rule(window: Window, work: WindowWork, stacks: Stacks, agenda: Agend
             _let_all_look(window, work, agenda, latest)
         crane = int64(agenda.clocks.argmin())
         now = int64(agenda.clocks[crane])
+        if now > agenda.until:
+            break
         latest = max(latest, now)
         decision, next_look = _decide(window, work, stacks, agenda, crane, now)
         if decision.move == NONE:

@@ -82,6 +82,7 @@ class Agenda(NamedTuple):
     notes: Array  # It has one element.
     move_time: int  # The duration of a typical move.
     restraint: Restraint
+    until: int = NEVER  # Nothing is decided after this time, and the list is then left unfinished.
 
 
 class Option(NamedTuple):

@@ -1,1 +1,0 @@
-"""Plays days out with noise, replanning whenever something happens: `python -m bench.noise`."""

@@ -1,0 +1,190 @@
+"""`simulate`: shares the runs out among the workers, and gathers what they bring back."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple
+
+from railgpu.backends.compiling import compile_for_cpu
+from railgpu.batches.batch import HANG_SECONDS
+from railgpu.batches.local import LocalPool
+from railgpu.batches.runner import MOST_TRIES, POLL_SECONDS
+from railgpu.batches.tasks import Outcome, Pool, Task
+from railgpu.errors import InputError
+from railgpu.formats.noise import AnyNoise, as_noise
+from railgpu.formats.reading import AnyInstance, only_day
+from railgpu.methods.days.anneal import ANNEAL_DAY
+from railgpu.methods.days.rule import RULE_ON_DAY
+from railgpu.model.days.day import Day
+from railgpu.simulation.results import outlook_of
+from railgpu.simulation.runs import HINDSIGHT, METHODS, PlannedRun, RunResult
+from railgpu.simulation.simulation import Simulation
+from railgpu.solver.options import Options
+from railgpu.support import interrupts
+from railgpu.support.arguments import require_whole
+from railgpu.support.faults import refusal
+from railgpu.support.files import AnyPath, require_writable, unwritable
+from railgpu.support.text import choose_from, counted
+from railgpu.support.values import plain
+
+MOST_RUNS = 10_000
+
+
+class SimulationProgress(NamedTuple):
+    """So many days have been played, of one for each run, method and number of cranes."""
+
+    done: int
+    total: int
+
+
+@interrupts.deferred()
+def simulate(
+    day: AnyInstance,
+    *,
+    runs: int = 20,
+    seed: int = 0,
+    methods: Iterable[str] | str = METHODS,
+    cranes: Iterable[int] | int | None = None,
+    noise: AnyNoise | None = None,
+    keep: AnyPath | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    on_progress: Callable[[SimulationProgress], object] | None = None,
+) -> Simulation:
+    """Play the day out again and again, with trucks, trains and cranes that do not keep to their times.
+
+    Each run draws what really happens, and plays that with each method and number of cranes. The results do not depend
+    on the workers or the clock. Ctrl-C returns the runs that are finished.
+
+    Args:
+        methods: "anneal", "rule", or both.
+        cranes: One number or several. By default the day's own.
+        noise: A `Noise`, its fields, or a TOML or JSON file of them. By default the `[noise]` table of the day's
+            terminal file if `day` is a file's name, or else the usual noise.
+        keep: A folder, for each run's day as it really was and for what was done in it.
+        scheduler: The address of a Dask scheduler, whose workers then play the runs.
+        on_progress: Called about ten times a second.
+    """
+    runs = plain(runs)
+    require_whole("runs", runs, 1, MOST_RUNS)
+    options = Options(seed=seed, workers=workers, backend="threads")
+    names = _methods(methods)
+    booked = only_day(day, "a simulation")
+    chosen_noise = as_noise(noise, day)
+    days = _days(booked, cranes)
+    folders = _folders(keep, days)
+    planned = [
+        PlannedRun(number, method, own, chosen_noise, options.seed, keeps=keep is not None)
+        for number, own, method in product(range(1, runs + 1), days, names)
+    ]
+    finished: dict[int, RunResult] = {}
+    failures: dict[int, str] = {}  # By run.
+    with closing(_pool(options, names, len(planned), scheduler)) as pool:
+        for outcome in _outcomes(pool, planned, options, on_progress):
+            run = planned[outcome.number]
+            if isinstance(result := outcome.value, RunResult):
+                _keep(folders, run, result)
+                finished[outcome.number] = result._replace(played=None)
+            else:
+                where = f"run {run.number}, {run.method} with {counted(len(run.day.cranes), 'crane')}"
+                failures[run.number] = min(filter(None, (failures.get(run.number), f"{where}: {outcome.error}")))
+    # The methods are compared on the same draws, so a run counts only if all have finished it.
+    unfinished = {run.number for index, run in enumerate(planned) if index not in finished}
+    counted_runs = [(run, finished[index]) for index, run in enumerate(planned) if run.number not in unfinished]
+    if not counted_runs:
+        interrupts.raise_if_come()
+        raise InputError(failures[min(failures)])
+    results = []
+    hindsight = []
+    for own, method in product(days, names):
+        found = [result for run, result in counted_runs if run.day is own and run.method == method]
+        results.append(outlook_of(method, len(own.cranes), [result.figures for result in found]))
+        if floors := [result.with_hindsight for result in found if result.with_hindsight]:
+            hindsight.append(outlook_of(HINDSIGHT, len(own.cranes), floors))
+    return Simulation(
+        day=booked,
+        noise=chosen_noise,
+        seed=options.seed,
+        runs=runs - len(unfinished),
+        results=tuple(results),
+        hindsight=tuple(hindsight),
+        failures=tuple(failures[number] for number in sorted(failures)),
+        was_interrupted=len(unfinished) > len(failures),
+    )
+
+
+def _methods(methods: Iterable[str] | str) -> list[str]:
+    names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods))
+    if not names:
+        raise InputError("methods: the list is empty; give anneal, rule, or both")
+    for name in names:
+        if name not in METHODS:
+            raise refusal("methods", name, f"cannot be simulated; {choose_from(str(name), METHODS)}")
+    return names
+
+
+def _days(day: Day, cranes: Iterable[int] | int | None) -> list[Day]:
+    given = plain(cranes)
+    counts = list(dict.fromkeys(given)) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not counts:
+        raise InputError("cranes: the list is empty; give at least one number")
+    return [only_day(Options(cranes=count).applied_to(day), "a simulation") for count in counts]
+
+
+def _folders(keep: AnyPath | None, days: Sequence[Day]) -> dict[int, Path]:
+    """Make the folder for each number of cranes."""
+    folders = {}
+    for count in (len(day.cranes) for day in days) if keep is not None else ():
+        folders[count] = Path(keep or ".", f"{count}-cranes" if len(days) > 1 else "")
+        try:
+            folders[count].mkdir(parents=True, exist_ok=True)
+        except (OSError, ValueError) as error:
+            raise unwritable(folders[count], error) from None
+        require_writable(folders[count] / "1.rule.day.json")
+    return folders
+
+
+def _keep(folders: dict[int, Path], run: PlannedRun, result: RunResult) -> None:
+    if result.played:
+        folder = folders[len(run.day.cranes)]
+        result.played.day.write(folder / f"{run.number}.{run.method}.day.json")
+        result.played.schedule.write(folder / f"{run.number}.{run.method}.schedule.json")
+
+
+def _pool(options: Options, methods: Sequence[str], tasks: int, scheduler: str | None) -> Pool:
+    if scheduler is not None:
+        from railgpu.batches.cluster import ClusterPool
+
+        return ClusterPool(scheduler, HANG_SECONDS)
+    algorithm = ANNEAL_DAY if "anneal" in methods else RULE_ON_DAY
+    with interrupts.at_once():
+        compile_for_cpu(algorithm.programs)  # Once, here, so that the workers find it in the cache.
+        return LocalPool(options, {algorithm: options}, tasks, HANG_SECONDS)
+
+
+def _outcomes(
+    pool: Pool,
+    planned: Sequence[PlannedRun],
+    options: Options,
+    on_progress: Callable[[SimulationProgress], object] | None,
+) -> Iterator[Outcome]:
+    """Yield each one's last, until Ctrl-C. One whose worker has failed is tried again."""
+    queue = deque(range(len(planned)))
+    tries = Counter[int]()
+    running = 0
+    while (queue or running) and not interrupts.has_come():
+        while queue and running < pool.size and pool.has_room(is_retry := tries[queue[0]] > 0):
+            number = queue.popleft()
+            pool.submit(Task(number, planned[number].day, options, None, instead=planned[number].play), is_retry)
+            running += 1
+        for outcome in pool.outcomes(POLL_SECONDS):
+            running -= 1
+            tries[outcome.number] += outcome.counts
+            if outcome.may_pass and tries[outcome.number] < MOST_TRIES:
+                queue.appendleft(outcome.number)
+            else:
+                yield outcome
+        if on_progress:
+            on_progress(SimulationProgress(len(planned) - len(queue) - running, len(planned)))
