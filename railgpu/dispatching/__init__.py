@@ -5,7 +5,7 @@
 - `live_day` has the kernels' arrays, from which the work that has begun is struck off. `precedences` helps it.
 - `arrivals` says when the trucks and trains are expected, `stands` where the trucks are that have come, and `cranes`
   where and when each crane is free.
-- A `planner` brings the plan up to date: `by_rule`, or by `annealing` its front. `pulling` helps that.
+- A `planner` brings the plan up to date: `by_rule`, or by `annealing` its front. `delays` and `pulling` help that.
 - `orders` tells each idle crane what to do. `turns` says whether its next move may begin, and `waiting` where it should
   wait if not.
 """

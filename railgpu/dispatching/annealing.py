@@ -1,23 +1,26 @@
 """Keeps a plan of the whole day, and anneals only as far ahead as matters. One chain does that, on the calling thread.
 
-Each update follows the old plan from where the cranes are, tries to pull the trucks forward that it keeps waiting, and
+Each update follows the old plan from where the cranes are, tries to pull forward what it delays, and
 anneals its front. The effort is a number of steps, so the clock has no part in the result.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from railgpu.dispatching.arrivals import event_of
+from railgpu.dispatching.delays import delays_in
 from railgpu.dispatching.live_day import LiveDay
 from railgpu.dispatching.planner import Planner, Present
-from railgpu.dispatching.pulling import into_storage, truck_waits, with_event_pulled, without
+from railgpu.dispatching.pulling import into_storage, with_event_pulled, without
 from railgpu.encoding.days.arrays import EncodedDay
 from railgpu.methods.days import scales
 from railgpu.methods.days.anneal import one_chain_settings
 from railgpu.methods.days.cutting import Cutter
 from railgpu.methods.days.rule import planned_by_rule
 from railgpu.methods.seeds import derived_seed
+from railgpu.model.days.visits import Visit
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.programs import Capacity
 from railgpu_kernels.core.values import NEVER, Score
@@ -36,24 +39,23 @@ class Round(NamedTuple):
 
 
 class Effort(NamedTuple):
-    pulls: int  # So many trucks that wait long are drawn, besides those that have just come.
+    pulls: int  # So many delayed events are drawn, besides those of the trucks that have just come.
     rounds: tuple[Round, ...]
 
 
-AFTER_A_MOVE = Effort(pulls=3, rounds=(Round(windows=1, focus=12, steps=300, hot=60),))
-AFTER_A_TRUCK = Effort(pulls=3, rounds=(Round(windows=1, focus=36, steps=3000, hot=60),))
+AFTER_A_MOVE = Effort(pulls=1, rounds=(Round(windows=1, focus=12, steps=300, hot=60),))
+AFTER_A_TRUCK = Effort(pulls=2, rounds=(Round(windows=1, focus=36, steps=2400, hot=60),))
 AFTER_AN_UPSET = Effort(
     pulls=30,
     rounds=4 * (Round(windows=4, focus=48, steps=3000, hot=200), Round(windows=6, focus=24, steps=2000, hot=60)),
 )
 MARGIN = 80  # The legs on either side of a focus that its window has too.
-LONG_WAIT = 120_000  # In milliseconds. A truck that is to wait for longer may be pulled forward,
-PULLING_HORIZON = 3_600_000  # if it is expected within so long.
 
 
 class Annealing(Planner):
-    def __init__(self, live: LiveDay, legs: Array, seed: int) -> None:
+    def __init__(self, live: LiveDay, legs: Array, visit_of: Mapping[int, Visit], seed: int) -> None:
         super().__init__(live)
+        self._visit_of = visit_of  # By event.
         self.legs = legs
         self._seed = seed
         self._draws = 0
@@ -89,23 +91,24 @@ class Annealing(Planner):
         self.legs = self._plan.legs
 
     def _events_to_pull(self, present: Present, count: int) -> list[int]:
-        """Return those of the new errands that wait long, and so many more that are drawn by their waits."""
-        events, releases, waits = truck_waits(present.day.arrays, self._plan.legs, present.now)
-        delayed = (waits > LONG_WAIT) & (releases < present.now + PULLING_HORIZON)
-        if not delayed.any():
-            return []
-        candidates = events[delayed].tolist()
+        """Return those of the new errands that are delayed, and so many more that are drawn by their delays."""
+        delays = delays_in(present.day.arrays, self._plan.legs, present.now)
+        candidates = delays.events.tolist()
         chosen = [event for event in map(event_of, present.new_errands) if event in candidates]
-        running_totals = np.cumsum(waits[delayed])
-        for _ in range(count):
+        running_totals = np.cumsum(delays.lengths)
+        for _ in range(count if candidates else 0):
             draw = self._draw() % int(running_totals[-1])
             chosen.append(candidates[np.searchsorted(running_totals, draw, "right")])
         return list(dict.fromkeys(chosen))
 
     def _try_to_pull(self, present: Present, event: int) -> None:
+        """A truck gains nothing unless all its errands come sooner."""
         day = present.day
         before = self._plan.solution
-        pulled = with_event_pulled(day.arrays, before.plan, event, present.now)
+        pulled = before.plan
+        for each in map(event_of, self._visit_of[event]) if event in self._visit_of else (event,):
+            if not self._live.has_begun[each]:
+                pulled = with_event_pulled(day.arrays, pulled, each, present.now)
         legs = self._plan.mended(pulled) if len(pulled) < day.arrays.most_legs else None
         if legs is None or _energy(day, self._plan.follow(legs, self._move_time).score) >= _energy(day, before.score):
             self._plan.load(before.plan)

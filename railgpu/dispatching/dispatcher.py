@@ -68,10 +68,11 @@ class Dispatcher:
         if plan is not None:
             compile_for_cpu((WINDOWS,))
             legs = encoding_of(problem).start_from(as_schedule(plan, self.day, "plan").moves).plan
-            self._planner = Annealing(self._live, legs, seed)
+            self._planner = Annealing(self._live, legs, self._arrivals.visit_of, seed)
         self._orders = Orders(self._live, self._arrivals, anticipates=plan is not None)
         self._repair = max(PATIENCE, milliseconds(repair))
         self._broken = set[int]()
+        self._last_orders: list[Order] | None = None  # As long as they hold.
         self._ordered: dict[int, DayMove] = {}  # By crane.
         self._new_errands: list[Errand] = []
         self._is_upset = False
@@ -150,6 +151,7 @@ class Dispatcher:
         position = self._planner.next_leg_of(index)
         assert position is not None
         self._orders.note_begun(self._ordered.pop(index))
+        self._last_orders = None
         self._live.begin(self._planner.strike_off(position), self._now)
 
     def move_ended(self, crane: int, at: float) -> None:
@@ -175,6 +177,11 @@ class Dispatcher:
         if self._is_outdated or self._now >= self._planned_at + PATIENCE:
             with explaining_no_room(self._live.problem):
                 self._plan_again(positions)
+        if self._last_orders is None or self._now >= self._next_look:
+            self._last_orders = self._new_orders(positions)
+        return list(self._last_orders)
+
+    def _new_orders(self, positions: Sequence[tuple[float, float]]) -> list[Order]:
         idle = [k for k in range(len(positions)) if k not in self._live.under_way and k not in self._broken]
         legs = self._planner.legs
         next_legs = {crane: self._planner.next_leg_of(crane) for crane in idle}
@@ -204,6 +211,7 @@ class Dispatcher:
         self._is_upset = False
         self._is_outdated = False
         self._planned_at = self._now
+        self._last_orders = None
 
     def _pass_time(self, at: float) -> None:
         require_between("at", at, seconds(self._now), LATEST_SECONDS)

@@ -1,6 +1,6 @@
-"""Pulls a truck's move forward in a plan, past all that it was to wait for in the stacks.
+"""Pulls a move forward in a plan, past all that it was to wait for in the stacks.
 
-Annealing changes a few legs at a time, and cannot get a truck past a long chain of them. This takes the step in one
+Annealing changes a few legs at a time, and cannot get one past a long chain of them. This takes the step in one
 go. The result keeps all precedences, and mending it digs out whatever is then in the way.
 """
 
@@ -27,14 +27,6 @@ from railgpu_kernels.days.layout import (
 from railgpu_kernels.days.stays import UNCHOSEN
 
 
-class TruckWaits(NamedTuple):
-    """Each has an element for each leg that serves a truck."""
-
-    events: Array
-    releases: Array
-    waits: Array  # From now on.
-
-
 class _Slot(NamedTuple):
     """Where in the list, and when, a leg can be at the soonest."""
 
@@ -42,32 +34,20 @@ class _Slot(NamedTuple):
     position: int  # It goes before the leg that is there now.
 
 
-def truck_waits(day: DayArrays, legs: Array, now: int) -> TruckWaits:
-    """A truck that brings a container need not wait for that to be able to go on."""
-    positions = np.flatnonzero(day.moves["has_truck"][legs["move"]])
-    moves = legs["move"][positions]
-    jobs = moves // MODE_COUNT
-    storing = move_of(jobs, TO_STORAGE)
-    brings = (day.moves["has_truck"][storing] == 1) & (moves % MODE_COUNT <= TO_STORAGE)
-    releases = day.moves["release"][np.where(brings, storing, moves)]
-    waits = legs["start"][positions] - np.maximum(releases, now)
-    return TruckWaits(np.where(brings, pickup_of(jobs), delivery_of(jobs)), releases, waits)
-
-
 def with_event_pulled(day: DayArrays, legs: Array, event: int, now: int) -> Array:
-    """Return legs in which the event comes as soon as its truck and its predecessors allow.
+    """Return legs in which the event comes as soon as its truck or train and its predecessors allow.
 
-    A truck that fetches gets its container in one move. What a truck brings is stored, if it cannot go on so soon.
+    A delivery is made in one move. A container that is picked up is stored, if it cannot go on so soon.
     """
     job = job_of_event(event)
     own = np.flatnonzero(legs["move"] // MODE_COUNT == job)
     direct = _soonest(day, legs, now, move_of(job, DIRECT), (pickup_of(job), delivery_of(job)))
     if is_delivery(event):
-        return _with_fetch_pulled(day, legs, own, direct)
-    return _with_bringing_pulled(day, legs, own, direct, _soonest(day, legs, now, move_of(job, TO_STORAGE), (event,)))
+        return _with_delivery_pulled(day, legs, own, direct)
+    return _with_pickup_pulled(day, legs, own, direct, _soonest(day, legs, now, move_of(job, TO_STORAGE), (event,)))
 
 
-def _with_fetch_pulled(day: DayArrays, legs: Array, own: Array, direct: _Slot) -> Array:
+def _with_delivery_pulled(day: DayArrays, legs: Array, own: Array, direct: _Slot) -> Array:
     """`own` has the positions of the job's legs."""
     job = job_of(int(legs["move"][own[0]]))
     leg = legs[own[-1:]]
@@ -75,16 +55,17 @@ def _with_fetch_pulled(day: DayArrays, legs: Array, own: Array, direct: _Slot) -
     for field in ("pick", "pick_y", "pick_spot"):
         leg[field] = legs[field][own[0]]
     if day.moves["drop"][move_of(job, DIRECT)] == NONE and len(own) > 1:
-        leg["drop"] = leg["pick"]
+        leg["drop"] = leg["pick"]  # A truck that is free to do so stands beside its container.
     leg["crane"] = legs["crane"][own[0]]
     lowest, highest = day.reaches[leg["crane"][0]].item()
     would_hold_others_up = direct.position > own[0] and related(day, pickup_of(job), "successor")
-    if would_hold_others_up or not lowest <= leg["drop"][0] <= highest:
+    is_within_reach = lowest <= leg["drop"][0] <= highest
+    if would_hold_others_up or not is_within_reach:
         return _with_leg(legs, own[-1:], legs[own[-1:]], _after(direct, legs, own[:-1]))
     return _with_leg(legs, own, leg, direct)
 
 
-def _with_bringing_pulled(day: DayArrays, legs: Array, own: Array, direct: _Slot, storing: _Slot) -> Array:
+def _with_pickup_pulled(day: DayArrays, legs: Array, own: Array, direct: _Slot, storing: _Slot) -> Array:
     job = job_of(int(legs["move"][own[0]]))
     leg = legs[own[:1]]
     if len(own) > 1 or direct == storing:

@@ -7,7 +7,8 @@ from railgpu.support.faults import refusal
 
 def require_between(name: str, value: object, least: float, most: float) -> None:
     """Raise an `InputError` unless `value` is a number from `least` to `most`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= value <= most:  # type: ignore[operator]
+    is_number = type(value) in (int, float) or (isinstance(value, Real) and not isinstance(value, bool))
+    if not is_number or not least <= value <= most:  # type: ignore[operator]
         raise refusal(name, value, f"is out of range; use a number from {least:,} to {most:,}")
 
 

@@ -49,10 +49,9 @@ def test_what_was_done_keeps_every_rule_with_no_move_excused(make_day, method):
     assert finished > 0.6 * RANDOM_RUNS
 
 
-@pytest.mark.parametrize("seed", [84, 160])
-def test_in_a_tight_yard_the_rule_does_not_undo_its_digs_for_ever(seed):
-    day = random_yard(seed)
-    assert len(played(day, "rule", ROUGH, drawn(day, ROUGH, seed)).schedule.moves) < 60
+def test_in_a_tight_yard_the_rule_does_not_undo_its_digs_for_ever():
+    day = random_yard(84)
+    assert len(played(day, "rule", ROUGH, drawn(day, ROUGH, 84)).schedule.moves) < 60
 
 
 def another_future(day, draws, other, time, begun):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from railgpu.encoding.problems import Solution
-from railgpu_kernels.core.arrays import WORD, Array
+from railgpu_kernels.core.arrays import BYTE, WORD, Array
 from railgpu_kernels.core.programs import Capacity
 from railgpu_kernels.core.values import NEVER, NONE, Score
 from railgpu_kernels.days.chain import WindowInputs, WindowProposals, WindowRound
@@ -126,7 +126,7 @@ class DayPlan:
         """Put the legs into the working list, and link those of each job."""
         self._empty_window()
         own = self._work.legs[: len(legs)]
-        own[:] = legs
+        own.view(BYTE)[:] = np.ascontiguousarray(legs).view(BYTE)  # NumPy would copy records field by field.
         self._work.order[: len(legs)] = range(len(legs))
         jobs = legs["move"] // MODE_COUNT
         by_job = np.argsort(jobs, kind="stable")
