@@ -27,6 +27,7 @@ FOR_OWN_USE = (
     "ids",
     "applied_to",
     "row",
+    "units_leaving_behind",
 )
 
 

@@ -102,13 +102,13 @@ class Dispatcher:
         x_of = self._live.encoded.scale.x_of
         return {ids[errand.container]: x_of(place) for errand, place in self._stands.places.items()}
 
-    def truck_came(self, container: str, at: float, *, fetches: bool | None = None) -> None:
-        """Name any container of its visit. `fetches` is needed only for one that goes from a truck to a truck."""
+    def truck_came(self, container: str, at: float) -> None:
+        """Name any container of its visit."""
         self._pass_time(at)
         job = self._live.problem.index_of.get(container)
         if job is None:
             raise _unknown("container", container, self._live.problem.ids)
-        errands = (Errand(job, each) for each in ((False, True) if fetches is None else (fetches,)))
+        errands = (Errand(job, fetches=False), Errand(job, fetches=True))
         awaited = [event for event in map(event_of, errands) if self._arrivals.is_awaited[event]]
         if not awaited:
             raise refusal("container", container, "has no truck that is still to come; report each truck once")

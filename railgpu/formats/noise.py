@@ -37,6 +37,8 @@ def _read(path: Path, encoding: str | None, is_own_file: bool) -> Noise:
     """A file of its own may have the fields at its top, or under `[noise]`."""
     with naming(path):
         fields = parse_settings(read_bytes(path), encoding)
+        if not fields:
+            raise InputError("the file is empty; give at least one field, such as truck = 900")
         tables = [value for key, value in fields.items() if field_name(key) == "noise"]
         strays = [key for key in fields if field_name(key) in Noise.model_fields.keys() - {"handling"}]
         if tables and strays:

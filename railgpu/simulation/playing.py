@@ -69,7 +69,7 @@ def _news(dispatcher: Dispatcher, gantries: Gantries, draws: Draws) -> Iterator[
     day = dispatcher.day
     for visit, arrival in draws.trucks.items():
         container = day.containers[visit[0].container].id
-        yield _News(arrival, partial(dispatcher.truck_came, container, seconds(arrival), fetches=visit[0].fetches))
+        yield _News(arrival, partial(dispatcher.truck_came, container, seconds(arrival)))
     for train, arrival in zip(day.trains, draws.trains, strict=True):
         booked = milliseconds(train.arrival)
         if arrival != booked:

@@ -12,6 +12,7 @@ from railgpu.batches.batch import HANG_SECONDS
 from railgpu.batches.local import LocalPool
 from railgpu.batches.runner import MOST_TRIES, POLL_SECONDS
 from railgpu.batches.tasks import Outcome, Pool, Task
+from railgpu.checking.judging import warn_of_doubts
 from railgpu.errors import InputError
 from railgpu.formats.noise import AnyNoise, as_noise
 from railgpu.formats.reading import AnyInstance, only_day
@@ -72,6 +73,7 @@ def simulate(
     options = Options(seed=seed, workers=workers, backend="threads")
     names = _methods(methods)
     booked = only_day(day, "a simulation")
+    warn_of_doubts(booked)
     chosen_noise = as_noise(noise, day)
     days = _days(booked, cranes)
     folders = _folders(keep, days)

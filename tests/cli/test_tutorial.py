@@ -35,18 +35,23 @@ def test_the_example_that_is_worked_by_hand(compiled, tmp_path):
 
 def test_the_day_from_a_spreadsheet_to_replan(compiled, tmp_path):
     done = run_commands_of(TUTORIAL, tmp_path)
-    changed = railgpu.read(tmp_path / "export.csv", tmp_path / "broken.toml")
-    new = railgpu.read_schedule(tmp_path / "plan2.xlsx", changed)
-    assert (railgpu.check(changed, new), "Warning" in done.stderr) == ([], False)
-    assert [move.start for move in new.moves if new.state.is_fact(move)] == [30, 360, 560]
-    assert all(move.start >= 2100 for move in new.moves if move.crane == 2)
+    changed = railgpu.read(tmp_path / "now.csv", tmp_path / "broken.toml")
+    new = railgpu.read_schedule(tmp_path / "plan4.xlsx", changed)
+    starts = {move.container: move.start for move in reversed(sorted(new.moves, key=lambda move: move.start))}
+    assert (railgpu.check(changed, new), done.stderr.count("Warning")) == ([], 1)
+    assert "did not happen: 'RGPU2000050' at" in done.stderr
+    assert (starts["RGPU2000050"] >= 1200, starts["RGPU2000030"] >= 480, starts["RGPU2000070"] >= 1500) == (True,) * 3
+    assert not any(900 <= move.start < 2100 for move in new.moves if move.crane == 2)
+    assert re.search(r"hindsight +3", done.stdout) and (tmp_path / "chances.html").exists()
 
 
-def test_the_loop_of_a_terminals_own_system(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", TUTORIAL.with_name("replanning.md").read_text(), re.DOTALL)
-    exec(example, names := {})
+def test_the_loops_of_a_terminals_own_system(capsys):
+    replans, orders = re.findall(r"```python\n(.*?)```", TUTORIAL.with_name("replanning.md").read_text(), re.DOTALL)
+    exec(replans, names := {})
     assert (railgpu.check(names["day"], names["plan"]), names["plan"].state.at) == ([], 5400)
     assert capsys.readouterr().out.count("trains at risk") == 3
+    exec(orders, names)
+    assert capsys.readouterr().out.count("goes to") == 3 and len(names["dispatcher"].stands) == 1
 
 
 def test_the_manuals_day(tmp_path):

@@ -105,6 +105,7 @@ def test_noise_comes_from_its_own_file_or_from_the_terminals(cli, monkeypatch, n
         (["day.json", "--keep", "day.json"], "", "day.json"),
         (["morning.json"], "", "a simulation works on days"),
         (["day.json"], "trucks = 5", "noise.toml: unknown field 'trucks'; did you mean 'truck'"),
+        (["day.json"], "\n", "noise.toml: the file is empty"),
         (["day.json"], "handling = 25", "noise.toml: handling: 25"),
         (["day.json"], "train_delays = []", "noise.toml: train_delays"),
         (["day.json"], "train_delays = [-60]", "noise.toml: train_delays"),

@@ -16,7 +16,7 @@ START = "2026-03-02 06:00"
 
 def read_list(folder, text, day=None, settings=""):
     (day or yard(start=START)).replace(containers=[]).write(folder / "day.csv")
-    (folder / "day.csv").write_text(text)
+    (folder / "day.csv").write_text(text, "utf-8")
     with (folder / "day.toml").open("a") as file:
         file.write(settings)
     return railgpu.read(folder / "day.csv")
@@ -89,6 +89,11 @@ def test_a_fault_is_placed_in_its_cell(row, words, tmp_path):
     with pytest.raises(railgpu.InputError) as error:
         read_list(tmp_path, f"container,kind,from,from_bay,from_tier,to,truck_id\n{row}\n")
     assert words in str(error.value)
+
+
+def test_a_no_break_space_in_a_trucks_name_is_a_space(tmp_path):
+    text = "container,kind,from,to,truck_id\nX,20ft,truck,A,HH 1\nY,20ft,truck,A,HH\xa01\n"
+    assert len(read_list(tmp_path, text).visits) == 1
 
 
 def test_work_lists_give_bay_and_tier_mark_the_digs_and_name_the_truck(tmp_path):

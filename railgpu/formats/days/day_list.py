@@ -195,7 +195,9 @@ def _truck_fields(row: Row, times: Mapping[str, TimeReader], train_arrival: floa
         row.cells["truck_arrival"] = cell
         reader = reader.following(Beginning(arrival, "the slot's beginning", slot[0]))
         until = row.read("truck_arrival", lambda _: reader.earliest(slot[1]))
-    return {"arrival": arrival, "until": until, "due": due, "truck": row.read("truck_id", read_id)}
+    name = row.read("truck_id", read_id)
+    # A pasted number plate may have no-break spaces in one row only, which would make two visits of one.
+    return {"arrival": arrival, "until": until, "due": due, "truck": name and name.replace("\xa0", " ")}
 
 
 def units_of(terminal: Day, records: Sequence[Mapping[Any, Any]], stated_format: object) -> tuple[Unit, ...]:
