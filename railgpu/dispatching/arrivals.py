@@ -70,7 +70,7 @@ class Arrivals:
         count = pickup_of(problem.containers + len(self._leaving_jobs))
         self._opens = np.zeros(count, np.int64)
         self._closes = np.zeros(count, np.int64)
-        self._shares = np.full(count, USUAL_SHARE)  # As that constant says.
+        self._shares = np.full(count, USUAL_SHARE)  # Of what is left of the window.
         self._lags = np.zeros(count, np.int64)  # The least time for that truck's earlier errands.
         self._cut_offs = np.full(count, NEVER)
         self.is_awaited = np.zeros(count, bool)  # Whether it has a truck that has yet to come.
@@ -102,6 +102,10 @@ class Arrivals:
         if train in self._leaving_jobs:
             departure = self._problem.trains[train].departure or 0
             self._opens[pickup_of(self._leaving_jobs[train])] = max(arrival, departure)
+
+    def pickups_from(self, train: int) -> Array:
+        """Return the events that take a container off that train."""
+        return 2 * np.flatnonzero(self._trains[::2] == train)
 
     def note_truck(self, visit: Visit, time: int) -> None:
         events = list(map(event_of, visit))

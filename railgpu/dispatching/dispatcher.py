@@ -27,13 +27,12 @@ from railgpu_kernels.days.program import WINDOWS
 
 # These are milliseconds.
 PATIENCE = 60_000  # While nothing happens, a plan stands for so long.
-LONG_STANDSTILL = (
-    300_000  # A waiting truck is sent away from a crane that stands still for so much longer than it drives.
-)
+# A waiting truck is sent away from a crane that is to stand still for so much longer than it takes to drive.
+LONG_STANDSTILL = 300_000
 
 
 class Dispatcher:
-    """Dispatches a day while it is being worked, in a few milliseconds for each thing that happens.
+    """Dispatches a day while it is being worked, in milliseconds for most things that happen.
 
     Tell it what happens, and then ask for `orders`. Times are seconds, and cranes count from 1. The same calls always
     give the same orders.
@@ -126,6 +125,8 @@ class Dispatcher:
         if train not in names:
             raise _unknown("train", train, names)
         require_between("arrival", arrival, 0, LATEST_SECONDS)
+        if self._live.has_begun[self._arrivals.pickups_from(names.index(train))].any():
+            raise refusal("train", train, "has come, since a crane has begun to unload it; report a delay before that")
         self._arrivals.expect_train(names.index(train), milliseconds(arrival))
         self._is_outdated = True
         self._is_upset = True

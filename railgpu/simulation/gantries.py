@@ -79,7 +79,10 @@ class Gantries:
             crane.breaks[-1] = crane.breaks[-1].replace(end=seconds(self.now))
 
     def follow(self, orders: Sequence[Order]) -> tuple[int | None, int]:
-        """Begin the first thing that can begin now. Return its crane if it is a move, and when to look again."""
+        """Begin the first thing that can begin now. Return its crane if it is a move, and when to look again.
+
+        What cannot begin yet keeps its right of way over all that comes after it in the orders.
+        """
         self._aims = list(self._aims_for(orders))
         claims = self._claims()
         look = self._next_change()

@@ -37,7 +37,7 @@ def test_the_day_from_a_spreadsheet_to_replan(compiled, tmp_path):
     done = run_commands_of(TUTORIAL, tmp_path)
     changed = railgpu.read(tmp_path / "now.csv", tmp_path / "broken.toml")
     new = railgpu.read_schedule(tmp_path / "plan4.xlsx", changed)
-    starts = {move.container: move.start for move in reversed(sorted(new.moves, key=lambda move: move.start))}
+    starts = {move.container: move.start for move in sorted(new.moves, key=lambda move: -move.start)}
     assert (railgpu.check(changed, new), done.stderr.count("Warning")) == ([], 1)
     assert "did not happen: 'RGPU2000050' at" in done.stderr
     assert (starts["RGPU2000050"] >= 1200, starts["RGPU2000030"] >= 480, starts["RGPU2000070"] >= 1500) == (True,) * 3

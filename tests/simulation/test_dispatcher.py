@@ -3,7 +3,7 @@
 import pytest
 
 import railgpu
-from tests.support.days import example
+from tests.support.days import EXAMPLE, example
 from tests.support.yards import yard, yard_with
 
 PLACES = [(20, 12), (150, 12)]
@@ -69,6 +69,14 @@ def test_an_idle_crane_waits_among_the_trucks_that_may_come():
         example(containers=units, cranes=[{"x": 20}], objective={"crane_time": 1}), truck_spread=900
     )
     assert dispatcher.orders(100, PLACES[:1]) == [railgpu.Order(crane=1, x=100, y=18, move=None)]
+
+
+def test_a_train_that_is_being_unloaded_cannot_be_late_any_more():
+    dispatcher = railgpu.Dispatcher(example(containers=[EXAMPLE["containers"][2]]))
+    (crane,) = moves_in(dispatcher.orders(60, PLACES))
+    dispatcher.move_begun(crane, 100)
+    with pytest.raises(railgpu.InputError, match="'41850' has come"):
+        dispatcher.train_expected("41850", 500)
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,7 @@ class AssumedPast:
         self.planned = planned_before(old, at)
         self._known = old.state if old.state and old.state.at <= at else None
         self._says_what_was_reported = bool(old.run and old.run.reported_until is not None)
+        # These two are as in `Run`.
         self.reported_until = min(old.state.at, at) if old.state else 0
         self.amended: tuple[str, ...] = ()
         if old.run and old.run.reported_until is not None:
@@ -107,10 +108,10 @@ class AssumedPast:
             name = move.container
             if name in cut_short:
                 reasons.setdefault(id(move), "its move before was not made")
-            elif (
-                id(move) not in reasons and not self._is_certain(move) and (lost := losses.needed_by(move, made[name]))
-            ):
-                reasons[id(move)] = f"it waits for {shown(lost)}"
+            elif id(move) not in reasons and not self._is_certain(move):
+                lost = losses.needed_by(move, made[name])
+                if lost is not None:
+                    reasons[id(move)] = f"it waits for {shown(lost)}"
             if id(move) not in reasons:
                 made[name] += 1
                 standing.append(move)
@@ -147,9 +148,8 @@ class AssumedPast:
     def _problem_in(self, move: Move, complaint: Complaint) -> InputProblem:
         field, words = complaint
         where = f"the schedule's move of {shown(move.container)} at {self._show(move.start)}, {field}"
-        return InputPlace(where, field).complaint(
-            self._show(move.end) if field == "end" else getattr(move, field), words
-        )
+        value = self._show(move.end) if field == "end" else getattr(move, field)
+        return InputPlace(where, field).complaint(value, words)
 
     def _tell_of(self, dropped: Sequence[tuple[Move, str]]) -> None:
         if dropped:
