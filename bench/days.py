@@ -1,16 +1,12 @@
-"""The figures of days: beside the rule, a whole week, and replanning at noon. Give names to run only those."""
+"""The figures of days with no yard: beside the rule, and replanning at noon. Give names to run only those."""
 
-import os
 import sys
-import tempfile
 import time
-from pathlib import Path
 from statistics import median
 from typing import Any
 
 import railgpu
 from bench.common import SUITES, markdown, read_suite
-from bench.targets import command
 
 HOUR = 3600
 NOON = 8 * HOUR  # a generated day starts at 04:00
@@ -25,14 +21,6 @@ def beside_the_rule() -> None:
         cells = (" / ".join(f"{time / 60:.1f}" for time in pair) if None not in pair else "-" for pair in pairs)
         rows.append((case.instance.name, f"{plans[0].cost / plans[1].cost - 1:+.0%}", *cells))
     print(markdown(("Day", "Cost against the rule's", "Mean truck time (min)", "Least train margin (min)"), rows))
-
-
-def week() -> None:
-    railgpu.generate_day(cranes=4, tracks=6, trains=139, containers=10_000).write("week.json")
-    for limit in (60, 300):
-        finished = command("solve", "week.json", "--time-limit", limit, "-o", "plan.json")
-        plan: Any = railgpu.read_schedule("plan.json")
-        print(f"{limit} s: cost {plan.cost:,.0f}, lateness {plan.lateness}, {finished.megabytes:.0f} MB", flush=True)
 
 
 def checking() -> None:
@@ -79,9 +67,6 @@ def noon() -> None:
 
 
 if __name__ == "__main__":
-    measurements = {each.__name__: each for each in (week, beside_the_rule, noon, checking)}
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for name in sys.argv[1:] or measurements:
-            measurements[name]()
-        os.chdir(Path(folder).parent)
+    measurements = {each.__name__: each for each in (beside_the_rule, noon, checking)}
+    for name in sys.argv[1:] or measurements:
+        measurements[name]()

@@ -102,9 +102,10 @@ class Schedule(Record):
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as in the JSON file."""
         values = self.model_dump(mode="json", by_alias=True, exclude=None if self.state else {"state"})
-        # A batch finds its runs by a hash of their warm start, which must stay the same for one without this field.
-        if self.run and self.run.waiting_share is None:
-            del values["run"]["waiting_share"]
+        # A batch finds its runs by a hash of their warm start, which must stay the same for one without these fields.
+        for field in ("waiting_share", "reported_until", "amended"):
+            if self.run and getattr(self.run, field) in (None, ()):
+                del values["run"][field]
         return values
 
     def write(self, path: str | PathLike[str]) -> None:

@@ -24,12 +24,13 @@ from railgpu_kernels.targets import cpu
 from tests.support import optima
 from tests.support.days import example, schedule_of
 from tests.support.instances import random_instance
+from tests.support.marks import first_and_slow
 from tools.random_days import random_day
 
 SHIFT = railgpu.generate_day(tracks=2, trains=4, containers=200, outage=1)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", first_and_slow(range(12), quick=3))
 def test_the_annealer_reaches_the_brute_force_optimum(seed):
     """It may do better only by storing more containers than the brute force has tried."""
     day = optima.tiny_day(seed)

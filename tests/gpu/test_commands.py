@@ -10,6 +10,7 @@ import pytest
 import railgpu
 from railgpu_kernels.targets.cache import cache_folder
 from tests.support import processes
+from tests.support.marks import first_and_slow
 
 HARD = railgpu.generate_terminal(wagons=10, trucks=0.3)
 EASY = railgpu.generate_terminal(cranes=1, trains=1, wagons=1, containers=1)
@@ -75,7 +76,7 @@ def test_a_busy_device_is_named_as_such_and_passed_over(host, solve):
     assert list(host.openers()) == [1]
 
 
-@pytest.mark.parametrize(("error", "cause"), [(719, "a kernel crashed"), (702, "watchdog")])
+@pytest.mark.parametrize(("error", "cause"), first_and_slow([(719, "a kernel crashed"), (702, "watchdog")]))
 def test_a_device_error_in_mid_run_leaves_the_best_so_far(solve, error, cause):
     done = solve("--backend", "cuda", "--chains", 5, "--time-limit", 200, fails_at_launch=200, failure=error)
     (line,) = complaints(done)
@@ -102,6 +103,7 @@ def stored(folder):
     return [railgpu.read_schedule(folder / row["schedule"]) for row in rows]
 
 
+@pytest.mark.slow
 def test_a_batch_shares_every_free_gpu_among_runs_and_its_parent_opens_none(host, tmp_path):
     HARD.write(tmp_path / "instance.json")
     command = [*processes.RAILGPU, "batch", "instance.json", "-o", "night", "--seeds", 8, "--backend", "cuda"]
@@ -171,6 +173,7 @@ def test_packages_that_do_not_suit_each_other_are_blamed_and_not_the_driver(host
     assert "driver" not in message
 
 
+@pytest.mark.slow
 def test_the_kernels_compile_on_a_numpy_without_row_stack(host):
     script = "import numpy; vars(numpy).pop('row_stack', None)\nimport railgpu; print(railgpu.devices()[-1].usable)"
     done = subprocess.run([sys.executable, "-c", script], env=host.environment(), capture_output=True, text=True)

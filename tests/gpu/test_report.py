@@ -24,6 +24,7 @@ def report(file, environment, *options):
     return done
 
 
+@pytest.mark.slow
 def test_the_whole_report_needs_one_gpu_and_no_other_extra(host, tmp_path):
     for package in OTHER_EXTRAS:
         (tmp_path / f"{package}.py").write_text("raise ModuleNotFoundError")

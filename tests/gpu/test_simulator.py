@@ -8,12 +8,13 @@ import pytest
 import railgpu
 from tests.support import processes
 from tests.support.instances import random_instance
+from tests.support.marks import first_and_slow
 from tools.random_days import random_day
 
 
 @pytest.mark.parametrize(
     ("make", "method", "iterations"),
-    [(random_instance, "anneal", 400), (random_instance, "psa", 20), (random_day, "anneal", 48)],
+    first_and_slow([(random_day, "anneal", 48), (random_instance, "anneal", 400), (random_instance, "psa", 20)]),
 )
 def test_the_simulator_gives_the_cpus_moves(make, method, iterations, tmp_path):
     instance = make(0, containers=8, cranes=2)

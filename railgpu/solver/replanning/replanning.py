@@ -77,7 +77,8 @@ def replan(
 ) -> Schedule:
     """Take the past as fact, and plan all else from `at` on. Takes `solve`'s options.
 
-    `instance` may have changed in any way since `schedule` was made. With nothing changed, the result is never worse.
+    `instance` may have changed in any way since `schedule` was made. With nothing changed, the result is never worse,
+    unless the trucks of a slot that has begun are now expected later.
     It records its `state`, and has no lower bound, since a bound would speak of schedules that change the past.
 
     Args:

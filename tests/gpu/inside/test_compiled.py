@@ -1,7 +1,6 @@
 """Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture.
 
-That takes minutes. So without EVERY_TEST=1, only the kernels of an instance's annealer are tried on more than
-one architecture.
+That takes minutes. So without EVERY_TEST=1, only the kernels of an instance's annealer are tried.
 """
 
 import os
@@ -54,7 +53,7 @@ def require_clean(ptx, architecture):
     assert set(re.findall(r"(\d+) bytes spill", assemble(ptx, architecture))) == {"0"}, architecture
 
 
-@pytest.mark.parametrize("program", CHAIN_PROGRAMS, ids=name_of)
+@pytest.mark.parametrize("program", THOROUGHLY_TRIED, ids=name_of)
 def test_a_kernel_for_the_stand_ins_architecture(gpu, program):
     loaded(gpu, program)
     with open_gpu(0).device.current():

@@ -20,6 +20,7 @@ from railgpu_kernels.core.random import MULTIPLIERS
 from railgpu_kernels.instances.orders import ORDERS
 from railgpu_kernels.targets import cuda as kernels
 from tests.support.instances import morning, random_candidate, random_instance
+from tests.support.marks import first_and_slow
 from tools.random_days import random_day
 
 
@@ -44,7 +45,7 @@ def test_the_instances_use_every_rule():
     assert any(crane.ready for crane in cranes) and any(crane.highest < 100 for crane in cranes)
 
 
-@pytest.mark.parametrize(("seed", "chains"), list(zip(SEEDS, (1003, 131, 131), strict=True)))
+@pytest.mark.parametrize(("seed", "chains"), first_and_slow(zip(SEEDS, (131, 131, 1003), strict=True), quick=2))
 def test_many_chains_equal_the_cpus_bit_for_bit(gpu, seed, chains):
     assert len(states("anneal", small_instance(seed), chains, 3300)) == 1
     has_sweeps = are_sweeps_of_use(encode(small_instance(seed).problem))
@@ -59,7 +60,7 @@ def test_every_launch_shape_equals_the_cpu(gpu):
     assert min(len(shapes_of(gpu, kernel)) for kernel in ("parts_anneal", "sweeps_anneal", "orders")) == 18
 
 
-@pytest.mark.parametrize("method", ["sa", "psa", "grasp", "dabc"])
+@pytest.mark.parametrize("method", first_and_slow(["psa", "sa", "grasp", "dabc"]))
 def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
     assert len(states(method, small_instance(SEEDS[0]), 1003, 50)) == 1
     assert len(shapes_of(gpu, method) - {(1, 32)}) > 1  # that one only loads the kernel
@@ -76,6 +77,7 @@ def test_days_equal_the_cpus_with_few_chains_and_many_in_several_shapes(gpu):
     )
 
 
+@pytest.mark.slow
 def test_many_cranes(gpu):
     assert len(states("anneal", railgpu.generate_terminal(cranes=9, wagons=200, containers=1100), 9, 1200)) == 1
     assert len(states("anneal", railgpu.generate_quay(cranes=9, wagons=30), 9, 600)) == 1
@@ -95,11 +97,13 @@ def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu
     [(railgpu.generate_terminal(trucks=0.3), 6000), (railgpu.generate_quay(), 1400)],
     ids=["parts", "sweeps"],
 )
+@pytest.mark.slow
 def test_instances_of_a_real_size(instance, steps):
     assert len(states("anneal", instance, 70, steps)) == 1
 
 
 @pytest.mark.parametrize("label", ["trucks, 168 containers", "quay, 50 tasks"])
+@pytest.mark.slow
 def test_a_warps_lanes_stay_together_and_annealing_is_most_of_the_longest_path(label):
     case = warps.CASES[label]
     counts = warps.counts_of(case._replace(steps=case.steps // 2), chains=32)

@@ -182,6 +182,7 @@ def test_what_is_allocated_is_what_the_memory_check_expects(gpu):
         assert gpu.allocated_bytes < 10**9
 
 
+@pytest.mark.slow
 def test_bench_compares_the_gpu_with_the_cpu(monkeypatch):
     monkeypatch.setattr("railgpu.throughput.measures.REFERENCE_STEPS", 1000)
     result = railgpu.bench(backends=["threads", "cuda"], chains=[9], sizes=[12], seconds=0.01, repeats=1)
