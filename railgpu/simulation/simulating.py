@@ -1,6 +1,6 @@
 """`simulate`: shares the runs out among the workers, and gathers what they bring back."""
 
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from itertools import product
@@ -76,43 +76,54 @@ def simulate(
     warn_of_doubts(booked)
     chosen_noise = as_noise(noise, day)
     days = _days(booked, cranes)
-    folders = _folders(keep, days)
+    folders = {} if keep is None else _folders(keep, days)
     planned = [
         PlannedRun(number, method, own, chosen_noise, options.seed, keeps=keep is not None)
         for number, own, method in product(range(1, runs + 1), days, names)
     ]
-    finished: dict[int, RunResult] = {}
-    failures: dict[int, str] = {}  # By run.
+    finished: dict[int, RunResult] = {}  # These two go by the index in `planned`.
+    errors: dict[int, str] = {}
     with closing(_pool(options, names, len(planned), scheduler)) as pool:
         for outcome in _outcomes(pool, planned, options, on_progress):
-            run = planned[outcome.number]
             if isinstance(result := outcome.value, RunResult):
-                _keep(folders, run, result)
+                _keep(folders, planned[outcome.number], result)
                 finished[outcome.number] = result._replace(played=None)
             else:
-                where = f"run {run.number}, {run.method} with {counted(len(run.day.cranes), 'crane')}"
-                failures[run.number] = min(filter(None, (failures.get(run.number), f"{where}: {outcome.error}")))
-    # The methods are compared on the same draws, so a run counts only if all have finished it.
+                errors[outcome.number] = outcome.error
+    return _summed_up(booked, planned, finished, errors)
+
+
+def _summed_up(
+    booked: Day, planned: Sequence[PlannedRun], finished: dict[int, RunResult], errors: dict[int, str]
+) -> Simulation:
+    """The methods are compared on the same draws, so a run counts only if all have finished it."""
+    failures: dict[int, str] = {}  # The first of each run.
+    for index in sorted(errors):
+        run = planned[index]
+        where = f"run {run.number}, {run.method} with {counted(len(run.day.cranes), 'crane')}"
+        failures.setdefault(run.number, f"{where}: {errors[index]}")
     unfinished = {run.number for index, run in enumerate(planned) if index not in finished}
-    counted_runs = [(run, finished[index]) for index, run in enumerate(planned) if run.number not in unfinished]
-    if not counted_runs:
+    by_variant = defaultdict[tuple[str, int], list[RunResult]](list)
+    for index, run in enumerate(planned):
+        if run.number not in unfinished:
+            by_variant[run.method, len(run.day.cranes)].append(finished[index])
+    if not by_variant:
         interrupts.raise_if_come()
         raise InputError(failures[min(failures)])
     results = []
     hindsight = []
-    for own, method in product(days, names):
-        found = [result for run, result in counted_runs if run.day is own and run.method == method]
-        results.append(outlook_of(method, len(own.cranes), [result.figures for result in found]))
+    for (method, cranes), found in by_variant.items():
+        results.append(outlook_of(method, cranes, [result.figures for result in found]))
         if floors := [result.with_hindsight for result in found if result.with_hindsight]:
-            hindsight.append(outlook_of(HINDSIGHT, len(own.cranes), floors))
+            hindsight.append(outlook_of(HINDSIGHT, cranes, floors))
     return Simulation(
         day=booked,
-        noise=chosen_noise,
-        seed=options.seed,
-        runs=runs - len(unfinished),
+        noise=planned[0].noise,
+        seed=planned[0].seed,
+        runs=planned[-1].number - len(unfinished),
         results=tuple(results),
         hindsight=tuple(hindsight),
-        failures=tuple(failures[number] for number in sorted(failures)),
+        failures=tuple(failures.values()),
         was_interrupted=len(unfinished) > len(failures),
     )
 
@@ -135,11 +146,11 @@ def _days(day: Day, cranes: Iterable[int] | int | None) -> list[Day]:
     return [only_day(Options(cranes=count).applied_to(day), "a simulation") for count in counts]
 
 
-def _folders(keep: AnyPath | None, days: Sequence[Day]) -> dict[int, Path]:
+def _folders(keep: AnyPath, days: Sequence[Day]) -> dict[int, Path]:
     """Make the folder for each number of cranes."""
     folders = {}
-    for count in (len(day.cranes) for day in days) if keep is not None else ():
-        folders[count] = Path(keep or ".", f"{count}-cranes" if len(days) > 1 else "")
+    for count in (len(day.cranes) for day in days):
+        folders[count] = Path(keep, f"{count}-cranes" if len(days) > 1 else "")
         try:
             folders[count].mkdir(parents=True, exist_ok=True)
         except (OSError, ValueError) as error:

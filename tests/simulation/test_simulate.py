@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import signal
 from pathlib import Path
 from statistics import fmean
@@ -14,6 +15,7 @@ from railgpu.simulation.runs import RunFigures, TrainOutcome
 from tests.support.days import EXAMPLE, example
 from tests.support.instances import morning
 from tests.support.processes import RAILGPU, started, wait_until
+from tests.support.yards import stored, yard_with
 
 CALM = {"truck": 0, "handling": 0, "train_delays": [0], "breakdowns": 0}
 
@@ -61,6 +63,17 @@ def test_a_train_that_came_too_late_is_told_apart_from_one_that_the_cranes_held(
 
     assert first_train(example(), 1150) == (0, 1, 0)
     assert first_train(example(cranes=[{"x": 20, "ready": 1150}]), 10) == (0, 0, 1)
+
+
+def test_a_run_that_cannot_be_played_is_named_and_left_out_for_all_methods(cli):
+    """The yard has no room for the trailer, and so all depends on whether it makes the cut-off."""
+    stock = {f"S{bay}": {"kind": "40ft", "from": stored(bay), "to": {"at": "stay"}} for bay in (1, 3, 5, 7)}
+    stock |= {f"T{bay}": {"kind": "40ft", "from": stored(bay, 2), "to": {"at": "stay"}} for bay in (1, 3, 5, 7)}
+    yard_with(P=None, Q=None, R=None, S={"from": {"at": "truck", "arrival": 2600}}, **stock).write("day.json")
+    printed = cli("simulate", "day.json", "--runs", 6, "--json", "--workers", 1)
+    found = json.loads(printed.out)
+    assert (printed.status, found["runs"] + len(found["failures"]), found["was_interrupted"]) == (1, 6, False)
+    assert re.search(r"Left out: run \d, anneal with 1 crane: .*too full", printed.err)
 
 
 def test_a_users_text_stays_text(tmp_path):
