@@ -1,6 +1,7 @@
 """A batch's worker process, from both sides. It solves each task on a thread, so several can share its GPU."""
 
 import logging
+import pickle
 import threading
 import time
 from contextlib import suppress
@@ -19,9 +20,12 @@ class _Outbox:
         self._connection = connection
         self._sending = threading.Lock()
 
-    def send(self, message: Task | Outcome | int) -> None:
+    def send(self, message: Outcome | int) -> None:
+        self.send_pickled(pickle.dumps(message))
+
+    def send_pickled(self, message: bytes) -> None:
         with self._sending, suppress(OSError, TypeError):  # the other side is gone, which the receiver notices
-            self._connection.send(message)
+            self._connection.send_bytes(message)
 
 
 class TaskWorker:
@@ -39,7 +43,8 @@ class TaskWorker:
         grace = 0 if self._has_spoken else START_UP_SECONDS
         self.deadlines[task.number] = time.monotonic() + self._hang_seconds + grace
         # On a thread: a large task does not fit the pipe, and a worker that hangs would never read it.
-        threading.Thread(target=self._outbox.send, args=(task,), daemon=True).start()
+        # It is pickled here, since this thread may go on to fill its instance's caches.
+        threading.Thread(target=self._outbox.send_pickled, args=(pickle.dumps(task),), daemon=True).start()
 
     def outcomes(self) -> list[Outcome]:
         """Of the tasks that have ended since the last call."""

@@ -1,5 +1,6 @@
 """Several runs in one worker, as on a GPU. The CPU takes its place here; tests/gpu has the real packages."""
 
+import threading
 import time
 from contextlib import closing
 
@@ -43,6 +44,17 @@ def test_short_runs_end_beside_a_long_one_with_the_moves_of_solve(pool):
     assert (pool.size, pool.has_room(is_retry=False)) == (3, False)
     alone = [railgpu.solve(HARD, iterations=5000, seed=seed).moves for seed in (1, 2)]
     assert [outcome.schedule.moves for outcome in outcomes(pool, 2)] == alone
+
+
+def test_a_task_is_pickled_before_its_submitter_goes_on(pool):
+    class Witness:
+        def __reduce__(self):
+            threads.append(threading.current_thread())
+            return type(None), ()
+
+    threads = []
+    pool.submit(task(0, iterations=1)._replace(start_from=Witness()), is_retry=False)
+    assert threads == [threading.current_thread()]
 
 
 def test_runs_that_lost_their_worker_are_tried_again_one_at_a_time(pool):

@@ -45,6 +45,7 @@ def test_the_headline_command_runs_on_the_gpu_and_needs_no_writable_home(solve, 
     assert (done.returncode, complaints(done), replayed(done).run.backend) == (0, [], "cuda")
 
 
+@pytest.mark.slow
 def test_a_named_device_is_the_only_one_opened(host, solve):
     done = solve("--device", 1, "--chains", 40, "--iterations", 600, gpus=3)
     assert (done.returncode, complaints(done), replayed(done).run.hardware) == (0, [], "GPU 1, emulated stand-in")
@@ -64,6 +65,7 @@ print([each.run.hardware[:5] for each in runs], len({each.moves for each in runs
     assert sorted(host.openers()) == [1, 2]
 
 
+@pytest.mark.slow
 def test_a_busy_device_is_named_as_such_and_passed_over(host, solve):
     options = ("--chains", 1024, "--iterations", 64)
     with host.taken(0):
@@ -78,7 +80,7 @@ def test_a_busy_device_is_named_as_such_and_passed_over(host, solve):
 
 @pytest.mark.parametrize(("error", "cause"), first_and_slow([(719, "a kernel crashed"), (702, "watchdog")]))
 def test_a_device_error_in_mid_run_leaves_the_best_so_far(solve, error, cause):
-    done = solve("--backend", "cuda", "--chains", 5, "--time-limit", 200, fails_at_launch=200, failure=error)
+    done = solve("--backend", "cuda", "--chains", 5, "--time-limit", 200, fails_at_launch=800, failure=error)
     (line,) = complaints(done)
     assert done.returncode == 130 and "with the best schedule so far" in line and cause in line
     assert replayed(done).run.iterations > 0

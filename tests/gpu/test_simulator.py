@@ -14,7 +14,7 @@ from tools.random_days import random_day
 
 @pytest.mark.parametrize(
     ("make", "method", "iterations"),
-    first_and_slow([(random_day, "anneal", 48), (random_instance, "anneal", 400), (random_instance, "psa", 20)]),
+    first_and_slow([(random_instance, "psa", 20), (random_day, "anneal", 48), (random_instance, "anneal", 400)]),
 )
 def test_the_simulator_gives_the_cpus_moves(make, method, iterations, tmp_path):
     instance = make(0, containers=8, cranes=2)

@@ -99,6 +99,7 @@ def test_the_generator_makes_the_same_day_without_stock_and_a_yard_that_does_not
     assert railgpu.generate_day(trains=4).format == "railgpu-day/1"
 
 
+@pytest.mark.slow
 def test_the_terms_of_a_yard_do_not_make_a_day_of_the_largest_size_too_long():
     day = railgpu.generate_day(cranes=6, tracks=9, trains=278, containers=20_000)
     assert (len(day.containers), day.weights.reserve) == (20_000, 300)

@@ -1,6 +1,6 @@
 """Every kernel, compiled with the argument types that the host passes, assembles cleanly for every architecture.
 
-That takes minutes. So without EVERY_TEST=1, only the kernels of an instance's annealer are tried.
+That takes minutes. So without EVERY_TEST=1, only one kernel is tried, on one architecture.
 """
 
 import os
@@ -71,12 +71,14 @@ def require_clean_elsewhere(name):
 
 
 @pytest.mark.parametrize("program", THOROUGHLY_TRIED, ids=name_of)
+@pytest.mark.slow
 def test_a_kernel_for_other_architectures(gpu, program):
     loaded(gpu, program)
     require_clean_elsewhere(program.name)
 
 
 @pytest.mark.parametrize("program", LANE_PROGRAMS, ids=name_of)
+@pytest.mark.slow
 def test_the_stages_of_a_program_in_lanes(gpu, program):
     assert loaded(gpu, program).registers <= 96
     for stage in ("prepare", "anneal", "select"):

@@ -52,6 +52,7 @@ def test_many_chains_equal_the_cpus_bit_for_bit(gpu, seed, chains):
     assert {launch.kernel for launch in gpu.launches} >= {"parts_anneal", "orders", *has_sweeps * ["sweeps_anneal"]}
 
 
+@pytest.mark.slow
 def test_every_launch_shape_equals_the_cpu(gpu):
     """131 chains leave a last warp and a last block partly filled in every shape."""
     assert len(EVERY_SHAPE) == 18
@@ -84,6 +85,7 @@ def test_many_cranes(gpu):
     assert shapes_of(gpu, "sweeps_anneal")
 
 
+@pytest.mark.slow
 def test_one_chain_needs_no_kernel_of_its_own_and_launches_may_be_cut_anyhow(gpu, monkeypatch):
     assert len(states("anneal", small_instance(SEEDS[0]), 1, 3000)) == 1
     monkeypatch.setattr("railgpu.backends.cuda.launching.MOST_WAVES", 1)

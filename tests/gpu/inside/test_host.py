@@ -92,6 +92,7 @@ def test_a_long_round_keeps_the_next_launch_queued_and_stops_soon_when_cancelled
     [railgpu.generate_terminal(trucks=0.3), railgpu.generate_quay()],
     ids=["trucks", "quay"],
 )
+@pytest.mark.slow
 def test_a_round_has_at_least_250_steps_for_each_chain(instance, monkeypatch):
     """Or a device would only wait for the host. Rounds are the same on every back end."""
     lengths, count_round = [], Search.count_round
@@ -105,6 +106,7 @@ def test_an_error_in_a_callback_is_not_blamed_on_the_device():
         run_round(chains, 16, lambda: 1 / 0)
 
 
+@pytest.mark.slow
 def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
     with railgpu.Solver(chains=1024, iterations=64) as solver:
         assert annealing(gpu)
@@ -116,6 +118,7 @@ def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
             assert (schedule.run.backend, schedule.moves) == ("cuda", on_cpu.moves)
 
 
+@pytest.mark.slow
 def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instance(gpu, monkeypatch):
     def seconds(device, before, after):
         """This device likes blocks of 128 threads, which is not what the host expects."""
@@ -135,6 +138,7 @@ def test_the_fastest_shape_is_found_kept_and_remembered_for_that_kind_of_instanc
     assert shapes_of_a_run(encode(railgpu.generate_paper(cranes=2, trains=2).problem), 1)[0] != (128, 0)
 
 
+@pytest.mark.slow
 def test_each_timing_of_a_duel_is_queued_behind_a_pause(gpu):
     """Otherwise it would count the time that Python takes to launch."""
     encoded = encode(railgpu.generate_terminal(wagons=30, trucks=0.3).problem)
