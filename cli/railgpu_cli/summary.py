@@ -41,7 +41,8 @@ def _of_day(day: railgpu.Day, schedule: Any) -> list[str]:
     if schedule.run and schedule.run.chains and (by_rule := rule_schedule(day, schedule)):
         plans["By the rule"] = by_rule, (rule_key := railgpu.figures(day, by_rule))
     late = [f"{truck.container}'s truck is {duration(truck.late)} late" for truck in key.trucks if truck.late]
-    late[MOST_LATE:] = [f"and {len(late) - MOST_LATE:,} more trucks"] * (len(late) > MOST_LATE)
+    if len(late) > MOST_LATE:
+        late = [*late[:MOST_LATE], f"and {len(late) - MOST_LATE:,} more trucks"]
     head = [("Day", f"{day.name}: {day.size_in_words}"), *(("Held", each) for each in key.delays(day))]
     waits = _labelled("Long waits", key.long_waits(day))
     trains = [table(tables.train_table(day, key, rule_key))] if key.trains else []

@@ -101,10 +101,7 @@ def variants_of(
     options: dict[str, Any], methods: Iterable[str] | None, seeds: int | Iterable[int] | None
 ) -> list[Options]:
     """α, T and π go to those of the methods that take them."""
-    cranes = plain(options.get("cranes"))
-    counts = list(dict.fromkeys(cranes)) if isinstance(cranes, Iterable) and not isinstance(cranes, str) else [cranes]
-    if not counts:
-        raise InputError("cranes: the list is empty; give at least one number")
+    counts = crane_counts(options.get("cranes"))
     names = [methods] if isinstance(methods, str) else list(dict.fromkeys(methods or [options.get("method", "anneal")]))
     taken = {parameter for name in names for parameter in method_named(name).parameters}
     variants = []
@@ -116,6 +113,17 @@ def variants_of(
     if not listed:
         raise InputError("seeds: the list is empty; give at least one")
     return [replace(variant, seed=seed) for variant in variants for seed in listed]
+
+
+def crane_counts(cranes: Iterable[int] | int | None) -> list[Any]:
+    """Return one number or several as a list without repeats. `Options` checks each of them."""
+    given = plain(cranes)
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    counts = list(dict.fromkeys(given))
+    if not counts:
+        raise InputError("cranes: the list is empty; give at least one number")
+    return counts
 
 
 def seeds_of(seeds: int | Iterable[int] | None, first: int = 0) -> list[int]:

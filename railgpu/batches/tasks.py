@@ -15,6 +15,9 @@ from railgpu.solver.solving import solve_with
 
 PULSE_SECONDS = 0.5
 
+# Other work than a solve. It is given a function to call often, which shows that it is alive.
+OtherWork = Callable[[Callable[[], None]], object]
+
 
 class Task(NamedTuple):
     """Complete in itself, so that a worker needs no shared disk."""
@@ -25,9 +28,7 @@ class Task(NamedTuple):
     start_from: Schedule | None
     runs_per_gpu: int = 1  # at once, this one included
     peers: Peers = Peers()  # on a cluster, where only the worker can count its GPUs
-    instead: Callable[[Callable[[], None]], object] | None = (
-        None  # other work than a solve; it is given a pulse to call
-    )
+    instead: OtherWork | None = None
 
 
 class Outcome(NamedTuple):

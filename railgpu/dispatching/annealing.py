@@ -11,9 +11,10 @@ import numpy as np
 
 from railgpu.dispatching.arrivals import event_of
 from railgpu.dispatching.delays import delays_in
+from railgpu.dispatching.legs import positions_of_job, without
 from railgpu.dispatching.live_day import LiveDay
 from railgpu.dispatching.planner import Planner, Present
-from railgpu.dispatching.pulling import into_storage, with_event_pulled, without
+from railgpu.dispatching.pulling import into_storage, with_event_pulled
 from railgpu.encoding.days.arrays import EncodedDay
 from railgpu.methods.days import scales
 from railgpu.methods.days.anneal import one_chain_settings
@@ -24,7 +25,7 @@ from railgpu.model.days.visits import Visit
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.programs import Capacity
 from railgpu_kernels.core.values import NEVER, Score
-from railgpu_kernels.days.layout import DIRECT, MODE_COUNT, move_of
+from railgpu_kernels.days.layout import DIRECT, move_of
 from railgpu_kernels.days.program import WINDOWS
 from railgpu_kernels.targets import cpu
 
@@ -66,7 +67,7 @@ class Annealing(Planner):
 
     def leave_behind(self, job: int) -> None:
         """Its first leg stores it, and its later ones are dropped."""
-        own = np.flatnonzero(self.legs["move"] // MODE_COUNT == job)
+        own = positions_of_job(self.legs, job)
         first = self.legs[own[0] : own[0] + 1]
         first["move"] = move_of(job, DIRECT)
         if len(own) == 1:

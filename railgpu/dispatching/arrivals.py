@@ -8,7 +8,7 @@ from railgpu.encoding.days.jobs import leaving_trains
 from railgpu.model.days.day import Day
 from railgpu.model.days.lowering import lower
 from railgpu.model.days.problem import DayProblem
-from railgpu.model.days.visits import OVERDUE, Errand, Visit, shares_of_slots
+from railgpu.model.days.visits import OVERDUE, Errand, Visit, cut_offs, shares_of_slots
 from railgpu.model.fields import milliseconds
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.values import NEVER, NONE
@@ -39,26 +39,19 @@ def window_of(day: Day, visit: Visit, spread: int) -> tuple[int, int] | None:
 
 def hopeful_problem(day: Day, spread: int) -> DayProblem:
     """Return the day's problem, in which no container is left behind whose truck may still make the cut-off."""
-    cut_offs = _cut_offs(day)
+    deadlines = _cut_offs_by_job(day)
     hopefuls = set()
     for visit in day.visits:
         window = window_of(day, visit, spread)
         brought = (errand.container for errand in visit if not errand.fetches)
-        hopefuls |= {day.containers[job].id for job in brought if window and window[0] <= cut_offs[job]}
+        hopefuls |= {day.containers[job].id for job in brought if window and window[0] <= deadlines[job]}
     return lower(day, day.units_leaving_behind([name for name in day.left_behind if name not in hopefuls]))
 
 
-def _cut_offs(day: Day) -> list[int]:
+def _cut_offs_by_job(day: Day) -> list[int]:
     """Return for each container the last time at which it may come for its train."""
-    departures = {train.name: train.departure for train in day.trains}
-    cut_offs = []
-    for unit in day.containers:
-        departure = departures.get(unit.target.train or "")
-        if departure is None or day.cut_off is None:
-            cut_offs.append(NEVER)
-        else:
-            cut_offs.append(max(0, milliseconds(departure) - milliseconds(day.cut_off)))
-    return cut_offs
+    by_train = cut_offs(day)
+    return [by_train.get(unit.target.train or "", NEVER) for unit in day.containers]
 
 
 class Arrivals:
@@ -77,7 +70,7 @@ class Arrivals:
         self.visit_of = {event_of(errand): visit for visit in day.visits for errand in visit}
         ends = [end for transfer in problem.transfers for end in (transfer.origin, transfer.target)]
         self._trains = np.array([NONE if end.train is None else end.train for end in ends], np.int64)
-        for job, cut_off in enumerate(_cut_offs(day)):
+        for job, cut_off in enumerate(_cut_offs_by_job(day)):
             if problem.transfers[job].target.train is not None:
                 self._cut_offs[pickup_of(job)] = cut_off
         for number, train in enumerate(problem.trains):

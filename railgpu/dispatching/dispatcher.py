@@ -96,7 +96,6 @@ class Dispatcher:
 
         It changes only if a crane stands still in the way. The truck then gets the day's `driving` to go there.
         """
-        self._stands.waiting()
         ids = self._live.problem.ids
         x_of = self._live.encoded.scale.x_of
         return {ids[errand.container]: x_of(place) for errand, place in self._stands.places.items()}
@@ -154,6 +153,7 @@ class Dispatcher:
         self._orders.note_begun(self._ordered.pop(index))
         self._last_orders = None
         self._live.begin(self._planner.strike_off(position), self._now)
+        self._stands.strike_off_begun()
 
     def move_ended(self, crane: int, at: float) -> None:
         """The crane has set its container down."""

@@ -6,6 +6,7 @@ from railgpu.dispatching.arrivals import Arrivals
 from railgpu.dispatching.live_day import LiveDay
 from railgpu.dispatching.turns import has_its_turn, waits_for_its_truck
 from railgpu.dispatching.waiting import likeliest_pick
+from railgpu.encoding.days.schedules import point_of
 from railgpu.model.day_schedule import DayMove, Point
 from railgpu.model.fields import seconds
 from railgpu_kernels.core.arrays import Array
@@ -74,8 +75,5 @@ class Orders:
 
     def _point(self, row: int, place: int, spot: int, added: int) -> Point:
         """Its tier is that of the top of the stack, once so many containers have been added."""
-        x = self._scale.x_of(place)
-        if spot == NONE:
-            return Point.model_construct(row=self._live.problem.rows[row].name, x=x)
-        own = self._live.encoded.spots.by_number[spot]
-        return Point.model_construct(row=own.row, x=x, bay=own.bay, tier=self._live.height_on(spot) + added)
+        tier = 0 if spot == NONE else self._live.height_on(spot) + added
+        return point_of(self._live.problem, self._live.encoded, row, place, spot, tier)

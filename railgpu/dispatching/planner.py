@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgpu.dispatching.legs import positions_of_job, without
 from railgpu.dispatching.live_day import LiveDay
-from railgpu.dispatching.pulling import without
 from railgpu.encoding.days.arrays import EncodedDay
 from railgpu.methods.days.plan import DayPlan
 from railgpu.methods.days.rule import move_time
 from railgpu.model.days.visits import Errand
 from railgpu_kernels.core.arrays import Array, Row
-from railgpu_kernels.days.layout import MODE_COUNT, job_of, mode_for, move_of
+from railgpu_kernels.days.layout import job_of, mode_for, move_of
 
 
 class Present(NamedTuple):
@@ -52,7 +52,7 @@ class Planner(ABC):
         leg = self.legs[position].copy()
         self.legs = without(self.legs, np.array([position]))
         job = job_of(int(leg["move"]))
-        later = np.flatnonzero(self.legs["move"] // MODE_COUNT == job)
+        later = positions_of_job(self.legs, job)
         if len(later):
             self.legs["move"][later[0]] = move_of(job, mode_for(is_first=True, is_last=len(later) == 1))
         return leg

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railgpu.dispatching.legs import positions_of_job, without
 from railgpu.dispatching.precedences import related
 from railgpu_kernels.core.arrays import Array
 from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import (
     DIRECT,
     FROM_STORAGE,
-    MODE_COUNT,
     TO_STORAGE,
     DayArrays,
     delivery_of,
@@ -40,7 +40,7 @@ def with_event_pulled(day: DayArrays, legs: Array, event: int, now: int) -> Arra
     A delivery is made in one move. A container that is picked up is stored, if it cannot go on so soon.
     """
     job = job_of_event(event)
-    own = np.flatnonzero(legs["move"] // MODE_COUNT == job)
+    own = positions_of_job(legs, job)
     direct = _soonest(day, legs, now, move_of(job, DIRECT), (pickup_of(job), delivery_of(job)))
     if is_delivery(event):
         return _with_delivery_pulled(day, legs, own, direct)
@@ -91,7 +91,7 @@ def _soonest(day: DayArrays, legs: Array, now: int, move: int, events: tuple[int
     slot = _Slot(start, day.crane_count)
     for event in events:
         for predecessor, lag in related(day, event, "predecessor"):
-            theirs = np.flatnonzero(legs["move"] // MODE_COUNT == job_of_event(predecessor))
+            theirs = positions_of_job(legs, job_of_event(predecessor))
             slot = _after(slot, legs, theirs[-1:] if is_delivery(predecessor) else theirs[:1], lag)
     not_sooner = np.flatnonzero(legs["start"][slot.position :] >= slot.start)
     return slot._replace(position=slot.position + int(not_sooner[0]) if len(not_sooner) else len(legs))
@@ -111,8 +111,3 @@ def _with_leg(legs: Array, replaced: Array, leg: Array, slot: _Slot) -> Array:
     as_bytes = f"V{legs.itemsize}"
     longer = np.insert(legs.view(as_bytes), position, leg.view(as_bytes)).view(legs.dtype)
     return without(longer, replaced + (replaced >= position))
-
-
-def without(legs: Array, positions: Array) -> Array:
-    """Delete as bytes, since NumPy would copy records field by field."""
-    return np.delete(legs.view(f"V{legs.itemsize}"), positions).view(legs.dtype)

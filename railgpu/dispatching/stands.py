@@ -26,13 +26,16 @@ class Stands:
     def admit(self, visit: Visit) -> None:
         self._errands[visit] = list(visit)
 
-    def waiting(self) -> list[Errand]:
-        """Return the next errand of each truck that is there."""
+    def strike_off_begun(self) -> None:
+        """Forget the errands whose moves have begun, and the trucks that have no others."""
         for visit, errands in list(self._errands.items()):
             while errands and self._live.has_begun[event_of(errands[0])]:
                 self.places.pop(errands.pop(0), None)
             if not errands:
                 del self._errands[visit]
+
+    def waiting(self) -> list[Errand]:
+        """Return the next errand of each truck that is there."""
         return [errands[0] for errands in self._errands.values()]
 
     def reopen(self, blocked: list[int], now: int) -> None:

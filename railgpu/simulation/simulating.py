@@ -7,8 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
-from railgpu.backends.compiling import compile_for_cpu
-from railgpu.batches.batch import HANG_SECONDS
+from railgpu.batches.batch import HANG_SECONDS, crane_counts
 from railgpu.batches.local import LocalPool
 from railgpu.batches.runner import MOST_TRIES, POLL_SECONDS
 from railgpu.batches.tasks import Outcome, Pool, Task
@@ -75,7 +74,7 @@ def simulate(
     booked = only_day(day, "a simulation")
     warn_of_doubts(booked)
     chosen_noise = as_noise(noise, day)
-    days = _days(booked, cranes)
+    days = [only_day(Options(cranes=count).applied_to(booked), "a simulation") for count in crane_counts(cranes)]
     folders = {} if keep is None else _folders(keep, days)
     planned = [
         PlannedRun(number, method, own, chosen_noise, options.seed, keeps=keep is not None)
@@ -138,14 +137,6 @@ def _methods(methods: Iterable[str] | str) -> list[str]:
     return names
 
 
-def _days(day: Day, cranes: Iterable[int] | int | None) -> list[Day]:
-    given = plain(cranes)
-    counts = list(dict.fromkeys(given)) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    if not counts:
-        raise InputError("cranes: the list is empty; give at least one number")
-    return [only_day(Options(cranes=count).applied_to(day), "a simulation") for count in counts]
-
-
 def _folders(keep: AnyPath, days: Sequence[Day]) -> dict[int, Path]:
     """Make the folder for each number of cranes."""
     folders = {}
@@ -173,7 +164,6 @@ def _pool(options: Options, methods: Sequence[str], tasks: int, scheduler: str |
         return ClusterPool(scheduler, HANG_SECONDS)
     algorithm = ANNEAL_DAY if "anneal" in methods else RULE_ON_DAY
     with interrupts.at_once():
-        compile_for_cpu(algorithm.programs)  # Once, here, so that the workers find it in the cache.
         return LocalPool(options, {algorithm: options}, tasks, HANG_SECONDS)
 
 

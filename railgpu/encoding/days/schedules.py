@@ -1,7 +1,7 @@
 """From a day's plan to its schedule."""
 
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,17 +14,18 @@ from railgpu_kernels.core.values import NONE
 from railgpu_kernels.days.layout import job_of, mode_of
 
 
+def point_of(problem: DayProblem, day: EncodedDay, row: int, place: int, spot: int, tier: int) -> Point:
+    """Return an end of a leg as a schedule has it. Without a spot it has no tier."""
+    x = day.scale.x_of(place)
+    if spot == NONE:
+        return Point.model_construct(row=problem.rows[row].name, x=x)
+    own = day.spots.by_number[spot]
+    return Point.model_construct(row=own.row, x=x, bay=own.bay, tier=tier)
+
+
 def day_schedule_of(problem: DayProblem, day: EncodedDay, solution: Solution) -> DaySchedule:
     """Return the plan's schedule, with its moves in order of time. It is not checked yet."""
-
-    @cache
-    def point(row: int, place: int, spot: int, tier: int) -> Point:
-        x = day.scale.x_of(place)
-        if spot == NONE:
-            return Point.model_construct(row=problem.rows[row].name, x=x)
-        own = day.spots.by_number[spot]
-        return Point.model_construct(row=own.row, x=x, bay=own.bay, tier=tier)
-
+    point = cache(partial(point_of, problem, day))
     heights = Counter(day.arrays.jobs["opening_spot"].tolist())
     legs = day.crane_legs(solution.plan)
     moves = []

@@ -4,13 +4,12 @@ A truck that has come keeps its stand, unless a crane that stands still shuts it
 of a booked slot are spread over what is left of that.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from railgpu.model.day_schedule import DayMove
 from railgpu.model.days.day import Day
 from railgpu.model.days.problem import End
-from railgpu.model.days.visits import OVERDUE, Errand, Visit
+from railgpu.model.days.visits import OVERDUE, Errand, Visit, shares_of_slots
 from railgpu.model.fields import milliseconds
 from railgpu.model.problem import Gantry
 from railgpu.timeline.stands import Stand, stands_of
@@ -23,19 +22,18 @@ def end_of(day: Day, errand: Errand) -> End:
 
 def ends_in_slots(day: Day, begun: Collection[Visit], now: int) -> Iterator[tuple[Errand, End]]:
     """Yield the errands of the trucks that are now expected later. The rules let none be served any sooner."""
-    by_slot = defaultdict[tuple[int, int], list[Visit]](list)
-    for visit in day.visits:
-        place = visit[0].place_in(day.containers)
-        if place.arrival is not None and place.until is not None and visit not in begun:
-            by_slot[milliseconds(place.arrival), milliseconds(place.until)].append(visit)
-    for (opens, closes), visits in by_slot.items():
-        for number, visit in enumerate(visits if opens < now else ()):
-            expected = now + OVERDUE
-            if now < closes:
-                expected = now + (2 * number + 1) * (closes - now) // (2 * len(visits))
-            for errand in visit:
-                end = end_of(day, errand)
-                yield errand, end._replace(release=max(end.release, expected))
+    to_come = [visit for visit in day.visits if visit not in begun]
+    for visit, share in shares_of_slots(day.containers, to_come).items():
+        slot = visit[0].place_in(day.containers)
+        closes = milliseconds(slot.until or 0)
+        if milliseconds(slot.arrival or 0) >= now:
+            continue
+        expected = now + OVERDUE
+        if now < closes:
+            expected = now + int(share * (closes - now))
+        for errand in visit:
+            end = end_of(day, errand)
+            yield errand, end._replace(release=max(end.release, expected))
 
 
 class WaitingTrucks:

@@ -59,15 +59,20 @@ class DayPlan:
 
     def begin_by_rule(self, agenda: Agenda, packing: Packing) -> Array | None:
         """Return the legs that the rule decides on before the agenda's `until`, or None if the yard is too full."""
-        stacks = allocate_stacks(self._day, packing)
-        if not cpu.on_host(plan_by_rule)(self._empty_window(), self._work, stacks, agenda):
-            return None
-        return self._work.legs[: stacks.tally["size"][0]].copy()
+        length = self._apply_rule(agenda, packing)
+        return None if length is None else self._work.legs[:length].copy()
 
     def make_by_rule(self, agenda: Agenda, packing: Packing) -> Solution | None:
         """Return None if the yard is too full."""
-        legs = self.begin_by_rule(agenda, packing)
-        return None if legs is None else self._store(len(legs))
+        length = self._apply_rule(agenda, packing)
+        return None if length is None else self._store(length)
+
+    def _apply_rule(self, agenda: Agenda, packing: Packing) -> int | None:
+        """Leave the rule's legs in the work arrays, and return how many there are."""
+        stacks = allocate_stacks(self._day, packing)
+        if not cpu.on_host(plan_by_rule)(self._empty_window(), self._work, stacks, agenda):
+            return None
+        return int(stacks.tally["size"][0])
 
     def mended(self, legs: Array, drops_idle_digs: bool = False) -> Array | None:
         """Return legs like these that the stacks allow, or None if the yard is too full for that."""

@@ -70,18 +70,24 @@ def with_expected_arrivals(units: Sequence[Unit], visits: Sequence[Visit]) -> li
     return expected
 
 
+def cut_offs(day: "Day") -> dict[str, int]:
+    """Return by train the last millisecond at which a container may come for it. Some trains have none."""
+    if day.cut_off is None:
+        return {}
+    leaving = ((train.name, train.departure) for train in day.trains if train.departure is not None)
+    return {name: max(0, milliseconds(departure) - milliseconds(day.cut_off)) for name, departure in leaving}
+
+
 def too_late_for_their_trains(day: "Day", units: Sequence[Unit]) -> list[str]:
     """Return the ids of those that miss the cut-off. What is there when the day begins never does."""
-    if day.cut_off is None:
-        return []
+    cut_off_of = cut_offs(day)
     trains = {train.name: train for train in day.trains}
     missed = []
     for unit in units:
-        departure = trains[unit.target.train].departure if unit.target.train else None
-        if departure is None:
+        if unit.target.train not in cut_off_of:
             continue
         arrival = trains[unit.origin.train].arrival if unit.origin.train else unit.origin.arrival or 0
-        if milliseconds(arrival) > max(0, milliseconds(departure) - milliseconds(day.cut_off)):
+        if milliseconds(arrival) > cut_off_of[unit.target.train]:
             missed.append(unit.id)
     return missed
 

@@ -154,7 +154,8 @@ class AssumedPast:
     def _tell_of(self, dropped: Sequence[tuple[Move, str]]) -> None:
         if dropped:
             named = [f"{shown(move.container)} at {self._show(move.start)} ({why})" for move, why in dropped]
-            named[MOST_NAMED:] = [f"and {len(named) - MOST_NAMED:,} more"] * (len(named) > MOST_NAMED)
+            if len(named) > MOST_NAMED:
+                named = [*named[:MOST_NAMED], f"and {len(named) - MOST_NAMED:,} more"]
             notice(f"{counted(len(dropped), 'move')} of the old plan did not happen: {', '.join(named)}")
 
     def _warn_of_unlikely(self, facts: Sequence[Move]) -> None:

@@ -70,10 +70,8 @@ class DayPast(Past):
         for event in stacking.play(facts):
             move = event.move
             if event.is_lift:
-                for name in (
-                    stacking.stacks.above(move.container)[:1] if move.container in stacking.stacks.spots else ()
-                ):
-                    yield Obstacle(move, _in_the_way(name), is_lift=True)
+                if move.container in stacking.stacks.spots and (above := stacking.stacks.above(move.container)):
+                    yield Obstacle(move, _in_the_way(above[0]), is_lift=True)
             elif (spot := stacking.spot_of(event)) and (obstacle := stacking.stacks.obstacle(move.container, spot)):
                 yield Obstacle(move, f"is set down in bay {spot.bay} of row {shown(spot.row)}, but {obstacle}", False)
                 return
