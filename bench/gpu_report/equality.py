@@ -36,11 +36,13 @@ def of_annealer(context: Context) -> None:
     for label, instance in list(context.instances().items())[:4]:
         context.row([label, "as tuned"], [partial(_compare, context, "anneal", instance)])
     context.row(["a day with every rule", "as tuned"], [partial(_compare, context, "anneal", random_day(1, 12, 3))])
+    with_yard = railgpu.generate_day(tracks=1, trains=2, containers=48, stock=40)
+    context.row(["a day with a yard", "as tuned"], [partial(_compare, context, "anneal", with_yard)])
     context.row(["a timed run, replayed on the CPU", "as tuned"], [partial(_replay, context)])
 
 
 def of_other_kernels(context: Context) -> None:
-    table(f"{METHOD} Each of these kernels is compiled first, for both.", "Kernel", "Result")
+    table(METHOD, "Kernel", "Result")
     many_cranes = random_instance(7, containers=context.scale.containers[1], cranes=9)
     context.row(["anneal, with 9 cranes"], [partial(_compare, context, "anneal", many_cranes)])
     context.row(["price"], [partial(_compare_prices, context)])

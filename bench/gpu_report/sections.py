@@ -14,7 +14,8 @@ class Section(NamedTuple):
 
 SECTIONS = (
     Section("Versions", "versions:describe", 30),
-    Section("Start-up and compiling", "start_up:measure", 150),
+    Section("Compiling", "compiling:compile_all", 240),
+    Section("Start-up", "start_up:measure", 120),
     Section("Equality: the annealer in every launch shape", "equality:of_annealer", 60),
     Section("Million neighbours a second, by chains", "speed:by_chains", 90),
     Section("Quality at equal time", "quality:compare", 110),

@@ -1,4 +1,4 @@
-"""How long the real command takes, the first time and later."""
+"""How long the real command takes, once its kernels are compiled."""
 
 import json
 import subprocess
@@ -22,13 +22,10 @@ SHORT_ROUNDS = 20
 
 
 def measure(context: Context) -> None:
-    method = "`railgpu solve` on the bundled example. A back end's first run compiles, into an empty cache."
-    table(method, "Options", "Run", "Back end: seconds beside the solving")
+    table("`railgpu solve` on the bundled example.", "Options", "Back end: seconds beside the solving")
     timed = f"--chains {context.scale.chains} --time-limit {context.scale.time_limit / 3:.2g}"
-    for options in (f"{timed} --backend threads", f"{timed} --device {context.device}"):
-        for run in ("first", "second"):
-            context.row([options, run], [partial(_overhead, options)])
-    context.row([timed, "third"], [partial(_overhead, timed)])
+    for options in (f"{timed} --backend threads", f"{timed} --device {context.device}", timed):
+        context.row([options], [partial(_overhead, options)])
     print()
     _describe_kernel(context)  # only now, since a GPU in exclusive mode serves one process at a time
 

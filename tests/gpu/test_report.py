@@ -32,11 +32,10 @@ def test_the_whole_report_needs_one_gpu_and_no_other_extra(host, tmp_path):
     environment["PYTHONPATH"] += os.pathsep + str(tmp_path)
     done = report(tmp_path / "report.txt", environment, "--device", "1")
     assert done.returncode == 0 and "Every section passed" in done.stdout, done.stdout
-    assert done.stdout.count("| equal |") == 15
+    assert done.stdout.count("| equal |") == 16
     assert all("| {} | {} | ".format(*shape) in done.stdout for shape in EVERY_SHAPE)
-    assert all(
-        words in done.stdout for words in ("numba-cuda 0.", "| second | cuda: ", "the default |", "| yard, 12 |")
-    )
+    expected = ("numba-cuda 0.", "| windows | ", "--device 1 | cuda: ", "the default |", "| yard, 12 |")
+    assert all(words in done.stdout for words in expected)
     assert list(host.openers()) == [1]
 
 
@@ -44,7 +43,7 @@ def test_the_whole_report_needs_one_gpu_and_no_other_extra(host, tmp_path):
 def test_it_goes_on_past_a_gpu_that_is_wrong_in_every_section(host, tmp_path):
     done = report(tmp_path / "report.txt", host.environment(gpus=0))
     assert done.returncode == 1 and done.stdout.count("FAILED: this section") == len(SECTIONS)
-    assert "sees no GPU" in done.stdout and "| second | threads: " in done.stdout
+    assert "sees no GPU" in done.stdout and "--backend threads | threads: " in done.stdout
 
 
 def test_sections_that_there_is_no_time_for_are_named(host, tmp_path):
@@ -55,7 +54,7 @@ def test_sections_that_there_is_no_time_for_are_named(host, tmp_path):
 def test_a_job_that_is_ended_keeps_what_it_has_and_leaves_nothing_running(host, tmp_path):
     file = tmp_path / "report.txt"
     with processes.started([*REPORT, file], cwd=ROOT, env=host.environment()) as process:
-        processes.wait_until(lambda: file.exists() and "| Options |" in file.read_text("utf-8"))
+        processes.wait_until(lambda: file.exists() and "| Kernel |" in file.read_text("utf-8"))
         children = processes.children_of(process)
         process.send_signal(signal.SIGTERM)
         assert process.wait() == 130
