@@ -80,7 +80,7 @@ def test_a_busy_device_is_named_as_such_and_passed_over(host, solve):
 
 @pytest.mark.parametrize(("error", "cause"), first_and_slow([(719, "a kernel crashed"), (702, "watchdog")]))
 def test_a_device_error_in_mid_run_leaves_the_best_so_far(solve, error, cause):
-    done = solve("--backend", "cuda", "--chains", 5, "--time-limit", 200, fails_at_launch=800, failure=error)
+    done = solve("--backend", "cuda", "--chains", 5, "--time-limit", 200, fails_in_round=12, failure=error)
     (line,) = complaints(done)
     assert done.returncode == 130 and "with the best schedule so far" in line and cause in line
     assert replayed(done).run.iterations > 0

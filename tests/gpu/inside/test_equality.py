@@ -67,15 +67,19 @@ def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
     assert len(shapes_of(gpu, method) - {(1, 32)}) > 1  # that one only loads the kernel
 
 
-def test_days_equal_the_cpus_with_few_chains_and_many_in_several_shapes(gpu):
-    shapes = [LaunchShape(1, 32), LaunchShape(8, 128), LaunchShape(32, 64)]
-    assert len(states("anneal", random_day(1, 12, 3), 3, 3000, shapes)) == 1
-    assert len(states("anneal", railgpu.generate_day(trains=5, outage=1, stock=200), 131, 100, shapes)) == 1
-    assert len(shapes_of(gpu, "windows")) >= 4
-    assert (
-        railgpu.solve(random_day(2), backend="cuda", iterations=50).moves
-        == railgpu.solve(random_day(2), backend="threads", iterations=50).moves
+@pytest.mark.parametrize("shape", first_and_slow([LaunchShape(8, 128), LaunchShape(1, 32), LaunchShape(32, 64)]))
+def test_days_equal_the_cpus_with_few_chains_and_many(gpu, shape):
+    assert len(states("anneal", random_day(1, 12, 3), 3, 3000, [shape])) == 1
+    assert len(states("anneal", railgpu.generate_day(trains=5, outage=1, stock=200), 131, 100, [shape])) == 1
+    assert shape.threads in {threads for _, threads in shapes_of(gpu, "windows")}
+
+
+def test_a_day_passes_the_self_test_and_is_solved_as_on_the_cpu(monkeypatch):
+    monkeypatch.setattr("railgpu.solver.gpus.TEST_CHAINS", 5)
+    on_gpu, on_cpu = (
+        railgpu.solve(random_day(2), backend=name, chains=9, iterations=50) for name in ("cuda", "threads")
     )
+    assert (on_gpu.run.backend, on_gpu.moves) == ("cuda", on_cpu.moves)
 
 
 @pytest.mark.slow
@@ -119,9 +123,10 @@ def test_batched_prices_equal_the_cpus():
     assert [column.tolist() for column in on_gpu] == [column.tolist() for column in on_cpu]
 
 
-def test_altered_device_code_is_caught_and_auto_falls_back(gpu, caplog):
+def test_altered_device_code_is_caught_and_auto_falls_back(gpu, caplog, monkeypatch):
     gpu.alteration = str(MULTIPLIERS[0]), str(MULTIPLIERS[0] ^ 2)  # Of the random numbers.
-    assert len(states("anneal", small_instance(SEEDS[0]), 64, 500)) == 2
+    monkeypatch.setattr("railgpu.solver.gpus.TEST_CHAINS", 5)
+    assert len(states("anneal", small_instance(SEEDS[0]), 8, 500)) == 2
     assert railgpu.solve(morning(), chains=1024, iterations=1).run.backend == "threads"
     assert "another result than the CPU" in caplog.text
     with pytest.raises(railgpu.BackendError, match="another result than the CPU"):

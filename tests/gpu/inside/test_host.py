@@ -30,6 +30,13 @@ ENCODED = encode(INSTANCE.problem)
 START = PopulationInputs(at_random(ENCODED, 0).plan[None], np.zeros(20, REPORT))
 SETTINGS = ORDERS.sample_settings._replace(generation=Generation(1, 0, 0, 0))
 PINNED = LaunchShape(8, 64)
+PROVEN = {}
+
+
+@pytest.fixture(autouse=True)
+def proven_once(gpu, monkeypatch):
+    """These tests are not about the self-test, which takes seconds on the emulator."""
+    monkeypatch.setattr("railgpu.solver.gpus._proven", PROVEN)
 
 
 def annealing(gpu):
@@ -54,6 +61,7 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
 
 
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
+    monkeypatch.setattr("railgpu.solver.gpus._proven", {})
     monkeypatch.setattr("railgpu.solver.easy_plans.TRIAL_SECONDS", 100)
     instance = railgpu.generate_paper(cranes=1, trains=2, wagons=5)
     encoded, schedule = encode(instance.problem), railgpu.solve(instance, time_limit=100)
@@ -108,6 +116,7 @@ def test_an_error_in_a_callback_is_not_blamed_on_the_device():
 
 @pytest.mark.slow
 def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
+    PROVEN.clear()
     with railgpu.Solver(chains=1024, iterations=64) as solver:
         assert annealing(gpu)
         for instance in (INSTANCE, morning()):

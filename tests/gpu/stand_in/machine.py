@@ -39,7 +39,7 @@ class Machine(ctypes.Structure):
         self.multiprocessors, self.free_bytes = 2, 2**33
         self.waits = self.most_queued = self.largest_download = 0
         self.executes = True
-        self.fails_at_launch, self.failure = None, LAUNCH_FAILED
+        self.fails_in_round, self.failure = None, LAUNCH_FAILED
         self.alteration = None  # a text in the PTX, and what to put in its place
         self.launches = []
         self.longest_threads = []  # for each launch that has run: its kernel, and that thread's instructions
@@ -64,7 +64,7 @@ def _launch(entry, blocks, threads, shared_bytes, values, device):
         libraries[library.name] = library
         machine.launches.append(Launch(library.name, blocks, threads, shared_bytes))
         _note_streams(device)
-        if len(machine.launches) == machine.fails_at_launch:
+        if library.name == "parts_anneal" and _rounds_on_parts() == machine.fails_in_round:
             return machine.failure
         if machine.executes:
             program = machine.programs[library.name] = _program_of(library, *machine.alteration or ())
@@ -80,6 +80,11 @@ def _launch(entry, blocks, threads, shared_bytes, values, device):
 
 
 ctypes.c_void_p.in_dll(driver, "launch_hook").value = ctypes.cast(_launch, ctypes.c_void_p).value
+
+
+def _rounds_on_parts():
+    """Unlike the number of launches, that of rounds does not depend on how fast this machine is."""
+    return sum(launch.kernel == "parts_prepare" for launch in machine.launches)
 
 
 @cache
