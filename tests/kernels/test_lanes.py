@@ -1,5 +1,6 @@
 """Compiled lanes against their twin in plain Python, whose integers cannot overflow. LLVM runs any width anywhere."""
 
+import os
 from collections import Counter
 
 import numba
@@ -15,7 +16,7 @@ from railgpu_kernels.targets import cpu_lanes
 from tests.support.instances import random_instance
 from tests.support.rounds import PYTHON, PartsOf, SweepsOf, run_round
 
-WIDTHS = (4, 8, 16)
+WIDTHS = (4, 8, 16) if os.environ.get("EVERY_TEST") else (8, 16)  # Each has to be compiled.
 TURNS = Turns(chains=7, per_chain=3, steps=500, sharing_bits=1)  # They fill no vector, and the last part has one turn.
 
 
