@@ -1,6 +1,5 @@
 import json
 import logging
-import os
 import signal
 import sys
 from typing import NamedTuple
@@ -11,6 +10,7 @@ import pytest
 from railgpu.methods.anneal import ANNEAL
 from railgpu_cli.main import main
 from tests.support.instances import MORNING
+from tests.support.marks import EVERY_TEST
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
@@ -20,7 +20,7 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_modifyitems(config, items):
-    if not os.environ.get("EVERY_TEST"):
+    if not EVERY_TEST:
         config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
 

@@ -22,10 +22,12 @@ def command(night, out, *more):
     return [*RAILGPU, "batch", night, "--output", out, *flags, *more]
 
 
-@pytest.fixture
-def undisturbed(night, tmp_path):
-    railgpu.batch(night, tmp_path / "calm", **OPTIONS)
-    return moves_in(tmp_path / "calm")
+@pytest.fixture(scope="module")
+def undisturbed(hard_instances, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("undisturbed")
+    railgpu.write_set(hard_instances, folder / "night.jsonl")
+    railgpu.batch(folder / "night.jsonl", folder / "calm", **OPTIONS)
+    return moves_in(folder / "calm")
 
 
 def test_killed_at_random_moments_it_loses_and_repeats_nothing(night, undisturbed, tmp_path):

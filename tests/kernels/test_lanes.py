@@ -1,6 +1,5 @@
 """Compiled lanes against their twin in plain Python, whose integers cannot overflow. LLVM runs any width anywhere."""
 
-import os
 from collections import Counter
 
 import numba
@@ -14,9 +13,10 @@ from railgpu_kernels.core.turns import Turns
 from railgpu_kernels.instances.sweeps.program import SWEEPS
 from railgpu_kernels.targets import cpu_lanes
 from tests.support.instances import random_instance
+from tests.support.marks import EVERY_TEST
 from tests.support.rounds import PYTHON, PartsOf, SweepsOf, run_round
 
-WIDTHS = (4, 8, 16) if os.environ.get("EVERY_TEST") else (8, 16)  # Each has to be compiled.
+WIDTHS = (4, 8, 16) if EVERY_TEST else (8, 16)  # Each has to be compiled.
 TURNS = Turns(chains=7, per_chain=3, steps=500, sharing_bits=1)  # They fill no vector, and the last part has one turn.
 
 

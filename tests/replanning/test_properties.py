@@ -12,9 +12,10 @@ from railgpu.model.objective import Objective
 from railgpu.timeline.kinds import timeline_of
 from railgpu.timeline.paths import crane_paths
 from tests.support.instances import random_instance
+from tests.support.marks import EVERY_TEST
 from tools.random_days import random_day
 
-SEEDS = range(100)
+SEEDS = range(100 if EVERY_TEST else 50)
 KINDS = pytest.mark.parametrize("make", [random_instance, lambda seed: random_day(seed, seed % 12 + 1)], ids=["i", "d"])
 
 

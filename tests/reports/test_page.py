@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 import railgpu
 from tests.support.days import example, schedule_of
 from tests.support.instances import MORNING, morning, morning_schedule
+from tests.support.marks import first_and_slow
 from tests.support.yards import plan_of, yard
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$\\frac{$%{x}"
@@ -75,14 +76,14 @@ def test_the_players_clock_names_another_day_and_a_repeated_hour(browser, tmp_pa
         )
 
 
-@pytest.mark.parametrize("containers", [0, 2000])
+@pytest.mark.parametrize("containers", first_and_slow([0, 2000]))
 def test_the_smallest_and_a_large_plan(browser, containers, tmp_path):
     instance = railgpu.generate_terminal(cranes=8, trains=6, wagons=240, containers=containers)
     with opened(browser, railgpu.solve(instance, iterations=64), tmp_path) as page:
         assert page.locator("#gantt .point").count() == page.locator("details tbody").count() == containers
 
 
-@pytest.mark.parametrize("is_day", [False, True])
+@pytest.mark.parametrize("is_day", first_and_slow([True, False]))
 def test_a_replans_page_shows_its_facts_and_plays_to_the_end(browser, is_day, tmp_path):
     scenario, old = (example(), schedule_of()) if is_day else (morning(), morning_schedule())
     scenario = scenario if is_day else scenario.replace(containers=[c for c in scenario.containers if c.id != "B"])

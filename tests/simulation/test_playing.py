@@ -11,10 +11,11 @@ import railgpu
 from railgpu.simulation.draws import DAY, NOTICE, Breakdown, drawn
 from railgpu.simulation.playing import play
 from tests.support.days import awkward_day
+from tests.support.marks import EVERY_TEST
 from tools.random_yards import random_yard
 
 ROUGH = railgpu.Noise(truck=200, handling=0.5, train_delays=[0, 0, 100, 900], breakdowns=24, repair=300)
-RANDOM_RUNS = int(os.environ.get("RANDOM_RUNS", 25))
+RANDOM_RUNS = int(os.environ.get("RANDOM_RUNS", 25 if EVERY_TEST else 12))
 
 
 def played(day, method, noise, draws):

@@ -1,6 +1,10 @@
-"""Marks for parametrized tests."""
+"""What runs only with EVERY_TEST=1, since CI has no time for it."""
+
+import os
 
 import pytest
+
+EVERY_TEST = bool(os.environ.get("EVERY_TEST"))
 
 
 def first_and_slow(cases, quick=1):

@@ -24,7 +24,8 @@ def short_reference(monkeypatch):
     monkeypatch.setattr(measures, "REFERENCE_STEPS", 50_000)
 
 
-def test_it_measures_compares_and_plots(cli, tmp_path):
+def test_it_measures_compares_and_plots(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(measures, "FULL_BATCH_SECONDS", 0)  # Each larger batch would start the processes anew.
     arguments = ["bench", "--backend", "threads,processes", "--sizes", 20, "--chains", 3, "--seconds", 0.02]
     result = json.loads(cli(*arguments, "--json", "-o", "old.json", "-o", "plot.svg").out)
     assert (result["backends_agree"], len(result["measurements"]), len(result["other_classes"]["trucks"])) == (

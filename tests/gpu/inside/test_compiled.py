@@ -3,7 +3,6 @@
 That takes minutes. So without EVERY_TEST=1, only one kernel is tried, on one architecture.
 """
 
-import os
 import re
 
 import pytest
@@ -19,8 +18,8 @@ from railgpu_kernels.instances.parts.program import PARTS
 from railgpu_kernels.targets.cuda_lanes import resident_blocks
 from tests.gpu.emulator.ptx import parse
 from tests.gpu.stand_in.machine import libraries
+from tests.support.marks import EVERY_TEST
 
-EVERY_TEST = bool(os.environ.get("EVERY_TEST"))
 ALGORITHMS = [EVALUATION, *(each.algorithm_for(kind) for each in METHODS.values() for kind in each.algorithms)]
 PROGRAMS = list(dict.fromkeys(program for algorithm in ALGORITHMS for program in algorithm.programs))
 CHAIN_PROGRAMS = [program for program in PROGRAMS if isinstance(program, ChainProgram)]
