@@ -53,9 +53,8 @@ def test_random_yards_through_the_rule_the_search_and_replans():
         )
         at = round(rng.uniform(0, plan.makespan), 3)
         again = railgpu.replan(day, plan, at, chains=2, iterations=200, freeze=rng.choice([0, 2]))
-        has_slots = any(
-            unit.origin.until or unit.target.until for unit in day.containers
-        )  # A replan expects those later.
+        # A replan expects the trucks of a slot later, and so may cost more.
+        has_slots = any(unit.origin.until or unit.target.until for unit in day.containers)
         assert has_slots or Objective.of(again) <= Objective.of(plan), seed
         assert Objective.of(plan) <= Objective.of(by_rule), seed
         assert railgpu.price(day, again.moves).lateness == again.lateness, seed

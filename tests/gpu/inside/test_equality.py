@@ -71,7 +71,8 @@ def test_the_papers_methods_equal_the_cpus_while_shapes_are_timed(gpu, method):
 def test_days_equal_the_cpus_with_few_chains_and_many(gpu, shape):
     assert len(states("anneal", random_day(1, 12, 3), 3, 3000, [shape])) == 1
     assert len(states("anneal", railgpu.generate_day(trains=5, outage=1, stock=200), 131, 100, [shape])) == 1
-    assert shape.threads in {threads for _, threads in shapes_of(gpu, "windows")}
+    searching = shapes_of(gpu, "windows") - {(1, 32)}  # That one may only have loaded the kernel.
+    assert {threads for _, threads in searching} == {shape.threads}
 
 
 def test_a_day_passes_the_self_test_and_is_solved_as_on_the_cpu(monkeypatch):

@@ -33,9 +33,9 @@ PINNED = LaunchShape(8, 64)
 PROVEN = {}
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def proven_once(gpu, monkeypatch):
-    """These tests are not about the self-test, which takes seconds on the emulator."""
+    """For tests that are not about the self-test, which takes seconds on the emulator."""
     monkeypatch.setattr("railgpu.solver.gpus._proven", PROVEN)
 
 
@@ -51,7 +51,7 @@ def run_round(chains, steps, cancelled=lambda: False):
     return chains.run_chains(ORDERS, START, SETTINGS, Extent(20, steps, 16), cancelled)
 
 
-def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
+def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu, proven_once):
     assert railgpu.solve(INSTANCE, chains=64, iterations=64).run.backend == "threads"
     assert railgpu.devices()[-1] == railgpu.DeviceInfo("cuda", True, "GPU 0, emulated stand-in")
     proven_gpu(0, ANNEAL)
@@ -61,7 +61,6 @@ def test_auto_takes_the_gpu_for_many_chains_and_little_crosses_the_bus(gpu):
 
 
 def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, monkeypatch):
-    monkeypatch.setattr("railgpu.solver.gpus._proven", {})
     monkeypatch.setattr("railgpu.solver.easy_plans.TRIAL_SECONDS", 100)
     instance = railgpu.generate_paper(cranes=1, trains=2, wagons=5)
     encoded, schedule = encode(instance.problem), railgpu.solve(instance, time_limit=100)
@@ -69,7 +68,7 @@ def test_auto_keeps_a_plan_on_the_cpu_whose_proof_takes_the_linear_program(gpu, 
     assert (schedule.run.backend, schedule.run.stopped_by, gpu.launches) == ("threads", "optimal", [])
 
 
-def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu):
+def test_the_default_chains_follow_from_the_multiprocessors_the_registers_and_the_memory(gpu, proven_once):
     registers = open_gpu(0).occupancy(PARTS).registers
     warps = 4 * (65_536 // 4 // (32 * -(-registers // 8) * 8))
     assert railgpu.solve(INSTANCE, time_limit=0.01, backend="cuda").run.chains == gpu.multiprocessors * warps * 8
@@ -116,7 +115,6 @@ def test_an_error_in_a_callback_is_not_blamed_on_the_device():
 
 @pytest.mark.slow
 def test_a_solver_opens_the_gpu_at_once_and_each_solve_equals_the_cpus(gpu):
-    PROVEN.clear()
     with railgpu.Solver(chains=1024, iterations=64) as solver:
         assert annealing(gpu)
         for instance in (INSTANCE, morning()):
@@ -159,7 +157,7 @@ def test_each_timing_of_a_duel_is_queued_behind_a_pause(gpu):
     assert 0 < search.waiting_share < 1
 
 
-def test_auto_keeps_a_day_on_the_cpu(gpu, caplog):
+def test_auto_keeps_a_day_on_the_cpu(gpu, proven_once, caplog):
     day = railgpu.generate_day(trains=2, containers=20)
     caplog.set_level("INFO")
     assert (railgpu.solve(day, chains=4096, iterations=1).run.backend, gpu.launches) == ("threads", [])
@@ -168,7 +166,7 @@ def test_auto_keeps_a_day_on_the_cpu(gpu, caplog):
         assert [solver.solve(each).run.backend for each in (day, INSTANCE)] == ["threads", "cuda"]
 
 
-def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
+def test_too_little_memory_says_how_many_chains_fit(gpu, proven_once, caplog):
     gpu.free_bytes = RESERVE_BYTES + device_bytes(encode(morning().problem).arrays, Workload(ANNEAL.programs, 992))
     with pytest.raises(railgpu.BackendError, match="use 992 or fewer"):
         railgpu.solve(morning(), backend="cuda", chains=4096)
@@ -177,7 +175,7 @@ def test_too_little_memory_says_how_many_chains_fit(gpu, caplog):
     assert "992 or fewer" in caplog.text
 
 
-def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, monkeypatch):
+def test_memory_that_runs_out_half_way_is_named_and_given_back(gpu, proven_once, monkeypatch):
     backend = proven_gpu(0, ANNEAL)
     monkeypatch.setattr("railgpu.backends.cuda.device.Device.free_memory", lambda device: 2**40)
     gpu.free_bytes = device_bytes(ENCODED.arrays, Workload(ANNEAL.programs, 1000))
